@@ -1,0 +1,33 @@
+"""Match the names that users type."""
+
+import difflib
+import re
+from collections.abc import Iterable
+
+
+def fold(name: str) -> str:
+    """Return a name without its case, spaces, hyphens and underscores."""
+    return re.sub(r"[\s_-]+", "", name).casefold()
+
+
+def find(name: str, known: Iterable[str]) -> str | None:
+    """Return the known name that `name` spells, if there is one."""
+    return next((each for each in known if fold(each) == fold(name)), None)
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """Return a sentence that offers the nearest known names, or lists the first few."""
+    by_fold = {fold(each): each for each in known}
+    typed = fold(name)[:200]
+    close = difflib.get_close_matches(typed, by_fold, n=1)
+    close += [each for each in by_fold if typed and typed in each and each not in close][:2]
+    if close:
+        return f"Did you mean {' or '.join(repr(by_fold[each]) for each in close)}?"
+    return f"Choose from: {some(by_fold.values())}."
+
+
+def some(names: Iterable[str], most: int = 12) -> str:
+    """Return the first few names, joined for a message."""
+    listed = list(names)
+    rest = f" and {len(listed) - most} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + rest

@@ -1,0 +1,1 @@
+"""Spectra: the type, resampling, file readers and the catalogue of named data."""
