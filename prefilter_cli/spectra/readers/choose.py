@@ -1,0 +1,111 @@
+"""Pick curves out of a set."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from prefilter_cli.errors import InputError
+from prefilter_cli.names import fold, some, suggest
+from prefilter_cli.spectra.curves import Spectra
+
+REPLICATE_RMS = 0.02  # of the peak: replicates differ by less, and different filters by more
+REPLICATE_WORST = 0.05
+
+
+def select(spectra: Spectra, wanted: tuple[str | int, ...], label: str) -> Spectra:
+    """Return the curves, or whole cameras, that `wanted` names or numbers from 1, in its order."""
+    if not wanted:
+        return spectra
+    choices = _cameras(spectra) or [(name, [row]) for row, name in enumerate(spectra.names)]
+    return _take(spectra, rows_of(choices, wanted, label))
+
+
+def rows_of(
+    choices: list[tuple[str, list[int]]], wanted: tuple[str | int, ...], label: str
+) -> list[int]:
+    """Return the rows of the wanted choices. A name wins over a number typed as text."""
+    by_name = defaultdict(list)
+    for position, (name, _) in enumerate(choices, 1):
+        by_name[fold(name)].append(position)
+    rows = []
+    for each in wanted:
+        found = [each] if isinstance(each, int) else by_name.get(fold(each), [])
+        if not found and str(each).isdecimal() and len(str(each)) < 10:
+            found = [int(each)]
+        if not found:
+            hint = suggest(str(each), (name for name, _ in choices))
+            raise InputError(f"{label} has nothing called {each!r} to select. {hint}")
+        if len(found) > 1:
+            raise InputError(
+                f"{label} has {len(found)} curves called {each!r}. "
+                f"Set select to one of their numbers: {some(map(str, found))}."
+            )
+        if not 1 <= found[0] <= len(choices):
+            raise InputError(
+                f"{label} has no number {each} to select. "
+                f"Set select to a name, or to a number from 1 to {len(choices)}."
+            )
+        rows += choices[found[0] - 1][1]
+    return rows
+
+
+def single(spectra: Spectra, label: str) -> Spectra:
+    """Return one camera or observer (3 curves), or one curve of any other kind."""
+    count = len(spectra.names)
+    if spectra.kind == "material" or count == (3 if _in_threes(spectra) else 1):
+        return spectra
+    if cameras := _cameras(spectra):
+        raise InputError(
+            f"{label} holds {len(cameras)} {spectra.kind}s. "
+            f"Set select to one of: {some((name for name, _ in cameras), 30)}."
+        )
+    if _in_threes(spectra):
+        raise InputError(
+            f"{label} holds {count} curve{'s' * (count != 1)}, but a single {spectra.kind} has 3. "
+            f"Give a file with all three, or set select to three of: {some(spectra.names)}."
+        )
+    if spectra.kind != "filter" or not _agree(spectra):
+        raise InputError(
+            f"{label} holds {count} different curves, but one {spectra.kind} is needed. "
+            f"Set select to one of: {some(spectra.names)}."
+        )
+    return replace(
+        spectra,
+        names=spectra.names[:1],
+        values=spectra.values.mean(axis=0, keepdims=True),
+        notes=(*spectra.notes, f"Averaged {count} curves that agree, as replicates of one filter."),
+    )
+
+
+def _in_threes(spectra: Spectra) -> bool:
+    return spectra.kind in ("camera", "observer")
+
+
+def _cameras(spectra: Spectra) -> list[tuple[str, list[int]]]:
+    """Return each camera's name and rows, where the names run "Camera R", "Camera G", …."""
+    if not _in_threes(spectra) or len(spectra.names) % 3:
+        return []
+    cameras = []
+    for first in range(0, len(spectra.names), 3):
+        parts = [name.rpartition(" ") for name in spectra.names[first : first + 3]]
+        stems = {stem for stem, _, _ in parts}
+        channels = "".join(channel for _, _, channel in parts).upper()
+        if len(stems) > 1 or "" in stems or channels not in ("RGB", "XYZ"):
+            return []
+        cameras.append((stems.pop(), [first, first + 1, first + 2]))
+    return cameras
+
+
+def _take(spectra: Spectra, rows: list[int]) -> Spectra:
+    names = tuple(spectra.names[row] for row in rows)
+    return replace(spectra, names=names, values=spectra.values[rows])
+
+
+def _agree(spectra: Spectra) -> bool:
+    """Judge in the visible range alone, where the instrument is not noisy."""
+    visible = (spectra.wavelengths >= 400) & (spectra.wavelengths <= 700)
+    values = spectra.values[:, visible] if visible.any() else spectra.values
+    spread, peak = np.ptp(values, axis=0), np.abs(values).max()
+    rms = np.sqrt(np.mean(spread**2))
+    return bool(rms <= REPLICATE_RMS * peak and spread.max() <= REPLICATE_WORST * peak)
