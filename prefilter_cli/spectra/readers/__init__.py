@@ -1,13 +1,15 @@
-"""Read spectra from the bytes of a file."""
+"""Read spectra from the bytes of a file. docs/input.md gives the forms and the rules.
 
-import csv
-import json
-
-import numpy as np
+`formats` finds the reader, which returns the file's `Contents` as written. Text and workbooks
+become a `Grid` for the one finder in `table`. `interpret` then settles units, order and channels.
+"""
 
 from prefilter_cli.errors import InputError
 from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
 from prefilter_cli.spectra.readers.choose import select, single
+from prefilter_cli.spectra.readers.formats import read_contents
+from prefilter_cli.spectra.readers.interpret import interpret
+from prefilter_cli.spectra.readers.raw import Fault
 
 __all__ = ["read_spectra", "select", "single"]
 
@@ -17,18 +19,12 @@ _NO_OPTIONS = ReadOptions()
 def read_spectra(
     data: bytes, label: str, kind: Kind | None, options: ReadOptions = _NO_OPTIONS
 ) -> Spectra:
-    """Return the curves in a plain CSV table or a rawtoaces JSON file."""
+    """Return a file's curves before resampling, or raise InputError naming it as `label`.
+
+    The format is told from the content. With no `kind`, that is inferred too.
+    """
+    notes: list[str] = []
     try:
-        text = data.decode("utf-8-sig")
-        if text.lstrip().startswith("{"):
-            block = json.loads(text)["spectral_data"]
-            names = block["index"]["main"]
-            rows = [[key, *values] for key, values in block["data"]["main"].items()]
-        else:
-            (_, *names), *rows = filter(None, csv.reader(text.splitlines()))
-        table = np.array(rows, dtype=float)
-    except (ValueError, KeyError) as error:
-        raise InputError(f"{label} is not a table of spectra: {error}.") from None
-    table = table[np.argsort(table[:, 0])]
-    spectra = Spectra(kind or "illuminant", tuple(names), table[:, 0], table[:, 1:].T)
-    return select(spectra, options.select, label)
+        return interpret(read_contents(data, options, notes), label, kind, options, notes)
+    except Fault as fault:
+        raise InputError(f"{label}: {fault}") from None

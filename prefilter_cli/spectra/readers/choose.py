@@ -8,20 +8,36 @@ import numpy as np
 from prefilter_cli.errors import InputError
 from prefilter_cli.names import fold, some, suggest
 from prefilter_cli.spectra.curves import Spectra
+from prefilter_cli.spectra.readers.axis import visible
 
-REPLICATE_RMS = 0.02  # of the peak: replicates differ by less, and different filters by more
-REPLICATE_WORST = 0.05
+_REPLICATE_RMS = 0.02  # of the peak: replicates differ by less, and different filters by more
+_REPLICATE_WORST = 0.05
 
 
 def select(spectra: Spectra, wanted: tuple[str | int, ...], label: str) -> Spectra:
     """Return the curves, or whole cameras, that `wanted` names or numbers from 1, in its order."""
     if not wanted:
         return spectra
-    choices = _cameras(spectra) or [(name, [row]) for row, name in enumerate(spectra.names)]
-    return _take(spectra, rows_of(choices, wanted, label))
+    cameras = _cameras(spectra)
+    curve_names = set(map(fold, spectra.names))
+    if not cameras or all(fold(str(each)) in curve_names for each in wanted):
+        chosen = select_curves(spectra, wanted, label)
+        # Whatever order they were asked for in, a camera's channels stay R, G, B.
+        letters = [name.rpartition(" ")[2] for name in chosen.names]
+        for order in ("RGB", "XYZ"):
+            if _in_threes(chosen) and sorted(letters) == sorted(order):
+                return _take(chosen, [letters.index(letter) for letter in order])
+        return chosen
+    return _take(spectra, _rows_of(cameras, wanted, label))
 
 
-def rows_of(
+def select_curves(spectra: Spectra, wanted: tuple[str | int, ...], label: str) -> Spectra:
+    """Return single curves, even from a set of cameras."""
+    curves = [(name, [row]) for row, name in enumerate(spectra.names)]
+    return _take(spectra, _rows_of(curves, wanted, label))
+
+
+def _rows_of(
     choices: list[tuple[str, list[int]]], wanted: tuple[str | int, ...], label: str
 ) -> list[int]:
     """Return the rows of the wanted choices. A name wins over a number typed as text."""
@@ -36,6 +52,8 @@ def rows_of(
         if not found:
             hint = suggest(str(each), (name for name, _ in choices))
             raise InputError(f"{label} has nothing called {each!r} to select. {hint}")
+        exact = [at for at in found if len(found) > 1 and choices[at - 1][0] == each]
+        found = exact or found
         if len(found) > 1:
             raise InputError(
                 f"{label} has {len(found)} curves called {each!r}. "
@@ -104,8 +122,7 @@ def _take(spectra: Spectra, rows: list[int]) -> Spectra:
 
 def _agree(spectra: Spectra) -> bool:
     """Judge in the visible range alone, where the instrument is not noisy."""
-    visible = (spectra.wavelengths >= 400) & (spectra.wavelengths <= 700)
-    values = spectra.values[:, visible] if visible.any() else spectra.values
+    values = visible(spectra.wavelengths, spectra.values)
     spread, peak = np.ptp(values, axis=0), np.abs(values).max()
     rms = np.sqrt(np.mean(spread**2))
-    return bool(rms <= REPLICATE_RMS * peak and spread.max() <= REPLICATE_WORST * peak)
+    return bool(rms <= _REPLICATE_RMS * peak and spread.max() <= _REPLICATE_WORST * peak)

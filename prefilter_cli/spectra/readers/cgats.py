@@ -1,0 +1,170 @@
+"""CGATS, as written by Argyll (.sp, .ti3) and X-Rite's programs."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from prefilter_cli import limits
+from prefilter_cli.arrays import Array
+from prefilter_cli.spectra.curves import Kind, Units
+from prefilter_cli.spectra.readers import cells, words
+from prefilter_cli.spectra.readers.grid import pack
+from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, quote, within
+
+_TOKEN = re.compile(r'"([^"]*)"|(#.*)|(\S+)')
+_BAND = re.compile(r"(?:SPEC(?:TRAL)?_?(?:NM)?|NM|R)_?(\d{3,4}(?:\.\d+)?)", re.I)
+_NAME_FIELDS = ("SAMPLE_NAME", "SAMPLE_LOC", "SAMPLE_ID", "SAMPLEID")
+_KINDS: dict[str, Kind] = {
+    "REFLECTIVE": "reflectance",
+    "TRANSMISSIVE": "filter",
+    "EMISSION": "illuminant",
+    "AMBIENT": "illuminant",
+    "DISPLAY": "illuminant",
+    "EMISINPUT": "illuminant",
+    "INPUT": "reflectance",
+    "OUTPUT": "reflectance",
+}
+
+
+@dataclass
+class _Section:
+    keywords: dict[str, str] = field(default_factory=dict)
+    fields: list[str] = field(default_factory=list)
+    lines: list[tuple[int, str]] = field(default_factory=list)
+
+    def number(self, keyword: str) -> float:
+        return cells.parse(self.keywords.get(keyword, ""), ".")[0]
+
+
+def is_cgats(text: str) -> bool:
+    """Say whether a text declares its fields as CGATS does."""
+    return bool(re.search(r"^[ \t]*+BEGIN_DATA(_FORMAT)?\b", text, re.M))
+
+
+def read_cgats(text: str, decimal: cells.Decimal, notes: list[str]) -> Contents:
+    """Return every table that has spectral fields."""
+    sections = [each for each in _sections(text) if any(map(_BAND.fullmatch, each.fields))]
+    if not sections:
+        raise Fault(
+            "it is CGATS, but has no spectral fields such as SPEC_400 or SPECTRAL_NM400. "
+            "Export it again with spectral data."
+        )
+    keywords = sections[0].keywords
+    kind = _KINDS.get((keywords.get("MEAS_TYPE") or keywords.get("DEVICE_CLASS", "")).upper())
+    tables = tuple(_table(section, decimal, notes) for section in sections)
+    return Contents(tables, keywords.get("DESCRIPTOR", "")[:300], kind)
+
+
+def _tokens(line: str) -> list[str]:
+    if '"' not in line and "#" not in line:
+        return line.split()
+    return [quoted or word for quoted, comment, word in _TOKEN.findall(line) if not comment]
+
+
+def _sections(text: str) -> list[_Section]:
+    sections, section, inside = [], _Section(), ""
+    for number, line in enumerate(text.split("\n"), 1):
+        first = line.split(maxsplit=1)[:1]
+        if not first or first[0].startswith("#"):
+            continue
+        if first == ["END_DATA"]:
+            # A later table may lean on the fields of the one before.
+            sections.append(section)
+            within(len(sections), limits.DATA_TABLES, "tables")
+            section, inside = _Section(fields=section.fields), ""
+        elif inside == "BEGIN_DATA":
+            section.lines.append((number, line))
+        elif first[0] in ("BEGIN_DATA", "BEGIN_DATA_FORMAT") or inside:
+            if first == ["BEGIN_DATA_FORMAT"]:
+                section.fields = []
+            tokens = [token.upper() for token in _tokens(line)]
+            inside = first[0] if first[0].startswith("BEGIN_DATA") else inside
+            section.fields += [token for token in tokens if "_DATA" not in token]
+            inside = "" if "END_DATA_FORMAT" in tokens else inside
+        else:
+            section.keywords[first[0].upper()] = " ".join(_tokens(line[:1000])[1:])
+    if inside or "NUMBER_OF_SETS" in section.keywords or not sections:
+        raise Fault("a table has no BEGIN_DATA or END_DATA: the file is cut off. Export it again.")
+    return sections
+
+
+def _table(section: _Section, decimal: cells.Decimal, notes: list[str]) -> Table:
+    width = len(section.fields)
+    within(width * len(section.lines), limits.DATA_CELLS, "cells")
+    bands = {at: m[1] for at, name in enumerate(section.fields) if (m := _BAND.fullmatch(name))}
+    for at in range(min(bands), max(bands)):
+        if at not in bands:
+            raise Fault(f"{quote(section.fields[at])} is among the spectral fields. Correct it.")
+    first, stop = min(bands), max(bands) + 1
+    sets = _sets(section)
+    stated = section.number("NUMBER_OF_SETS")
+    if not sets or abs(stated - len(sets)) > 0:
+        raise Fault(
+            f"it has {len(sets)} sets of data, and NUMBER_OF_SETS is "
+            f"{quote(section.keywords.get('NUMBER_OF_SETS', ''))}. Make them agree."
+        )
+    mark = decimal or cells.find_decimal((row[first:stop][:50] for _, row in sets[:100]), notes)
+    values, marks = pack(cells.parse_row(row[first:stop], mark) for _, row in sets)
+
+    def where(curve: int | None, sample: int) -> str:
+        name = section.fields[first + sample]
+        return f"field {name}" if curve is None else f"line {sets[curve][0]}, field {name}"
+
+    for curve, sample in np.argwhere((marks != cells.NUMBER) & (marks != cells.MISSING))[:1]:
+        text = quote(sets[curve][1][first + sample])
+        raise Fault(f"{where(curve, sample)} has {text} where a value should be. Correct it.")
+    norms: dict[float, Units] = {100: "percent", 1: "fraction"}
+    units = (norms.get(section.number("SPECTRAL_NORM")),) * len(sets)
+    wavelengths = _wavelengths(section, np.array(list(map(float, bands.values()))), notes)
+    return Table(_names(section, [row for _, row in sets]), wavelengths, values, units, "nm", where)
+
+
+def _sets(section: _Section) -> list[tuple[int, list[str]]]:
+    """Return each set and its first line. A set may wrap, but it ends where a line does."""
+    width = len(section.fields)
+    sets: list[tuple[int, list[str]]] = []
+    for number, line in section.lines:
+        tokens = _tokens(line)
+        tabbed = line.strip().split("\t") if len(tokens) != width else []
+        if len(tabbed) == width:  # a name with spaces and no quotes
+            tokens = [cell.strip(' "') for cell in tabbed]
+        if sets and len(sets[-1][1]) + len(tokens) <= width:
+            sets[-1][1].extend(tokens)
+        else:
+            sets.append((number, tokens))
+    for number, tokens in sets:
+        if len(tokens) != width:
+            raise Fault(f"line {number} has {len(tokens)} values for {width} fields. Correct it.")
+    return sets
+
+
+def _names(section: _Section, rows: list[list[str]]) -> tuple[str, ...]:
+    for name in _NAME_FIELDS:
+        if name in section.fields:
+            at = section.fields.index(name)
+            names = tuple(words.tidy(row[at][:300]) for row in rows)
+            if len(set(names)) == len(names):
+                return names
+    return ("",) * len(rows)
+
+
+def _wavelengths(section: _Section, named: Array, notes: list[str]) -> Array:
+    """Field names are rounded to whole nm, so the header is exact where the two agree."""
+    stated = section.number("SPECTRAL_BANDS")
+    if abs(stated - len(named)) > 0:
+        raise Fault(
+            f"it has {len(named)} spectral fields, but SPECTRAL_BANDS is {stated:g}. "
+            "Make them agree."
+        )
+    start, end = section.number("SPECTRAL_START_NM"), section.number("SPECTRAL_END_NM")
+    if np.isnan(start + end):
+        return named
+    exact = np.linspace(start, end, len(named))
+    if np.abs(exact - named).max() <= 0.51:
+        return exact
+    notes.append(
+        f"The header says {start:g}–{end:g} nm; took the wavelengths from the field names, "
+        f"which run {named[0]:g}–{named[-1]:g} nm."
+    )
+    return named

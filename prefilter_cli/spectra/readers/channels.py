@@ -1,0 +1,159 @@
+"""Put a camera's channels in R, G, B order, and an observer's in x̄, ȳ, z̄ order."""
+
+import re
+import unicodedata
+from dataclasses import replace
+
+import numpy as np
+
+from prefilter_cli.arrays import Array
+from prefilter_cli.names import some
+from prefilter_cli.spectra.curves import Spectra
+from prefilter_cli.spectra.readers import words
+from prefilter_cli.spectra.readers.raw import Fault, quote
+
+_SPELLINGS = {
+    "RGB": (
+        "r|red|rot|rouge|rojo",
+        "g[12rb]?|green[12rb]?|grun|vert|verde",
+        "b|blue|blau|bleu|azul",
+    ),
+    "XYZ": tuple(f"{letter}(?:[_ -]?bar)?(?:_?(?:2|10))?" for letter in "xyz"),
+}
+_PATTERNS = {
+    letters: re.compile(
+        rf"(?<![^\W_])(?:{'|'.join(f'({each})' for each in three)})(?![^\W_])", re.I
+    )
+    for letters, three in _SPELLINGS.items()
+}
+_APART_NM = 15.0  # peaks any closer cannot be told apart
+
+_Camera = tuple[str, list[list[int]]]  # its name, and the rows of each channel
+
+
+def named_channel(name: str, letters: str = "RGB", which: int = -1) -> tuple[str, int] | None:
+    """Return a name without its channel, and the channel from 0 to 2, if it names one."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    for text in (name, words.bare(plain), plain)[name != words.bare(plain) :]:
+        if matches := list(_PATTERNS[letters].finditer(text)):
+            match = matches[which]
+            stem = f"{text[: match.start()]} {text[match.end() :]}"
+            return " ".join(words.bare(stem).strip(" _-.:,/").split()), (match.lastindex or 1) - 1
+    return None
+
+
+def by_name(names: tuple[str, ...], letters: str) -> list[_Camera]:
+    """Return the cameras that the names spell out in full."""
+    for which in (-1, 0):
+        found = {
+            row: at for row, name in enumerate(names) if (at := named_channel(name, letters, which))
+        }
+        by_stem: dict[str, list[list[int]]] = {}
+        for row, (stem, channel) in found.items():
+            by_stem.setdefault(stem, [[], [], []])[channel].append(row)
+        if by_stem and all(map(_complete, by_stem.values())):
+            return list(by_stem.items())
+        rows = list(found)
+        for size in (3, 4):
+            chunks = (rows[start : start + size] for start in range(0, len(rows), size))
+            cameras = [
+                [[r for r in chunk if found[r][1] == c] for c in range(3)] for chunk in chunks
+            ]
+            if cameras and all(map(_complete, cameras)):
+                return [("", camera) for camera in cameras]
+    return []
+
+
+def arrange(spectra: Spectra, order: str | None, notes: list[str]) -> Spectra:
+    """Return each camera's three channels, by `order`, else by name, else by their peaks."""
+    letters = "RGB" if spectra.kind == "camera" else "XYZ"
+    peaks = peak_wavelengths(spectra.wavelengths, spectra.values)
+    if order:
+        cameras = _by_order(spectra.names, order, letters)
+    else:
+        cameras = by_name(spectra.names, letters) or _by_peaks(spectra, peaks, letters, notes)
+    if not cameras:
+        return spectra
+    used = {row for _, camera in cameras for rows in camera for row in rows}
+    if unused := [quote(name) for row, name in enumerate(spectra.names) if row not in used]:
+        notes.append(f"Ignored what is not one of the three channels: {some(unused, 4)}.")
+    names, values, crossed = [], [], []
+    for number, (stem, camera) in enumerate(cameras, 1):
+        prefix = f"{stem or f'{spectra.kind} {number}'} " if len(cameras) > 1 else ""
+        names += [prefix + letter for letter in letters]
+        values += [spectra.values[rows].mean(axis=0) for rows in camera]
+        first, middle, last = (peaks[rows].mean() for rows in camera)
+        if min(first - middle, middle - last) < -_APART_NM:
+            crossed.append(
+                f"{prefix}{', '.join(letters)} peak near {first:.0f}, {middle:.0f}, {last:.0f} nm"
+            )
+    if any(len(camera[1]) > 1 for _, camera in cameras):
+        notes.append("Averaged the two green channels.")
+    if crossed:
+        notes.append(f"{some(crossed, 2)}, which belies the names. Set channels if they are wrong.")
+    return replace(spectra, names=tuple(names), values=np.array(values))
+
+
+def peak_wavelengths(nm: Array, values: Array) -> Array:
+    """Return the middle of each curve's visible peak: a bare sensor also peaks in the infrared."""
+    inside = (nm >= 380) & (nm <= 700)
+    inside = inside if inside.sum() > 1 else nm > 0
+    nm, values = nm[inside], np.clip(np.nan_to_num(values[:, inside]), 0, None)
+    tops = np.maximum(values.max(axis=1, keepdims=True), 1e-300)
+    weights = (values / tops) ** 6 * np.gradient(nm) + 1e-30
+    middles: Array = weights @ nm / weights.sum(axis=1)
+    return middles
+
+
+def _complete(camera: list[list[int]]) -> bool:
+    return [len(rows) for rows in camera] in ([1, 1, 1], [1, 2, 1])
+
+
+def _by_order(names: tuple[str, ...], order: str, letters: str) -> list[_Camera]:
+    stated = re.sub(r"[\s,]", "", order.upper())
+    camera = [[at for at, each in enumerate(stated) if each == letter] for letter in letters]
+    if not _complete(camera) or set(stated) != set(letters):
+        raise Fault(
+            f"channels is {quote(order)}. Set it to the order of {', '.join(letters)} in the "
+            f'file, such as "{letters[::-1]}".'
+        )
+    if len(names) % len(stated):
+        raise Fault(
+            f"it has {len(names)} curves, but channels names {len(stated)}. "
+            "Give one letter for each, or set select to the curves that you need."
+        )
+    stems = {min(map(min, rows)): stem for stem, rows in by_name(names, letters)}
+    return [
+        (stems.get(start, ""), [[start + at for at in rows] for rows in camera])
+        for start in range(0, len(names), len(stated))
+    ]
+
+
+def _by_peaks(spectra: Spectra, peaks: Array, letters: str, notes: list[str]) -> list[_Camera]:
+    count = len(peaks)
+    size = 4 if count == 4 and letters == "RGB" else 3
+    if count % size:
+        return []
+    orders = {_peak_order(peaks[start : start + size], letters) for start in range(0, count, size)}
+    order = orders.pop() if len(orders) == 1 else None
+    if order is None and count == 3:
+        raise Fault(
+            f"its channels have no names, and their peaks, near "
+            f"{', '.join(f'{peak:.0f}' for peak in peaks)} nm, do not show their order. "
+            f'Set channels to the order in the file, such as "{letters}".'
+        )
+    if order is None:
+        return []
+    if order != letters or count > 3:
+        each = f" of each of {count // size} {spectra.kind}s" if count > size else ""
+        notes.append(f"Took the channels{each} to be in the order {order}, from their peaks.")
+    return _by_order(spectra.names, order, letters)
+
+
+def _peak_order(peaks: Array, letters: str) -> str | None:
+    ranked = np.argsort(-peaks)
+    steps = -np.diff(peaks[ranked])
+    if min(steps[0], steps[-1]) < _APART_NM or (len(peaks) == 4 and steps[1] >= _APART_NM):
+        return None
+    by_rank = letters if len(peaks) == 3 else "RGGB"
+    return "".join(by_rank[rank] for rank in np.argsort(ranked))

@@ -1,0 +1,156 @@
+"""Decide which columns of a table are curves, and take their values."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from prefilter_cli.names import some
+from prefilter_cli.spectra.curves import Units
+from prefilter_cli.spectra.readers import words
+from prefilter_cli.spectra.readers.cells import (
+    ABSENT,
+    DENSITY,
+    EMPTY,
+    FRACTION,
+    MISSING,
+    NM,
+    NUMBER,
+    PERCENT,
+    TEXT,
+    UM,
+)
+from prefilter_cli.spectra.readers.grid import Grid, Indices, counts_up
+from prefilter_cli.spectra.readers.raw import Fault, Table, quote
+
+_CELL_UNITS: dict[int, Units] = {PERCENT: "percent", DENSITY: "density", FRACTION: "fraction"}
+
+
+def curve_columns(
+    grid: Grid, rows: Indices, axis: int, names: dict[int, str], notes: list[str]
+) -> list[int]:
+    """Return those of the named columns that hold curves, and note the others."""
+    columns = list(names)
+    marks = grid.marks[rows[:, None], columns]
+    numbers, texts = (marks >= NUMBER).sum(axis=0), (marks == TEXT).sum(axis=0)
+    blanks = (marks == MISSING).sum(axis=0)
+    spreads = words.not_curves(list(names.values()))
+    last = max((columns[at] for at in np.flatnonzero(numbers)), default=axis)
+    # Only a header that names some columns can be too short for the rest.
+    headed = any(names.values()) and not grid.turned
+    curves: list[int] = []
+    ignored = []
+    previous = axis
+    for at, column in enumerate(columns):
+        name, sparse = names[column], (numbers[at] + blanks[at]) * 2 < len(rows)
+        adjacent = column == previous + 1
+        if not numbers[at]:
+            if _worth_a_note(grid, name, column < last, int(texts[at]) * 2 >= len(rows)):
+                ignored.append(column)
+            continue
+        previous = column if adjacent or not sparse else previous
+        index = words.is_index(name) and counts_up(grid.values[rows, column])
+        remarks = sparse and not (adjacent and texts[at] <= numbers[at]) and numbers[at] < 5
+        if spreads[at] or index or (remarks and not (adjacent and grid.turned)):
+            ignored.append(column)
+        elif not name and adjacent and curves and not grid.turned and (sparse or headed):
+            extra = marks[:, at] >= NUMBER
+            if not sparse and not _beyond_header(names, column):
+                curves.append(column)
+                continue
+            row = int(rows[extra.argmax()])
+            raise Fault(
+                f"{grid.place(row, column)} has an extra value, {quote(grid.text(row, column))}. "
+                "Remove it, or any separator inside a number; or give its column a heading."
+            )
+        else:
+            curves.append(column)
+    if ignored and curves:
+        shown = (quote(names[each]) if names[each] else grid.column_place(each) for each in ignored)
+        notes.append(f"Ignored what is not a curve: {some(shown, 4)}.")
+    return curves
+
+
+def take(grid: Grid, rows: Indices, axis: int, heading: str, names: dict[int, str]) -> Table:
+    """Return the curves in the named columns. Every cell must be a number, or plainly missing."""
+    columns = list(names)
+    marks = grid.marks[rows[:, None], columns]
+    values = grid.values[rows[:, None], columns]
+
+    def where(curve: int | None, sample: int) -> str:
+        return grid.place(int(rows[sample]), axis if curve is None else columns[curve])
+
+    def refuse(cells: NDArray[np.bool_], complaint: str) -> None:
+        if cells.any():
+            sample, curve = divmod(int(cells.argmax()), len(columns))
+            text = quote(grid.text(int(rows[sample]), columns[curve]))
+            raise Fault(f"{where(curve, sample)} {complaint.format(text)}")
+
+    refuse((marks == TEXT) | (marks >= NM), "has {} where a value should be. Correct it.")
+    refuse(
+        marks == ABSENT,
+        "has no value: the line is shorter than the others. Complete it or delete it, "
+        "and check that the file is not cut off.",
+    )
+    strongest = marks.max(axis=0)
+    refuse(
+        (marks >= NUMBER) & (marks != strongest) & (values != 0),
+        "has {}, but other cells of that curve have another unit. Write them all alike.",
+    )
+    units = tuple(
+        _CELL_UNITS.get(int(mark)) or words.units(name) or _corner_units(grid, heading)
+        for mark, name in zip(strongest, names.values(), strict=True)
+    )
+    if not grid.turned and (axis, heading, *names.values()) == (
+        0,
+        "wavelength_nm",
+        "transmittance",
+    ):
+        units = (units[0] or "fraction",)  # prefilter's own filter.csv
+    wavelengths, axis_marks = grid.values[rows, axis], grid.marks[rows, axis]
+    unit = words.wavelength_unit(heading)
+    if (axis_marks == NM).any():
+        wavelengths = np.where(axis_marks == UM, np.round(wavelengths * 1000, 9), wavelengths)
+        unit = "nm"
+    elif (axis_marks == UM).any():
+        unit = "um"
+    return Table(tuple(names.values()), wavelengths, values.T, units, unit, where)
+
+
+def labels_of(grid: Grid, rows: Indices, axis: int, curves: list[int]) -> dict[str, Indices]:
+    """Return the rows of each label, in a long table where one column says whose row it is."""
+    if len(np.unique(grid.values[rows, axis])) > 0.6 * len(rows):
+        return {"": rows}
+    full = np.flatnonzero((grid.marks[rows, :20] > EMPTY).all(axis=0))
+    labelling = [
+        int(column)
+        for column in full
+        if column != axis and column not in curves
+        if column < axis or (grid.marks[rows, column] == TEXT).any()
+        if not counts_up(grid.values[rows, column])
+    ]
+    groups: dict[str, list[int]] = {}
+    for row in map(int, rows):
+        label = " ".join(grid.text(row, column) for column in labelling)
+        groups.setdefault(words.tidy(label), []).append(row)
+    if len(groups) < 2 or min(map(len, groups.values())) < 2:
+        return {"": rows}
+    return {label: np.array(each, dtype=np.intp) for label, each in groups.items()}
+
+
+def _beyond_header(names: dict[int, str], column: int) -> bool:
+    """Say whether each column before this one has a heading of its own, and none after it."""
+    return all(bool(name) == (each < column) for each, name in names.items())
+
+
+def _worth_a_note(grid: Grid, name: str, inside: bool, wordy: bool) -> bool:
+    """A title or a footer needs no note; something that may have been a curve does."""
+    if not grid.turned:
+        return bool(name) or wordy
+    if words.COMMENT.match(name):
+        return False
+    return wordy or (bool(name) and inside) or len(re.findall(r"\d[.,]\d", name)) > 2
+
+
+def _corner_units(grid: Grid, heading: str) -> Units | None:
+    return words.units(heading) if grid.turned else None

@@ -1,0 +1,75 @@
+"""Turn a file's bytes into text with plain line ends."""
+
+import codecs
+import re
+
+from prefilter_cli import limits
+from prefilter_cli.spectra.readers.raw import Fault, quote, within
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_BINARY = {
+    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
+    b"\x1f\x8b": "a gzip archive",
+    b"%PDF": "a PDF",
+    b"\x89PNG": "an image",
+    b"\xff\xd8\xff": "an image",
+}
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]+)["']""")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
+
+
+def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    """Return the text, by the stated encoding, the file's own marks, UTF-8 or Windows-1252."""
+    for magic, what in _BINARY.items():
+        if data.startswith(magic):
+            raise Fault(f"it is {what}. Save the spectra as CSV or xlsx.")
+    stated = encoding or _marked(data)
+    try:
+        text = data.decode(stated or "utf-8")
+    except LookupError:
+        raise Fault(
+            f'{quote(stated)} is not a text encoding. Set encoding to one such as "utf-8".'
+        ) from None
+    except ValueError as error:
+        if stated:
+            place = f" at byte {error.start + 1}" if isinstance(error, UnicodeDecodeError) else ""
+            raise Fault(
+                f"it is not valid {stated}{place}. Set encoding for this file, or save it as UTF-8."
+            ) from None
+        # Digits are the same in every code page, so only a name can come out wrong.
+        text = data.decode("cp1252", errors="replace")
+        notes.append("Not UTF-8: read as Windows-1252. Set encoding if a name looks wrong.")
+    text = _INVISIBLE.sub("", text).rstrip("\x1a")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise Fault(
+            f"line {line} holds binary data, not text. Export the spectra again as CSV or xlsx."
+        )
+    if not text.strip():
+        raise Fault("it is empty. Give a file with wavelengths and values.")
+    within(text.count("\n"), limits.DATA_LINES, "lines")
+    return text
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows itself by a zero in every other byte.
+    even, odd = data[0:2000:2], data[1:2000:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 > odd.count(0):
+        return "utf-16-be"
+    declared = _DECLARED.match(data[:300])
+    # A declaration of UTF-16 that can be read as ASCII is left over from before a re-save.
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return declared[1].decode()
+    return None

@@ -1,0 +1,130 @@
+"""Find the wavelengths in a grid: down a column, or across a row."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from prefilter_cli.arrays import Array
+from prefilter_cli.spectra.readers import words
+from prefilter_cli.spectra.readers.cells import NM, NUMBER, TEXT, UM
+from prefilter_cli.spectra.readers.grid import Grid, counts_up, is_even
+from prefilter_cli.spectra.readers.raw import Fault, NoTable
+
+_SEARCHED_COLUMNS = 40
+_PREFIXED = re.compile(r"([^\W\d][^\d]{0,14})(\d{3,4}(?:\.\d+)?)\s?(?:nm)?", re.I)
+_UNLIKELY, _OTHER_UNIT, _NANOMETRES = range(3)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A column that may hold the wavelengths."""
+
+    grid: Grid
+    column: int
+    first: int  # the row of its first number
+    count: int
+    labelled: bool
+    likeness: int
+    even: bool
+
+    @property
+    def rank(self) -> tuple[bool, bool, int]:
+        return self.likeness > _UNLIKELY, self.labelled, self.likeness
+
+
+def find_axis(grid: Grid, notes: list[str]) -> Axis:
+    """Return the wavelength column, in the view of the grid where it runs down."""
+    down, across = _best(grid), _best(grid.turn())
+    if not any(axis and (axis.labelled or axis.likeness == _NANOMETRES) for axis in (down, across)):
+        across = _best(_without_prefixes(grid).turn()) or across
+    if down and across:
+        if down.rank != across.rank:
+            return max(down, across, key=lambda axis: axis.rank)
+        return _settle(down, across, notes)
+    if axis := down or across:
+        return axis
+    raise NoTable(
+        "found no table of wavelengths and values. Give a column or a row of wavelengths, "
+        'headed "wavelength" and in nm or µm, with one column or row for each curve.'
+    )
+
+
+def likeness(numbers: Array) -> int:
+    """Say how much some numbers look like wavelengths, even if a few are damaged."""
+    steps = np.diff(numbers)
+    rising, falling = int((steps > 0).sum()), int((steps < 0).sum())
+    if not rising + falling or counts_up(numbers):
+        return _UNLIKELY
+    order = max(rising, falling) / (rising + falling)
+    # A table that starts again, or that was shuffled, still has an even grid.
+    regular = len(numbers) > 4 and is_even(np.unique(numbers))
+    for scale, least_order in ((1, 0.75), (1e3, 0.9), (0.1, 0.9), (1e9, 0.9)):
+        nm = numbers * scale
+        inside = nm[(nm >= 100) & (nm <= (30_000 if scale == 1e3 else 4000))]
+        ordered = order >= least_order or (regular and scale == 1)
+        if ordered and len(inside) >= 0.8 * len(nm) and inside.min() < 780 and inside.max() > 380:
+            return _NANOMETRES if scale == 1 else _OTHER_UNIT
+    return _UNLIKELY
+
+
+def _best(grid: Grid) -> Axis | None:
+    """Return the first column that is labelled and looks right, or the first that is either."""
+    numeric = grid.marks >= NUMBER
+    paired = numeric & (numeric.sum(axis=1) > 1)[:, None]
+    columns = np.flatnonzero(paired.sum(axis=0) >= (3 if grid.turned else 2))
+    found = []
+    for column in map(int, columns[:_SEARCHED_COLUMNS]):
+        rows = np.flatnonzero(paired[:, column])
+        # Up to two lines of a preamble may hold numbers too.
+        above = np.flatnonzero(grid.marks[: rows[min(2, len(rows) - 2)], column] == TEXT)[-6:]
+        headings = {int(row): grid.text(int(row), column) for row in above}
+        labels = [row for row, heading in headings.items() if words.is_wavelength(heading)]
+        rows = rows[rows > labels[-1]] if labels else rows
+        if counts_up(grid.values[rows[0], paired[rows[0]]]) and len(rows) > 2:
+            rows = rows[1:]  # a header that numbers the columns
+        numbers = grid.values[rows, column]
+        labelled = bool(labels or np.isin(grid.marks[rows, column], (NM, UM)).all())
+        like = likeness(numbers)
+        if counts_up(numbers) and not (labelled and len(numbers) > 400):
+            continue
+        if not labelled and (not like or (column == columns[-1] and not grid.turned)):
+            continue
+        if not labelled and not grid.turned and words.is_index(headings.get(rows[0] - 1, "")):
+            continue
+        found.append(Axis(grid, column, int(rows[0]), len(rows), labelled, like, is_even(numbers)))
+    return next(
+        (axis for axis in found if axis.labelled and axis.likeness), next(iter(found), None)
+    )
+
+
+def _settle(down: Axis, across: Axis, notes: list[str]) -> Axis:
+    """Choose between a column and a row that both look like wavelengths."""
+    shared_corner = down.first == across.column or down.labelled
+    for one, other in ((down, across), (across, down)):
+        steadier = one.even and not other.even and one.count >= other.count
+        longer = shared_corner and one.even >= other.even and one.count >= 3 * other.count
+        if steadier or longer:
+            notes.append(
+                f"Took {one.grid.column_place(one.column)} for the wavelengths, "
+                f"not {other.grid.column_place(other.column)}."
+            )
+            return one
+    raise Fault(
+        f"both {down.grid.column_place(down.column)} and "
+        f"{across.grid.column_place(across.column)} could be the wavelengths. "
+        'Head the wavelengths "wavelength", and give the curves names that are not numbers.'
+    )
+
+
+def _without_prefixes(grid: Grid) -> Grid:
+    """Read headings such as nm400, R400 or X400 as numbers."""
+    for row in map(int, np.flatnonzero((grid.marks[:100] == TEXT).sum(axis=1) > 4)):
+        texts = map(int, np.flatnonzero(grid.marks[row] == TEXT))
+        matches = {at: match for at in texts if (match := _PREFIXED.fullmatch(grid.text(row, at)))}
+        if len(matches) > 4 and len({match[1] for match in matches.values()}) == 1:
+            values, marks = grid.values.copy(), grid.marks.copy()
+            for column, match in matches.items():
+                values[row, column], marks[row, column] = float(match[2]), NUMBER
+            return replace(grid, values=values, marks=marks)
+    return grid

@@ -1,0 +1,57 @@
+"""What a format's reader hands to the shared interpretation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from prefilter_cli.arrays import Array
+from prefilter_cli.spectra.curves import Kind, Units
+
+LARGEST = 1e100  # beyond any measurement, and safe to square
+
+
+class Fault(Exception):
+    """The cause of a failure and its fix. `read_spectra` adds the file's name."""
+
+
+class NoTable(Fault):
+    """Nothing here looks like spectra, as opposed to spectra that are damaged."""
+
+
+def _nowhere(curve: int | None, sample: int) -> str:
+    return f"sample {sample + 1}"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Curves that share wavelengths, in the file's own order and units."""
+
+    names: tuple[str, ...]  # "" where the file gives none
+    wavelengths: Array  # (n,)
+    values: Array  # (curves, n); NaN where the file has no value
+    units: tuple[Units | None, ...] = ()  # of each curve, where the file states them
+    wavelength_unit: str | None = None  # a key of axis.NANOMETRES, where the file states it
+    where: Callable[[int | None, int], str] = _nowhere  # a value's place, or a wavelength's
+
+
+@dataclass(frozen=True)
+class Contents:
+    """All that a file holds."""
+
+    tables: tuple[Table, ...]
+    prose: str = ""  # titles, comments and descriptions
+    kind: Kind | None = None  # where the format states it
+
+
+def within(count: int, limit: int, what: str) -> None:
+    """Refuse a file that is past one of the limits."""
+    if count > limit:
+        raise Fault(
+            f"it has more than {limit:,} {what}, which is the limit. "
+            "Remove what is not needed, or split the file."
+        )
+
+
+def quote(text: object) -> str:
+    """Return a short, printable copy of something from a file, for a message."""
+    shown = str(text).strip()
+    return repr(shown if len(shown) <= 40 else shown[:37] + "...")

@@ -1,0 +1,139 @@
+"""The table finder, which serves every format that comes as a grid of cells."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from prefilter_cli import limits
+from prefilter_cli.arrays import Array
+from prefilter_cli.names import some
+from prefilter_cli.spectra.readers import words
+from prefilter_cli.spectra.readers.blocks import Block, find_blocks, note_ignored
+from prefilter_cli.spectra.readers.cells import EMPTY, NUMBER
+from prefilter_cli.spectra.readers.columns import curve_columns, labels_of, take
+from prefilter_cli.spectra.readers.grid import Grid, Indices, counts_up
+from prefilter_cli.spectra.readers.headings import read_headings
+from prefilter_cli.spectra.readers.locate import Axis, find_axis, likeness
+from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, within
+
+
+def find_tables(grid: Grid, notes: list[str]) -> Contents:
+    """Return every table in a grid: side by side, stacked, or told apart by a column of labels."""
+    axis = find_axis(grid, notes)
+    grid = axis.grid
+    axes = [axis.column, *_further_axes(axis)]
+    within(len(axes), limits.DATA_TABLES, "tables")
+    titled: list[tuple[str, Table]] = []
+    for column, stop in zip(axes, [*axes[1:], grid.marks.shape[1]], strict=True):
+        span = np.arange(column + 1, stop)
+        if len(axes) == 1 and not (grid.marks[axis.first :, span] >= NUMBER).any():
+            span = np.array(_curves_on_the_left(axis), dtype=np.intp)
+        elif column == axis.column and (left := _curves_on_the_left(axis)):
+            places = some(map(grid.column_place, left), 4)
+            notes.append(f"Took no curves from before the wavelengths, in {places}.")
+        for block in find_blocks(grid, column, span, axis.first, notes):
+            titled += _read_block(grid, block, column, span, notes)
+            within(len(titled), limits.DATA_TABLES, "tables")
+    if not titled:
+        raise Fault(
+            f"{grid.column_place(axis.column)} has wavelengths, but no curve goes with them. "
+            "Add the values, as numbers."
+        )
+    return Contents(_told_apart(titled), grid.prose())
+
+
+def _read_block(
+    grid: Grid, block: Block, axis: int, span: Indices, notes: list[str]
+) -> list[tuple[str, Table]]:
+    near = np.concatenate([block.rows, np.array(block.above[:3], dtype=np.intp)])
+    columns = [int(each) for each in span[(grid.marks[np.ix_(near, span)] > EMPTY).any(axis=0)]]
+    numeric = (grid.marks[block.rows[:, None], columns] >= NUMBER).sum(axis=0)
+    numbered = [column for column, has in zip(columns, numeric, strict=True) if has]
+    headings = read_headings(grid, block, axis, columns, numbered)
+    note_ignored(grid, axis, span, block.above, headings.rows, notes)
+    names = dict(zip(columns, headings.names, strict=True))
+    curves = curve_columns(grid, block.rows, axis, names, notes)
+    if not curves:
+        return []
+    tables = []
+    for label, rows in labels_of(grid, block.rows, axis, curves).items():
+        table = take(grid, rows, axis, headings.axis, {each: names[each] for each in curves})
+        if label:
+            table = _prefixed(table, label) if len(curves) > 1 else replace(table, names=(label,))
+        tables.append((headings.title, table))
+    return tables
+
+
+def _further_axes(axis: Axis) -> list[int]:
+    """Return the other columns of wavelengths, as when each curve brings its own."""
+    grid = axis.grid
+    numeric = grid.marks[axis.first :] >= NUMBER
+    columns = [int(each) for each in np.flatnonzero(numeric.sum(axis=0) > 1) if each > axis.column]
+    headings = _nearest_headings(axis, [axis.column, *columns])
+    own = grid.values[axis.first :, axis.column]
+    pattern = re.sub(r"\d+", "", headings[axis.column])
+    found: list[int] = []
+    # The last column is a curve whatever it looks like, as is the one after any wavelengths.
+    for position, column in enumerate(columns[:-1]):
+        if position == 0 or (found and found[-1] == columns[position - 1]):
+            continue
+        values = grid.values[axis.first :, column]
+        alike = re.sub(r"\d+", "", headings[column]) == pattern
+        if words.is_wavelength(headings[column]):
+            found.append(column)
+        elif (alike or not axis.labelled) and _same_range(own, values):
+            if not pattern and not np.array_equal(own, values, equal_nan=True):
+                raise Fault(
+                    f"{grid.column_place(column)} could be a curve or more wavelengths. "
+                    'Head each set of wavelengths "wavelength", and name the curves.'
+                )
+            if alike or np.array_equal(own, values, equal_nan=True):
+                found.append(column)
+    return found
+
+
+def _same_range(own: Array, other: Array) -> bool:
+    own, other = own[~np.isnan(own)], other[~np.isnan(other)]
+    low, high = own.min(), own.max()
+    near = abs(other.min() - low) < 0.3 * low and abs(other.max() - high) < 0.3 * high
+    steps = np.diff(other) if near else np.zeros(1)
+    return bool(near and max((steps > 0).mean(), (steps < 0).mean()) > 0.9 and likeness(other))
+
+
+def _nearest_headings(axis: Axis, columns: list[int]) -> dict[int, str]:
+    grid = axis.grid
+    rows = [int(row) for row in np.flatnonzero(grid.marks[: axis.first, axis.column] > EMPTY)][-6:]
+    labels = [row for row in rows if words.is_wavelength(grid.text(row, axis.column))]
+    rows = labels or [row for row in rows if (grid.marks[row] > EMPTY).sum() > 2]
+    return {column: grid.text(rows[-1], column) if rows else "" for column in columns}
+
+
+def _curves_on_the_left(axis: Axis) -> list[int]:
+    """Return the full columns of numbers before the wavelengths, other than an index."""
+    grid = axis.grid
+    rows = axis.first + np.flatnonzero(grid.marks[axis.first :, axis.column] >= NUMBER)
+    counts = (grid.marks[rows, : axis.column] >= NUMBER).sum(axis=0)
+    full = map(int, np.flatnonzero((counts * 2 > len(rows)) & (counts > 2) | (counts == len(rows))))
+    return [column for column in full if not counts_up(grid.values[rows, column])]
+
+
+def _told_apart(titled: list[tuple[str, Table]]) -> tuple[Table, ...]:
+    """Where tables use the same names, put each one's title or number before them."""
+    if len(titled) == 1:
+        return (titled[0][1],)
+    uses = Counter(name for _, table in titled for name in set(table.names))
+    titles = [title for title, _ in titled]
+    if not all(titles) or len(set(titles)) < len(titles):
+        titles = [f"table {number}" for number in range(1, len(titles) + 1)]
+    return tuple(
+        _prefixed(table, title) if any(uses[name] > 1 for name in table.names) else table
+        for title, (_, table) in zip(titles, titled, strict=True)
+    )
+
+
+def _prefixed(table: Table, prefix: str) -> Table:
+    several = len(table.names) > 1
+    names = (name or str(number) * several for number, name in enumerate(table.names, 1))
+    return replace(table, names=tuple(f"{prefix} {name}".strip() for name in names))

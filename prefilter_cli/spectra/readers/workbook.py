@@ -1,0 +1,130 @@
+"""Excel workbooks (.xlsx)."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+from prefilter_cli import limits
+from prefilter_cli.names import find, some, suggest
+from prefilter_cli.spectra.curves import ReadOptions
+from prefilter_cli.spectra.readers import cells
+from prefilter_cli.spectra.readers.grid import Grid, pack
+from prefilter_cli.spectra.readers.raw import LARGEST, Contents, Fault, NoTable, quote, within
+from prefilter_cli.spectra.readers.table import find_tables
+
+
+class _Share(float):
+    """A number that Excel shows as a percentage, and stores as a fraction."""
+
+
+_Row = list[str | float]
+
+
+def is_workbook(data: bytes) -> bool:
+    """Say whether the bytes are a zip archive, as a workbook is."""
+    return data.startswith(b"PK\x03\x04")
+
+
+def read_workbook(data: bytes, options: ReadOptions, notes: list[str]) -> Contents:
+    """Return the tables of the chosen sheet, or of the only sheet that has any."""
+    sheets = _load(data, options.sheet)
+    found: dict[str, tuple[Contents | Fault, list[str]]] = {}
+    nothing = Fault("it has no sheet of cells. Save the spectra as CSV or xlsx.")
+    for name, rows in sheets.items():
+        own: list[str] = []
+        try:
+            found[name] = find_tables(_grid(rows, options.decimal, own), own), own
+        except NoTable as fault:
+            nothing = fault
+        except Fault as fault:
+            found[name] = fault, own
+    if not found:
+        raise nothing
+    if len(found) > 1:
+        raise Fault(f"{len(found)} sheets hold tables. Set sheet to one of: {some(found)}.")
+    name, (contents, own) = found.popitem()
+    if isinstance(contents, Fault):
+        raise Fault(f"on sheet {quote(name)}, {contents}")
+    if len(sheets) > 1:
+        notes.append(f"Read sheet {quote(name)}, the only one with a table.")
+    notes += own
+    return contents
+
+
+def _load(data: bytes, wanted: str | None) -> dict[str, list[_Row]]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+        within(unpacked, limits.XLSX_UNPACKED_BYTES, "bytes when unpacked")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of styles and extensions that it does not keep
+            book = openpyxl.load_workbook(
+                io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+            )
+            sheets = {sheet.title: sheet for sheet in book.worksheets}
+            names = list(sheets) if wanted is None else [_sheet_name(wanted, list(sheets))]
+            return _rows({name: sheets[name] for name in names})
+    except (Fault, MemoryError):
+        raise
+    except Exception:  # openpyxl reports a damaged archive with a dozen unrelated types
+        raise Fault(
+            "it is a zip archive, but not an xlsx workbook that can be opened. "
+            "Save the spectra again as CSV or xlsx."
+        ) from None
+
+
+def _sheet_name(wanted: str, names: list[str]) -> str:
+    numbered = {str(number): name for number, name in enumerate(names, 1)}
+    name = wanted if wanted in names else find(wanted, names) or numbered.get(wanted)
+    if name is None:
+        raise Fault(f"it has no sheet called {quote(wanted)}. {suggest(wanted, names)}")
+    return name
+
+
+def _rows(sheets: dict[str, Any]) -> dict[str, list[_Row]]:
+    loaded: dict[str, list[_Row]] = {name: [] for name in sheets}
+    row_count = cell_count = 0
+    for name, sheet in sheets.items():
+        sheet.reset_dimensions()  # some programs state a wrong size, which would crop the table
+        for row in sheet.iter_rows():
+            row_count, cell_count = row_count + 1, cell_count + len(row)
+            within(row_count, limits.DATA_LINES, "rows")
+            within(cell_count, limits.DATA_CELLS, "cells")
+            loaded[name].append([_value(cell) for cell in row])
+    return loaded
+
+
+def _value(cell: Any) -> str | float:
+    value = cell.value
+    if type(value) not in (int, float) or not abs(value) <= LARGEST:
+        return "" if value is None else str(value)
+    # A quoted or escaped sign is only decoration: the number is not scaled.
+    shown = cell.number_format.replace("\\%", "").split('"')[::2]
+    return _Share(value) if any("%" in part for part in shown) else float(value)
+
+
+def _grid(rows: list[_Row], decimal: cells.Decimal, notes: list[str]) -> Grid:
+    typed = ([each if isinstance(each, str) else "0" for each in row[:50]] for row in rows[:400])
+    mark = decimal or cells.find_decimal(typed, notes)
+
+    def parsed() -> Iterator[tuple[list[float], list[int]]]:
+        for row in rows:
+            pairs = [
+                cells.parse(cell, mark)
+                if isinstance(cell, str)
+                else (cell, cells.FRACTION if isinstance(cell, _Share) else cells.NUMBER)
+                for cell in row
+            ]
+            yield [value for value, _ in pairs], [each for _, each in pairs]
+
+    @lru_cache(maxsize=16)
+    def texts(index: int) -> list[str]:
+        return [cell if isinstance(cell, str) else f"{cell:.15g}" for cell in rows[index]]
+
+    values, marks = pack(parsed(), padding=cells.EMPTY)
+    return Grid(values, marks, texts, range(1, len(rows) + 1), word="row")
