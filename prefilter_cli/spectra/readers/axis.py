@@ -82,7 +82,9 @@ def trim(spectra: Spectra, notes: list[str]) -> Spectra:
             f"its curves share no range of wavelengths, as values are missing from {short}. "
             "Fill them in, or set select to the curves that you need."
         )
-    notes.append(f"Kept {nm[whole][0]:g}–{nm[whole][-1]:g} nm: beyond, {short} lacks values.")
+    notes.append(
+        f"Kept {nm[whole][0]:g}–{nm[whole][-1]:g} nm: beyond, values are missing from {short}."
+    )
     return replace(spectra, wavelengths=nm[whole], values=values[:, whole])
 
 

@@ -12,7 +12,7 @@ from prefilter_cli.spectra.readers.cells import ABSENT, EMPTY, NUMBER, TEXT
 from prefilter_cli.spectra.readers.grid import Grid, Indices
 from prefilter_cli.spectra.readers.raw import Fault, quote, within
 
-_NEARLY_A_NUMBER = re.compile(r"(?=.*\d.*\d)[\d.,]*[^\d.,]{0,2}[\d.,]*")
+_NEARLY_A_NUMBER = re.compile(r"(?=\d|.*\d.*\d)[\d.,]*[^\d.,]{0,2}[\d.,]*")
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,8 @@ def find_blocks(grid: Grid, axis: int, span: Indices, first: int, notes: list[st
         _check_edge(grid, axis, span, before[:1])
     below = stop + np.flatnonzero(filled[stop:])
     _check_edge(grid, axis, span, [int(row) for row in below[:1]])
+    if grid.turned:
+        _check_overrun(grid, axis, span, body, below)
     note_ignored(grid, axis, span, [int(row) for row in below[:1000]], [], notes)
     return [Block(np.concatenate(group), rows) for group, rows in zip(groups, above, strict=True)]
 
@@ -111,6 +113,22 @@ def _check_edge(grid: Grid, axis: int, span: Indices, rows: list[int]) -> None:
         numeric = grid.marks[row, axis] == TEXT and (grid.marks[row, span] >= NUMBER).any()
         if numeric and _NEARLY_A_NUMBER.fullmatch(text[:30]) and not words.COMMENT.match(text):
             raise _not_a_wavelength(grid, row, axis)
+
+
+def _check_overrun(grid: Grid, axis: int, span: Indices, body: Indices, after: Indices) -> None:
+    """A curve that runs on past the last wavelength has gained a cell, and may have shifted."""
+    curves = span[(grid.marks[body[:, None], span] >= NUMBER).sum(axis=0) * 2 > len(body)]
+    headless = after[grid.marks[after, axis] <= EMPTY]
+    for row, column in np.argwhere(grid.marks[headless[:, None], curves] >= NUMBER)[:1]:
+        raise extra_value(grid, int(headless[row]), int(curves[column]))
+
+
+def extra_value(grid: Grid, row: int, column: int) -> Fault:
+    """Return the complaint about a number that is in no curve."""
+    return Fault(
+        f"{grid.place(row, column)} has an extra value, {quote(grid.text(row, column))}. "
+        "Remove it, or any separator inside a number; or give its column a heading."
+    )
 
 
 def _not_a_wavelength(grid: Grid, row: int, axis: int) -> Fault:

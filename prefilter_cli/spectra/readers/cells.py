@@ -11,7 +11,7 @@ from prefilter_cli.spectra.readers.raw import LARGEST, Fault, quote
 Decimal = Literal[".", ","] | None
 
 # What a cell holds. ABSENT is beyond the end of its line. From NUMBER on, it has a value.
-ABSENT, EMPTY, MISSING, TEXT, NUMBER, PERCENT, DENSITY, FRACTION, NM, UM = range(10)
+ABSENT, EMPTY, MISSING, TEXT, NUMBER, PERCENT, DENSITY, NM, UM = range(9)
 
 UNIT = r"%|nm|[µμu]m|OD|a\.?u\.?|counts|[mµμu]?W/\S{1,20}"
 _UNIT_MARKS = {"%": PERCENT, "od": DENSITY, "nm": NM, "µm": UM, "μm": UM, "um": UM}
@@ -22,7 +22,10 @@ _PLAIN = re.compile(r"\d*[.,]?\d+|\d+\.")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a decimal mark, or thousands?
 _MISSING = re.compile(r"[+-]?(nan|inf(inity)?|∞)|#?n/?a|null|none|-{1,3}|#(div/0|num|value)!", re.I)
-_TYPOGRAPHY = str.maketrans("−–—\u00a0\u202f\u2009’", "---   '")
+_TYPOGRAPHY = str.maketrans("−–—\u00a0\u202f\u2009’", "---   '") | {
+    0xFEE0 + code: code
+    for code in range(0x21, 0x7F)  # full-width forms
+}
 
 
 def parse(cell: str, decimal: Decimal) -> tuple[float, int]:
@@ -55,7 +58,10 @@ def parse_row(cells: Sequence[str], decimal: Decimal) -> tuple[list[float], list
     """Return the values and marks of many cells, taking the short way for plain numbers."""
     values, marks = [], [NUMBER] * len(cells)
     commas = decimal == ","
-    for column, cell in enumerate(cells):
+    for column, written in enumerate(cells):
+        cell = written.removesuffix("%")
+        if cell != written:
+            marks[column] = PERCENT
         try:
             # Python would read 1_0 as 10, and 1.234 may be thousands beside decimal commas.
             plain = "_" not in cell and not (commas and "." in cell)
@@ -63,7 +69,7 @@ def parse_row(cells: Sequence[str], decimal: Decimal) -> tuple[list[float], list
         except ValueError:
             value = math.nan
         if not -LARGEST <= value <= LARGEST:
-            value, marks[column] = parse(cell, decimal)
+            value, marks[column] = parse(written, decimal)
         values.append(value)
     return values, marks
 

@@ -1,18 +1,20 @@
 """Decide which columns of a table are curves, and take their values."""
 
 import re
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
 
+from prefilter_cli import limits
 from prefilter_cli.names import some
 from prefilter_cli.spectra.curves import Units
 from prefilter_cli.spectra.readers import words
+from prefilter_cli.spectra.readers.blocks import extra_value
 from prefilter_cli.spectra.readers.cells import (
     ABSENT,
     DENSITY,
     EMPTY,
-    FRACTION,
     MISSING,
     NM,
     NUMBER,
@@ -21,9 +23,13 @@ from prefilter_cli.spectra.readers.cells import (
     UM,
 )
 from prefilter_cli.spectra.readers.grid import Grid, Indices, counts_up
-from prefilter_cli.spectra.readers.raw import Fault, Table, quote
+from prefilter_cli.spectra.readers.raw import Fault, Table, quote, within
 
-_CELL_UNITS: dict[int, Units] = {PERCENT: "percent", DENSITY: "density", FRACTION: "fraction"}
+_CELL_UNITS: dict[int, Units] = {PERCENT: "percent", DENSITY: "density"}
+_SHORT_LINE = (
+    "has no value: the line is shorter than the others. Complete it or delete it, "
+    "and check that the file is not cut off."
+)
 
 
 def curve_columns(
@@ -36,14 +42,15 @@ def curve_columns(
     blanks = (marks == MISSING).sum(axis=0)
     spreads = words.not_curves(list(names.values()))
     last = max((columns[at] for at in np.flatnonzero(numbers)), default=axis)
-    # Only a header that names some columns can be too short for the rest.
-    headed = any(names.values()) and not grid.turned
+    headed = list(takewhile(names.get, columns))
+    rest = columns[len(headed) :]
+    beyond_header = rest[0] if headed and rest and not any(map(names.get, rest)) else None
     curves: list[int] = []
     ignored = []
     previous = axis
     for at, column in enumerate(columns):
         name, sparse = names[column], (numbers[at] + blanks[at]) * 2 < len(rows)
-        adjacent = column == previous + 1
+        adjacent, unheaded = column == previous + 1, not name and not grid.turned
         if not numbers[at]:
             if _worth_a_note(grid, name, column < last, int(texts[at]) * 2 >= len(rows)):
                 ignored.append(column)
@@ -52,17 +59,12 @@ def curve_columns(
         index = words.is_index(name) and counts_up(grid.values[rows, column])
         remarks = sparse and not (adjacent and texts[at] <= numbers[at]) and numbers[at] < 5
         if spreads[at] or index or (remarks and not (adjacent and grid.turned)):
+            # A line that stops short of this column may have lost a cell further left.
+            for row in () if sparse else rows[marks[:, at] == ABSENT][:1]:
+                raise Fault(f"{grid.place(int(row), column)} {_SHORT_LINE}")
             ignored.append(column)
-        elif not name and adjacent and curves and not grid.turned and (sparse or headed):
-            extra = marks[:, at] >= NUMBER
-            if not sparse and not _beyond_header(names, column):
-                curves.append(column)
-                continue
-            row = int(rows[extra.argmax()])
-            raise Fault(
-                f"{grid.place(row, column)} has an extra value, {quote(grid.text(row, column))}. "
-                "Remove it, or any separator inside a number; or give its column a heading."
-            )
+        elif unheaded and adjacent and curves and (sparse or column == beyond_header):
+            raise extra_value(grid, int(rows[(marks[:, at] >= NUMBER).argmax()]), column)
         else:
             curves.append(column)
     if ignored and curves:
@@ -87,11 +89,7 @@ def take(grid: Grid, rows: Indices, axis: int, heading: str, names: dict[int, st
             raise Fault(f"{where(curve, sample)} {complaint.format(text)}")
 
     refuse((marks == TEXT) | (marks >= NM), "has {} where a value should be. Correct it.")
-    refuse(
-        marks == ABSENT,
-        "has no value: the line is shorter than the others. Complete it or delete it, "
-        "and check that the file is not cut off.",
-    )
+    refuse(marks == ABSENT, _SHORT_LINE)
     strongest = marks.max(axis=0)
     refuse(
         (marks >= NUMBER) & (marks != strongest) & (values != 0),
@@ -108,7 +106,7 @@ def take(grid: Grid, rows: Indices, axis: int, heading: str, names: dict[int, st
     ):
         units = (units[0] or "fraction",)  # prefilter's own filter.csv
     wavelengths, axis_marks = grid.values[rows, axis], grid.marks[rows, axis]
-    unit = words.wavelength_unit(heading)
+    unit = words.wavelength_unit(heading) if words.is_wavelength(heading) else None
     if (axis_marks == NM).any():
         wavelengths = np.where(axis_marks == UM, np.round(wavelengths * 1000, 9), wavelengths)
         unit = "nm"
@@ -119,7 +117,10 @@ def take(grid: Grid, rows: Indices, axis: int, heading: str, names: dict[int, st
 
 def labels_of(grid: Grid, rows: Indices, axis: int, curves: list[int]) -> dict[str, Indices]:
     """Return the rows of each label, in a long table where one column says whose row it is."""
-    if len(np.unique(grid.values[rows, axis])) > 0.6 * len(rows):
+    nm = grid.values[rows, axis]
+    steps = np.diff(nm, prepend=nm[0])
+    restarts = steps.min() < 0 < steps.max() and np.abs(steps).max() > 0.5 * np.ptp(nm)
+    if not restarts and len(np.unique(nm)) > 0.6 * len(rows):
         return {"": rows}
     full = np.flatnonzero((grid.marks[rows, :20] > EMPTY).all(axis=0))
     labelling = [
@@ -135,12 +136,8 @@ def labels_of(grid: Grid, rows: Indices, axis: int, curves: list[int]) -> dict[s
         groups.setdefault(words.tidy(label), []).append(row)
     if len(groups) < 2 or min(map(len, groups.values())) < 2:
         return {"": rows}
+    within(len(groups), limits.DATA_TABLES, "tables")
     return {label: np.array(each, dtype=np.intp) for label, each in groups.items()}
-
-
-def _beyond_header(names: dict[int, str], column: int) -> bool:
-    """Say whether each column before this one has a heading of its own, and none after it."""
-    return all(bool(name) == (each < column) for each, name in names.items())
 
 
 def _worth_a_note(grid: Grid, name: str, inside: bool, wordy: bool) -> bool:

@@ -42,9 +42,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
             raise Fault(
                 f"it is not valid {stated}{place}. Set encoding for this file, or save it as UTF-8."
             ) from None
-        # Digits are the same in every code page, so only a name can come out wrong.
-        text = data.decode("cp1252", errors="replace")
-        notes.append("Not UTF-8: read as Windows-1252. Set encoding if a name looks wrong.")
+        text = _by_guess(data, notes)
     text = _INVISIBLE.sub("", text).rstrip("\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
@@ -56,6 +54,19 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         raise Fault("it is empty. Give a file with wavelengths and values.")
     within(text.count("\n"), limits.DATA_LINES, "lines")
     return text
+
+
+def _by_guess(data: bytes, notes: list[str]) -> str:
+    """Digits are the same in every code page, so only a name can come out wrong."""
+    text = data.decode("utf-8", errors="replace")
+    broken = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * broken:
+        notes.append(
+            "Read as UTF-8, though some bytes are not. Set encoding if a name looks wrong."
+        )
+        return text
+    notes.append("Not UTF-8: read as Windows-1252. Set encoding if a name looks wrong.")
+    return data.decode("cp1252", errors="replace")
 
 
 def _marked(data: bytes) -> str | None:

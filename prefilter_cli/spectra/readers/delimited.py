@@ -22,6 +22,7 @@ _SPACED = re.compile(
 )
 _PLAIN_LINE = re.compile(r"[\d\s.,eE+-]*")
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
+_REMARK = re.compile(r"\s*(#+|//|%|!)\s")
 _STARTS_AS_NUMBER = re.compile(r'[\s"]*[-+.]?\d')
 
 
@@ -35,7 +36,8 @@ def text_grid(text: str, decimal: cells.Decimal, notes: list[str], first_line: i
         widest = max(line.count(separator) for line in lines) + 1
         within(widest * len(lines), limits.DATA_CELLS, "cells")
     else:
-        within(len(re.sub(r"\S+\s*", "x", text)), limits.DATA_CELLS, "cells")
+        blank = np.frombuffer(text.encode(errors="replace"), dtype=np.uint8) <= ord(" ")
+        within(int(np.count_nonzero(blank[:-1] & ~blank[1:])), limits.DATA_CELLS, "cells")
     rows = [_sampled_cells(line, separator) for line in sample]
     decimal = decimal or cells.find_decimal(rows, notes)
     if separator == ",":
@@ -44,6 +46,8 @@ def text_grid(text: str, decimal: cells.Decimal, notes: list[str], first_line: i
 
     @lru_cache(maxsize=16)
     def row(index: int) -> list[str]:
+        if index not in headers and separator == " " and _REMARK.match(lines[index]):
+            return [lines[index]]
         return headers.get(index) or split(lines[index], separator)
 
     def parsed(index: int) -> tuple[list[float], list[int]]:
@@ -101,7 +105,9 @@ def _sample(lines: Sequence[str]) -> list[str]:
 
 
 def _sampled_cells(line: str, separator: str) -> list[str]:
-    return split(line, separator)[: -1 if len(line) == _SAMPLED_CHARACTERS else None]
+    if len(line) < _SAMPLED_CHARACTERS:
+        return split(line, separator)
+    return split(line + '"' * (line.count('"') % 2), separator)[:-1]
 
 
 def _fit(sample: list[str], separator: str) -> float:
@@ -124,7 +130,7 @@ def _refuse_split_decimals(sample: list[str]) -> None:
         return
     pairs = all(re.fullmatch(r"\d+(,-?[01](,\d+)?)+", row) and row.count(",") > 1 for row in rows)
     for row in rows:
-        if re.search(r",0\d", row) or (pairs and re.search(r",0,[1-9]", row)):
+        if re.search(r",0\d", row) or (pairs and re.search(r",0,[1-9]\d", row)):
             raise Fault(
                 f"commas seem to mark both columns and decimals, as in {quote(row)}. "
                 "Save the file with decimal points, or with semicolons between columns."

@@ -34,7 +34,7 @@ def read_headings(
         return _beside(grid, block, axis, columns)
     wanted = [axis, *columns]
     lines = {row: [grid.text(row, at) for at in wanted] for row in block.above[:_HEADER_ROWS]}
-    rows = _header_rows(grid, lines, axis)
+    rows = _header_rows(grid, lines, axis, max(numeric, default=axis))
     if not rows:
         _refuse_unaligned(grid, block, numeric)
     parts = [[lines[row][at] for row in rows] for at in range(len(wanted))]
@@ -51,7 +51,7 @@ def read_headings(
     return Headings(heading, names, rows, words.tidy(title))
 
 
-def _header_rows(grid: Grid, lines: dict[int, list[str]], axis: int) -> list[int]:
+def _header_rows(grid: Grid, lines: dict[int, list[str]], axis: int, last: int) -> list[int]:
     """Return the rows that name the columns and give their units, top first."""
     named = {
         row: cells
@@ -69,7 +69,7 @@ def _header_rows(grid: Grid, lines: dict[int, list[str]], axis: int) -> list[int
         wordy = not (grid.marks[row, axis:] >= NUMBER).any() and not cells[0].endswith(":")
         numbered = not cells[0].strip("01") and all(cell.isdecimal() for cell in cells[1:])
         channels = all(map(named_channel, cells[1:]))
-        if channels or numbered or (wordy and not _is_comment(grid, row)):
+        if channels or numbered or (wordy and grid.text(row, last) and not _is_comment(grid, row)):
             return [row]
     return []
 

@@ -52,6 +52,7 @@ def of_kind(table: Table, kind: Kind, notes: list[str]) -> Table:
         drop = [False] * len(drop)
     for row, unit in enumerate(table.units):
         drop[row] |= unit == "density" and _repeats_a_neighbour(table, row)
+        drop[row] |= kind == "reflectance" and table.names[row].casefold() in ("total", "sum")
     if not any(drop) or all(drop):
         return table
     dropped = some((quote(table.names[row]) for row in np.flatnonzero(drop)), 4)

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from prefilter_cli.arrays import Array
 from prefilter_cli.spectra.readers import words
@@ -39,6 +40,11 @@ def find_axis(grid: Grid, notes: list[str]) -> Axis:
     if not any(axis and (axis.labelled or axis.likeness == _NANOMETRES) for axis in (down, across)):
         across = _best(_without_prefixes(grid).turn()) or across
     if down and across:
+        # Both start at one cell, and that cell is a wavelength in only one of their units.
+        corner = down.first == across.column and down.rank[:2] == across.rank[:2] == (True, False)
+        if corner and down.likeness != across.likeness:
+            in_nm = grid.values[down.first, down.column] >= 100
+            return down if in_nm == (down.likeness == _NANOMETRES) else across
         if down.rank != across.rank:
             return max(down, across, key=lambda axis: axis.rank)
         return _settle(down, across, notes)
@@ -72,29 +78,38 @@ def _best(grid: Grid) -> Axis | None:
     """Return the first column that is labelled and looks right, or the first that is either."""
     numeric = grid.marks >= NUMBER
     paired = numeric & (numeric.sum(axis=1) > 1)[:, None]
-    columns = np.flatnonzero(paired.sum(axis=0) >= (3 if grid.turned else 2))
+    counts = paired.sum(axis=0)
+    columns = np.flatnonzero(counts >= (3 if grid.turned else 2))
     found = []
+    past_values = False  # without a label, wavelengths come before any measured values
     for column in map(int, columns[:_SEARCHED_COLUMNS]):
-        rows = np.flatnonzero(paired[:, column])
-        # Up to two lines of a preamble may hold numbers too.
-        above = np.flatnonzero(grid.marks[: rows[min(2, len(rows) - 2)], column] == TEXT)[-6:]
-        headings = {int(row): grid.text(int(row), column) for row in above}
-        labels = [row for row, heading in headings.items() if words.is_wavelength(heading)]
-        rows = rows[rows > labels[-1]] if labels else rows
-        if counts_up(grid.values[rows[0], paired[rows[0]]]) and len(rows) > 2:
-            rows = rows[1:]  # a header that numbers the columns
-        numbers = grid.values[rows, column]
-        labelled = bool(labels or np.isin(grid.marks[rows, column], (NM, UM)).all())
-        like = likeness(numbers)
-        if counts_up(numbers) and not (labelled and len(numbers) > 400):
-            continue
-        if not labelled and (not like or (column == columns[-1] and not grid.turned)):
-            continue
-        if not labelled and not grid.turned and words.is_index(headings.get(rows[0] - 1, "")):
-            continue
-        found.append(Axis(grid, column, int(rows[0]), len(rows), labelled, like, is_even(numbers)))
-    return next(
-        (axis for axis in found if axis.labelled and axis.likeness), next(iter(found), None)
+        axis = _candidate(grid, column, paired)
+        in_place = not past_values and (grid.turned or column != columns[-1])
+        if axis and (axis.labelled or (axis.likeness and in_place)):
+            found.append(axis)
+        if counts[column] > 0.8 * counts.max():
+            numbers = grid.values[paired[:, column], column]
+            past_values |= not counts_up(numbers) if grid.turned else bool((numbers % 1).any())
+    sure = (axis for axis in found if axis.labelled and axis.likeness)
+    return next(sure, found[0] if found else None)
+
+
+def _candidate(grid: Grid, column: int, paired: NDArray[np.bool_]) -> Axis | None:
+    """Describe a column of numbers, unless it is an index."""
+    rows = np.flatnonzero(paired[:, column])
+    # Up to two lines of a preamble may hold numbers too.
+    above = np.flatnonzero(grid.marks[: rows[min(2, len(rows) - 2)], column] == TEXT)[-6:]
+    headings = {int(row): grid.text(int(row), column) for row in above}
+    labels = [row for row, heading in headings.items() if words.is_wavelength(heading)]
+    rows = rows[rows > labels[-1]] if labels else rows
+    if counts_up(grid.values[rows[0], paired[rows[0]]]) and len(rows) > 2:
+        rows = rows[1:]  # a header that numbers the columns
+    numbers = grid.values[rows, column]
+    labelled = bool(labels or np.isin(grid.marks[rows, column], (NM, UM)).all())
+    if counts_up(numbers) or (not grid.turned and words.is_index(headings.get(rows[0] - 1, ""))):
+        return None
+    return Axis(
+        grid, column, int(rows[0]), len(rows), labelled, likeness(numbers), is_even(numbers)
     )
 
 
@@ -103,7 +118,7 @@ def _settle(down: Axis, across: Axis, notes: list[str]) -> Axis:
     shared_corner = down.first == across.column or down.labelled
     for one, other in ((down, across), (across, down)):
         steadier = one.even and not other.even and one.count >= other.count
-        longer = shared_corner and one.even >= other.even and one.count >= 3 * other.count
+        longer = shared_corner and one.even >= other.even and one.count >= 2 * other.count
         if steadier or longer:
             notes.append(
                 f"Took {one.grid.column_place(one.column)} for the wavelengths, "

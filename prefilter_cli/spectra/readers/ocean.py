@@ -1,7 +1,6 @@
 """Ocean Optics exports (OOIBase32, SpectraSuite, OceanView): a table between two markers."""
 
 import re
-from dataclasses import replace
 
 from prefilter_cli.spectra.readers.cells import Decimal
 from prefilter_cli.spectra.readers.delimited import text_grid
@@ -30,4 +29,4 @@ def read_ocean(text: str, decimal: Decimal, notes: list[str]) -> Contents:
                 "off. Export it again, or correct the number of pixels."
             )
         notes.append(f"The header says {stated[1]} pixels, but the table has {count}.")
-    return replace(contents, prose=header[:5000])
+    return contents

@@ -132,4 +132,4 @@ def _note_oddities(
     dark = np.flatnonzero(scaled & (written > 0.1) & (written <= _FULL))
     if len(dark) and not chosen:
         names = some((quote(table.names[row]) for row in dark), 3)
-        notes.append(f"{names} stays below 1.2 %. Check that it is not written as a fraction.")
+        notes.append(f"The values of {names} stay below 1.2 %: check that they are not fractions.")

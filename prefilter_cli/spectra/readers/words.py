@@ -11,7 +11,7 @@ _LENGTH_UNITS = {
 }
 _ANY_LENGTH = "|".join(_LENGTH_UNITS.values())
 _WAVELENGTH = re.compile(
-    r"[\W_]*(?:(?:wave[\s_-]?lengths?|w\.?length|wavel?|wl|wvl|lambda|λ|wellenl\w{1,3}nge"
+    r"(?!.*\d{3})[\W_]*(?:(?:wave[\s_-]?lengths?|w\.?length|wavel?|wl|wvl|lambda|λ|wellenl\w{1,3}nge"
     rf"|longueur d.onde|longitud de onda|lunghezza d.onda|golflengte|波長|波长)"
     rf"[\W_\d]*(?:in )?(?:{_ANY_LENGTH}|m)?|{_ANY_LENGTH})[\W_\d]*",
     re.I,
@@ -38,8 +38,10 @@ _BRACKETED = re.compile(r"[(\[][^()\[\]]*[)\]]")
 TRANSMITTANCE = re.compile(r"transmi|%\s?T\b|^T\s?[(\[]?%", re.I)
 REFLECTANCE = re.compile(r"refle[ckx]|%\s?R\b|^R\s?[(\[]?%", re.I)
 QUANTUM_EFFICIENCY = re.compile(r"(?<![a-z])e?q\.?e(?![a-z])|quantum[\s_-]*eff", re.I)
+# A line that starts "% " is a MATLAB comment.
 TITLE_PERCENT = re.compile(
-    rf"%\s?(?:[TR]\b|transmi|reflect)|{_QUANTITY}\W{{0,4}}(?:in )?(?:%|per ?cent)", re.I
+    rf"(?!^% )%\s?(?:[TR]\b|transmi|reflect)|{_QUANTITY}[ (\[:=,]{{0,4}}(?:in )?(?:%|per ?cent)",
+    re.I | re.M,
 )
 TITLE_DENSITY = re.compile(r"optical density|absorbance|units?\W{1,4}(?:OD|abs)\b", re.I)
 COMMENT = re.compile(r"(?:#|//|%(?![TR]\b)|!|\*)+\s*")

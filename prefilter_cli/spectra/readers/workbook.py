@@ -16,8 +16,8 @@ from prefilter_cli.spectra.readers.raw import LARGEST, Contents, Fault, NoTable,
 from prefilter_cli.spectra.readers.table import find_tables
 
 
-class _Share(float):
-    """A number that Excel shows as a percentage, and stores as a fraction."""
+class _Percentage(float):
+    """A number as Excel shows it with a percent sign: 100 times what it stores."""
 
 
 _Row = list[str | float]
@@ -58,9 +58,7 @@ def _load(data: bytes, wanted: str | None) -> dict[str, list[_Row]]:
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        within(unpacked, limits.XLSX_UNPACKED_BYTES, "bytes when unpacked")
+        _check_size(data)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions that it does not keep
             book = openpyxl.load_workbook(
@@ -76,6 +74,20 @@ def _load(data: bytes, wanted: str | None) -> dict[str, list[_Row]]:
             "it is a zip archive, but not an xlsx workbook that can be opened. "
             "Save the spectra again as CSV or xlsx."
         ) from None
+
+
+def _check_size(data: bytes) -> None:
+    """Counting takes a second, where parsing a workbook past the limits would take minutes."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+        unpacked = sum(member.file_size for member in members)
+        within(unpacked, limits.XLSX_UNPACKED_BYTES, "bytes when unpacked")
+        elements = 0
+        for member in members:
+            with archive.open(member) as stream:
+                while chunk := stream.read(1 << 20):
+                    elements += chunk.count(b"<") - chunk.count(b"</")
+            within(elements, limits.XLSX_ELEMENTS, "XML elements")
 
 
 def _sheet_name(wanted: str, names: list[str]) -> str:
@@ -105,7 +117,7 @@ def _value(cell: Any) -> str | float:
         return "" if value is None else str(value)
     # A quoted or escaped sign is only decoration: the number is not scaled.
     shown = cell.number_format.replace("\\%", "").split('"')[::2]
-    return _Share(value) if any("%" in part for part in shown) else float(value)
+    return _Percentage(100 * value) if any("%" in part for part in shown) else float(value)
 
 
 def _grid(rows: list[_Row], decimal: cells.Decimal, notes: list[str]) -> Grid:
@@ -117,7 +129,7 @@ def _grid(rows: list[_Row], decimal: cells.Decimal, notes: list[str]) -> Grid:
             pairs = [
                 cells.parse(cell, mark)
                 if isinstance(cell, str)
-                else (cell, cells.FRACTION if isinstance(cell, _Share) else cells.NUMBER)
+                else (cell, cells.PERCENT if isinstance(cell, _Percentage) else cells.NUMBER)
                 for cell in row
             ]
             yield [value for value, _ in pairs], [each for _, each in pairs]
