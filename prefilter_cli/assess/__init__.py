@@ -1,0 +1,1 @@
+"""Measure how well a camera sees colour. Arrays only."""

@@ -1,0 +1,111 @@
+"""What a filter is designed for and scored on."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from math import ceil, sqrt
+
+import numpy as np
+
+from prefilter_cli.arrays import Array
+from prefilter_cli.assess.noise import Noise
+
+_BLOCK = 8_000  # samples worked on at once, so that their arrays stay in the cache
+
+
+@dataclass(frozen=True, eq=False)
+class SignalSet:
+    """Colour signals: every surface under every light, with one correction matrix a light."""
+
+    surfaces: Array  # (surfaces, wavelengths); these are scored
+    lights: Array  # (lights, wavelengths), as the next two
+    targets: Array  # the light under which each true colour is taken
+    white: Array  # (wavelengths,): the surface that is CIELAB's white
+    training: Array  # the surfaces to which corrections are fitted
+    gram: Array  # their mean outer product: all that least squares needs of them
+    weight: float  # of this set in an objective, for each light
+
+    @classmethod
+    def of(
+        cls,
+        surfaces: Array,
+        lights: Array,
+        *,
+        target: Array | None = None,
+        white: Array | None = None,
+        weight: float = 1.0,
+    ) -> "SignalSet":
+        """Return a set in which each signal counts `weight` times."""
+        return cls(
+            surfaces=surfaces,
+            lights=lights,
+            targets=lights if target is None else np.broadcast_to(target, lights.shape),
+            white=np.ones(lights.shape[1]) if white is None else white,
+            training=surfaces,
+            gram=surfaces.T @ surfaces / len(surfaces),
+            weight=weight * len(surfaces),
+        )
+
+    @classmethod
+    def maximum_ignorance(cls, wavelengths: int, weight: float = 1.0) -> "SignalSet":
+        """Return one unit signal a wavelength, which makes every spectrum equally likely."""
+        return cls.of(np.eye(wavelengths), np.ones((1, wavelengths)), weight=weight)
+
+    @property
+    def samples(self) -> int:
+        return len(self.surfaces) * len(self.lights)
+
+    def blocks(self) -> Iterator[tuple[slice, slice]]:
+        """Yield slices of the lights and of the surfaces that cover the set in small pieces."""
+        surfaces = min(len(self.surfaces), _BLOCK // 2)
+        lights = _BLOCK // surfaces
+        for i in range(0, len(self.lights), lights):
+            for j in range(0, len(self.surfaces), surfaces):
+                yield slice(i, i + lights), slice(j, j + surfaces)
+
+    def thinned(self, samples: int) -> "SignalSet":
+        """Return about that many of the signals. Corrections are still fitted to all surfaces."""
+        if self.samples <= samples:
+            return self
+        # Surfaces differ more than lights do, so many more of them are kept.
+        count = max(sqrt(samples / 40), samples / len(self.surfaces))
+        lights = _spread(len(self.lights), ceil(count))
+        return replace(
+            self,
+            surfaces=self.surfaces[_spread(len(self.surfaces), samples // len(lights))],
+            lights=self.lights[lights],
+            targets=self.targets[lights],
+            weight=self.weight * len(self.lights) / len(lights),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """A camera, the observer that it should match, and what both look at."""
+
+    camera: Array  # (3, wavelengths)
+    observer: Array  # (3, wavelengths)
+    sets: tuple[SignalSet, ...]
+    noise: Noise | None = None
+    ridge: float = 0.0  # on the matrices, relative to the bare camera's mean square response
+
+    @property
+    def samples(self) -> int:
+        return sum(each.samples for each in self.sets)
+
+    def thinned(self, samples: int) -> "Scene":
+        """Return a cheaper stand-in, with at most about that many signals in each set."""
+        return replace(self, sets=tuple(each.thinned(samples) for each in self.sets))
+
+    def repeated(self, draws: int) -> "Scene":
+        """Return the scene with each surface repeated, one copy for each draw of the noise."""
+        sets = (replace(each, surfaces=np.tile(each.surfaces, (draws, 1))) for each in self.sets)
+        return replace(self, sets=tuple(sets))
+
+    def draws_for(self, samples: int) -> int:
+        """Return how many draws of the noise make about that many noisy samples."""
+        return min(ceil(samples / self.samples), 1000) if self.noise else 1
+
+
+def _spread(total: int, count: int) -> list[int]:
+    count = min(count, total)
+    return [(2 * i + 1) * total // (2 * count) for i in range(count)]

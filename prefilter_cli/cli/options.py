@@ -1,0 +1,42 @@
+"""The flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+ConfigFile = Annotated[
+    Path | None,
+    Option(
+        "--config",
+        "-c",
+        metavar="FILE",
+        help="A YAML config. Without one, the embedded data is used.",
+    ),
+]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Override a config key, as in filter.min=0.2. Repeatable.",
+    ),
+]
+Camera = Annotated[str | None, Option("--camera", metavar="NAME|FILE", help="The camera's curves.")]
+Out = Annotated[
+    Path | None,
+    Option("--out", metavar="DIR", help="The result folder, in place of results/CONFIG/COMMAND."),
+]
+Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on stdout.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")]
+Report = Annotated[bool, Option("--report", help="Write report.html and its plots too.")]
+Workers = Annotated[
+    int | None,
+    Option(
+        "--workers", min=1, max=1024, metavar="N", help="Processes to use; one a core by default."
+    ),
+]
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+]
+ResultFolder = Annotated[Path, Argument(metavar="RESULT", help="A result folder.")]

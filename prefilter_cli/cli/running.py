@@ -1,0 +1,69 @@
+"""What a command does round its experiment: build the config, show progress, write and print."""
+
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from prefilter_cli.config.loading import Override, load_config, parse_setting
+from prefilter_cli.config.model import Config
+from prefilter_cli.config.source import Typed
+from prefilter_cli.output import folder, terminal
+from prefilter_cli.result import Result
+from prefilter_cli.runner import Runner
+
+
+def build_config(
+    file: Path | None, settings: Sequence[str] | None, sources: dict[str, str | None]
+) -> Config:
+    """Return the config. `sources` are flags such as --camera, which --set may then refine."""
+    flags: Iterable[Override] = (
+        (key, Typed(each)) for key, each in sources.items() if each is not None
+    )
+    return load_config(file, [*flags, *map(parse_setting, settings or ())])
+
+
+def default_folder(file: Path | None, command: str) -> Path:
+    return Path("results", file.stem if file else "default", command)
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """Where a result goes, and how it is shown."""
+
+    out: Path
+    json: bool
+    quiet: bool
+    report: bool
+    workers: int | None = None
+    scheduler: str | None = None
+
+    def run(self, work: Callable[[Runner], Result]) -> Result:
+        folder.check_destination(self.out)  # before the work, not after it
+        with terminal.progress_display(quiet=self.quiet) as progress:
+            result = work(Runner(self.workers, self.scheduler, progress))
+            extra = {}
+            if self.report:
+                from prefilter_cli.output.report import report_files
+
+                progress("drawing the report", 0, None)
+                extra = report_files(result)
+        folder.save(result, self.out, extra)
+        self._show(result)
+        return result
+
+    def _show(self, result: Result) -> None:
+        for note in () if self.quiet else result.summary["notes"]:
+            terminal.tell("note", note)
+        if self.json:
+            sys.stdout.write(folder.summary_json(result))
+        elif not self.quiet:
+            terminal.show_result(result)
+            terminal.say(f"Wrote {self.out / 'report.html' if self.report else self.out}")
+        for warning in result.summary["warnings"]:
+            terminal.tell("warning", warning)
+        if not self.report and (self.out / "report.html").exists():
+            terminal.tell(
+                "warning",
+                f"report.html is from an earlier run; renew it with `prefilter report {self.out}`",
+            )

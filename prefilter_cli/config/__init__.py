@@ -1,0 +1,1 @@
+"""Configs: their models, and how YAML and --set become one."""

@@ -1,0 +1,112 @@
+"""Build a config from a YAML file or a mapping, with overrides."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from prefilter_cli import limits
+from prefilter_cli.config import yaml_text
+from prefilter_cli.config.base import Section
+from prefilter_cli.config.model import Config
+from prefilter_cli.config.source import Source, Typed
+from prefilter_cli.errors import InputError
+from prefilter_cli.files import read_bytes
+
+Override = tuple[str, Any]  # a dotted key and its value
+
+
+def load_config(
+    origin: Path | Mapping[str, Any] | Config | None = None, overrides: Iterable[Override] = ()
+) -> Config:
+    """Return the validated config. Paths in a file are relative to it."""
+    label, base = "config", Path()
+    data: Any = {} if origin is None else origin
+    if isinstance(origin, Path):
+        label, base = str(origin), origin.parent
+        data = read_mapping(origin)
+    for key, value in overrides:
+        data = _with(data, key.split("."), value, Config())
+    try:
+        return Config.model_validate(data, context={"base": base})
+    except ValidationError as error:
+        raise InputError(explain(error, label)) from None
+
+
+def load_source(name: str, overrides: Iterable[Override]) -> Source:
+    """Return a source on its own, as `datasets show` takes it."""
+    try:
+        return Source.model_validate({"file": name, **dict(overrides)})
+    except ValidationError as error:
+        raise InputError(explain(error, name)) from None
+
+
+def read_mapping(path: Path) -> dict[str, Any]:
+    label = str(path)
+    data = yaml_text.parse(yaml_text.decode(read_bytes(path, limits.CONFIG_BYTES), label), label)
+    if not isinstance(data, dict | None):
+        raise InputError(
+            f"{label} holds no keys.\nA config has lines such as `camera: canon-40d`; "
+            "`prefilter init` writes one."
+        )
+    return data or {}
+
+
+def parse_setting(setting: str) -> Override:
+    """Return the key and value of `--set key.path=value`."""
+    key, equals, value = setting.partition("=")
+    if not equals or not all(key.strip().split(".")) or key.count(".") > limits.NESTING:
+        raise InputError(f"--set {setting} is not key=value.\nWrite, say, --set filter.min=0.2")
+    return key.strip(), _typed(yaml_text.parse(value, f"--set {key}"))
+
+
+def explain(error: ValidationError, label: str) -> str:
+    """Return the first of pydantic's findings as a cause and a fix."""
+    first = error.errors()[0]
+    key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in first["loc"])
+    where = f"{label}: {key}" if key else label
+    if first["type"] == "value_error":
+        return f"{where}: {first['ctx']['error']}"
+    if first["type"] == "missing":
+        return f"{where} is missing.\nAdd it."
+    given = repr(first["input"])[:80]
+    if first["type"] == "model_type":
+        return f"{where} cannot be {given}.\nGive it keys and values, or for data a name or a path."
+    fix = (
+        first["msg"]
+        .replace("Input should be", "Make it")
+        .replace(", unable to parse string as", ", written as")
+    )
+    is_percent = key.startswith("filter.m") and first["type"] == "less_than_equal"
+    return f"{where} cannot be {given}.\n{fix}{': write 0.2 for 20 %' if is_percent else ''}."
+
+
+def _with(data: Any, keys: list[str], value: Any, default: Any) -> Any:
+    """Return a copy of `data`, or of `default` if there is none, with one nested key set."""
+    if not keys:
+        return value
+    data = default if data is None else data
+    if isinstance(data, list | tuple):
+        if keys[0].isdecimal() and 1 <= int(keys[0]) <= len(data):
+            index = int(keys[0]) - 1
+            return [*data[:index], _with(data[index], keys[1:], value, None), *data[index + 1 :]]
+        return [_with(each, keys, value, None) for each in data]  # every source of a list
+    if isinstance(data, Section):
+        data = {key: getattr(data, key) for key in data.model_fields_set}
+    data = Source.expand(data)
+    inner = dict(data) if isinstance(data, Mapping) else {}
+    if keys[0] == "over" and len(keys) > 1:  # a sweep's keys are dotted themselves
+        return {**inner, "over": {**(inner.get("over") or {}), ".".join(keys[1:]): value}}
+    return {
+        **inner,
+        keys[0]: _with(inner.get(keys[0]), keys[1:], value, getattr(default, keys[0], None)),
+    }
+
+
+def _typed(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _typed(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_typed(each) for each in value]
+    return Typed(value) if isinstance(value, str) else value

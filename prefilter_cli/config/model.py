@@ -1,0 +1,110 @@
+"""The config that every command shares."""
+
+from collections.abc import Iterator
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from prefilter_cli import limits
+from prefilter_cli.config.base import Section
+from prefilter_cli.config.making import Coating, Stock, Tolerance
+from prefilter_cli.config.sections import (
+    Evaluate,
+    Filter,
+    Noise,
+    Sampling,
+    Signals,
+    Solver,
+    Sweep,
+    Test,
+    Wavelengths,
+)
+from prefilter_cli.config.source import Source, Sources, named
+from prefilter_cli.design.objectives.choice import ObjectiveName
+
+
+class Config(Section):
+    """An experiment's data and settings. The defaults run on the embedded data."""
+
+    camera: Source = Field(
+        default=named("nikon-5100-npl")[0], description="The camera's R, G and B curves."
+    )
+    reflectances: Sources = Field(
+        default=named("training-190", "cie-2017-99"),
+        description="The surfaces. A list joins several sets.",
+    )
+    illuminants: Sources = Field(
+        default=named("D65", "D50", "A", "FL2", "FL11", "LED-B3"),
+        description="The lights, likewise.",
+    )
+    target_illuminant: Source | None = Field(
+        default=None, description="Map every light to XYZ under this one."
+    )
+    observer: Source = Field(
+        default=named("cie-1931")[0], description="cie-1931, cie-1964 or a file."
+    )
+    signals: tuple[Signals, ...] = Field(default=(), description="Further sets of colour signals.")
+    wavelengths: Wavelengths = Field(default_factory=Wavelengths)
+    filter: Filter = Field(default_factory=Filter)
+    objective: ObjectiveName = Field(
+        default="delta-e-76",
+        description="What is minimised, except by solve-luther and solve-vora.",
+    )
+    ridge: float = Field(
+        default=0.0,
+        ge=0,
+        le=1,
+        description="On the matrices, as a share of each channel's mean square.",
+    )
+    solver: Solver = Field(default_factory=Solver)
+    correction: Literal["linear", "pcc2", "pcc3", "rpcc2", "rpcc3", "nhppcc"] = Field(
+        default="linear", description="The colour correction that `evaluate` scores."
+    )
+    test: Test = Field(default_factory=Test)
+    evaluate: Evaluate = Field(default_factory=Evaluate)
+    noise: Noise | None = None
+    sampling: Sampling = Field(default_factory=Sampling)
+    coating: Coating = Field(default_factory=Coating)
+    stock: Stock = Field(default_factory=Stock)
+    tolerance: Tolerance = Field(default_factory=Tolerance)
+    sweep: Sweep = Field(default_factory=Sweep)
+    seed: int = Field(
+        default=0, ge=0, lt=2**63, description="For everything that is drawn at random."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        count, shape = len(self.wavelengths.grid), self.filter
+        least = 2 if shape.basis == "hermite" else 1
+        if shape.basis != "free" and not least <= shape.size <= count:
+            raise ValueError(
+                f"filter.size is {shape.size}, which a {shape.basis} basis on {count} wavelengths "
+                f"cannot have.\nSet it from {least} to {count}."
+            )
+        if not self.illuminants or not (self.reflectances or self.signals):
+            raise ValueError("there is nothing to look at.\nName reflectances and illuminants.")
+        if len(list(self.sources())) > limits.SOURCES:
+            raise ValueError(f"it names over {limits.SOURCES:,} sources.\nJoin them into a file.")
+        return self
+
+    @property
+    def effective_objective(self) -> ObjectiveName:
+        """The objective, or XYZ least squares where the solver can minimise no other."""
+        needs_squares = self.solver.method in ("als", "gauss-newton")
+        return "xyz" if needs_squares and self.objective != "sharma" else self.objective
+
+    def sources(self) -> Iterator[Source]:
+        """Yield every source in the config, however deep."""
+        return _sources(self)
+
+    def dump(self) -> dict[str, Any]:
+        """Return plain data that loads as the same config."""
+        return self.model_dump(mode="json")
+
+
+def _sources(value: Any) -> Iterator[Source]:
+    if isinstance(value, Source):
+        yield value
+    elif isinstance(value, Section | tuple):
+        for each in vars(value).values() if isinstance(value, Section) else value:
+            yield from _sources(each)

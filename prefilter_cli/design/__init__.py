@@ -1,0 +1,1 @@
+"""The solver core: objectives, filter models and solvers. Arrays only."""

@@ -1,0 +1,95 @@
+"""Ideal filters: a weighted sum of basis curves, within bounds on transmittance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from prefilter_cli.arrays import Array
+from prefilter_cli.design.qp import Constraints
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Limits on transmittance: at every wavelength, and on its mean from below."""
+
+    min: float = 0.0
+    max: float = 1.0
+    mean: float = 0.0
+
+    def violation(self, transmittance: Array) -> Array:
+        """Return the largest excess over a limit, for curves of (..., wavelengths)."""
+        low, high = transmittance.min(axis=-1), transmittance.max(axis=-1)
+        excess = [self.min - low, high - self.max, self.mean - transmittance.mean(axis=-1)]
+        return np.asarray(np.max(excess, axis=0))
+
+
+def free_basis(wavelengths: int, size: int) -> Array:
+    """Return one parameter a wavelength, whatever the size."""
+    return np.eye(wavelengths)
+
+
+def cosine_basis(wavelengths: int, size: int) -> Array:
+    """Return the first terms of the DCT-II, as (size, wavelengths)."""
+    phase = np.pi * (np.arange(wavelengths) + 0.5) / wavelengths
+    return np.asarray(np.cos(np.outer(np.arange(size), phase)))
+
+
+def hermite_basis(wavelengths: int, size: int) -> Array:
+    """Return cubic Hermite bumps on even knots with zero slope at each. They sum to 1."""
+    distance = np.abs(np.linspace(0, size - 1, wavelengths) - np.arange(size)[:, None])
+    nearness = np.maximum(1 - distance, 0)
+    return np.asarray(nearness**2 * (3 - 2 * nearness))
+
+
+BASES: dict[str, Callable[[int, int], Array]] = {
+    "free": free_basis,
+    "cosine": cosine_basis,
+    "hermite": hermite_basis,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class BasisFilter:
+    """The filter f = p · basis. Finlayson and Zhu 2021, Eq. 13."""
+
+    basis: Array  # (size, wavelengths); spans the flat filter
+    bounds: Bounds
+    backend: str = "quadprog"
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        # Weights of bumps that sum to 1 bound the curve, between the grid's wavelengths too.
+        bumps = self.basis.min() >= 0 and np.allclose(self.basis.sum(axis=0), 1)
+        bounded = np.eye(len(self.basis)) if bumps else self.basis.T
+        blocks = [(-bounded, -self.bounds.min)]
+        if np.isfinite(self.bounds.max):
+            blocks.append((bounded, self.bounds.max))
+        if self.bounds.mean > self.bounds.min:
+            blocks.append((-self.basis.mean(axis=1)[None], -self.bounds.mean))
+        return Constraints(
+            np.vstack([rows for rows, _ in blocks]),
+            np.concatenate([np.full(len(rows), limit) for rows, limit in blocks]),
+            self.backend,
+        )
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether the bounds leave only the flat filter."""
+        return max(self.bounds.min, self.bounds.mean) > self.bounds.max - 1e-9
+
+    def linearise(self, parameters: Array) -> tuple[Array, Array]:
+        return (parameters @ self.basis)[None], self.basis[None]
+
+    def nearest(self, transmittance: Array) -> Array:
+        """Return the parameters of the nearest filter within bounds."""
+        origin = np.zeros(len(self.basis))
+        return self.constraints.step(origin, -self.basis @ transmittance, self.basis @ self.basis.T)
+
+    def brightest(self, parameters: Array) -> Array:
+        """Return the filter, scaled up until it touches `max`: the same shape, with more light."""
+        rows, limits = self.constraints.rows, self.constraints.limits
+        reach = float(np.max(rows[limits > 0] @ parameters))
+        curve = parameters @ self.basis * (self.bounds.max / max(reach, 1e-300))
+        return np.asarray(np.clip(curve, self.bounds.min, self.bounds.max))

@@ -1,0 +1,1 @@
+"""Objectives: each maps a transmittance to a value to minimise, and its gradient."""

@@ -1,0 +1,1 @@
+"""Solvers: one descent loop, and one file for each rule that shapes its steps."""

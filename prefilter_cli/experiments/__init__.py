@@ -1,0 +1,1 @@
+"""Experiments: a validated config in, a result out. Nothing here prints or writes."""

@@ -1,0 +1,104 @@
+"""What the report draws besides the tables, so that a result folder needs no input to be shown."""
+
+from typing import Any
+
+import numpy as np
+
+from prefilter_cli.arrays import Array
+from prefilter_cli.assess.cielab import cielab, delta_e_76
+from prefilter_cli.assess.correction import LinearCorrection
+from prefilter_cli.assess.scene import Scene, SignalSet
+from prefilter_cli.assess.scores import pooled
+from prefilter_cli.config.source import Source
+from prefilter_cli.design.solve import Solution
+from prefilter_cli.experiments.inputs import Inputs
+from prefilter_cli.experiments.study import Study
+
+_BINS, _WORST, _HISTORY = 60, 8, 500
+
+
+def details(study: Study, solution: Solution, errors: dict[str, list[Array]]) -> dict[str, Any]:
+    sides = {"native": np.ones_like(solution.transmittance), "filtered": solution.transmittance}
+    return {
+        "sensitivities": _sensitivities(study.scene, sides),
+        "histogram": _histogram(errors),
+        "worst": _worst(study, errors),
+        "swatches": _swatches(study, sides),
+        "convergence": _convergence(solution.history),
+    }
+
+
+def _sensitivities(scene: Scene, sides: dict[str, Array]) -> dict[str, Any]:
+    """The camera's curves, and their best linear fit to the observer's on each side."""
+    correction = LinearCorrection(
+        Scene(scene.camera, scene.observer, ()), SignalSet.maximum_ignorance(scene.camera.shape[1])
+    )
+    fits = {side: correction.fit(each) for side, each in sides.items()}
+    corrected = {side: (fit.matrices @ fit.sensors)[0].tolist() for side, fit in fits.items()}
+    return {"camera": scene.camera.tolist(), "observer": scene.observer.tolist(), **corrected}
+
+
+def _histogram(errors: dict[str, list[Array]]) -> dict[str, Any]:
+    """Shares of the samples by ΔE*ab. The last bin holds all beyond it."""
+    values = {side: pooled(each) for side, each in errors.items()}
+    top = max(4 * max(float(each.mean()) for each in values.values()), 1e-6)
+    shares = {
+        side: (np.histogram(np.minimum(each, top), _BINS, (0, top))[0] / len(each)).tolist()
+        for side, each in values.items()
+    }
+    return {"edges": np.linspace(0, top, _BINS + 1).tolist(), **shares}
+
+
+def _worst(study: Study, errors: dict[str, list[Array]]) -> list[dict[str, Any]]:
+    """The surfaces with the greatest filtered ΔE*ab, as a mean over lights and draws."""
+    found = []
+    for index, names in enumerate(study.surface_names):
+        means = {
+            side: each[index][0].reshape(-1, len(names)).mean(axis=0)
+            for side, each in errors.items()
+        }
+        found += [
+            {
+                "name": names[i],
+                **{side: float(each[i]) for side, each in means.items()},
+                "reflectance": study.scene.sets[index].surfaces[i].tolist(),
+            }
+            for i in np.argsort(-means["filtered"])[:_WORST]
+        ]
+    return sorted(found, key=lambda each: -each["filtered"])[:_WORST]
+
+
+def _swatches(study: Study, sides: dict[str, Array]) -> dict[str, Any]:
+    """The ColorChecker under D65, corrected by a matrix fitted to the training surfaces."""
+    inputs = Inputs(study.inputs.grid)
+    chart = inputs.one(Source(file="colorchecker", extrapolate="hold"), "reflectance", "chart")
+    daylight = inputs.one(Source(file="D65", extrapolate="hold"), "illuminant", "light").values
+    scene = Scene(study.scene.camera, study.scene.observer, (), ridge=study.scene.ridge)
+    correction = LinearCorrection(scene, SignalSet.of(study.scene.sets[0].training, daylight))
+    fits = {side: correction.fit(each) for side, each in sides.items()}
+    sensors = {"true": correction.observer} | {
+        side: fit.matrices @ fit.sensors for side, fit in fits.items()
+    }
+    relative = {
+        side: each[0] @ chart.values.T / correction.white.T for side, each in sensors.items()
+    }
+    return {
+        "names": list(chart.names),
+        "relative_xyz": {side: each.T.tolist() for side, each in relative.items()},
+        "delta_e_76": {
+            side: delta_e_76(cielab(relative["true"]), cielab(relative[side])).tolist()
+            for side in sides
+        },
+    }
+
+
+def _convergence(history: tuple[float, ...]) -> dict[str, Any]:
+    steps = thinned_steps(len(history), _HISTORY)
+    return {"iteration": steps, "objective": [history[i] for i in steps]}
+
+
+def thinned_steps(total: int, most: int) -> list[int]:
+    """Return the first steps, then ever fewer of the rest, and always the last."""
+    if total <= most:
+        return list(range(total))
+    return np.unique(np.geomspace(1, total, most).round().astype(int) - 1).tolist()  # type: ignore[no-any-return]

@@ -1,0 +1,88 @@
+"""What the experiments that design an ideal curve have in common."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from prefilter_cli.arrays import Array
+from prefilter_cli.config.model import Config
+from prefilter_cli.config.sections import STARTS
+from prefilter_cli.design.filters import BASES, BasisFilter
+from prefilter_cli.design.problem import Objective
+from prefilter_cli.design.solve import Solution, luther_filter, solve
+from prefilter_cli.errors import InputError
+from prefilter_cli.experiments.study import Study, independent, load_study
+from prefilter_cli.names import some
+from prefilter_cli.runner import Runner
+
+
+def load(config: Config, *, noisy: bool = False) -> Study:
+    """Return the study, with the start's curve if the config names a file."""
+    study = load_study(config, noisy=noisy)
+    if config.filter.basis == "free" and config.filter.size != type(config.filter)().size:
+        study.inputs.notes.append("filter.size has no effect while filter.basis is free")
+    start = config.solver.start
+    if isinstance(start, float) or start.file in STARTS:
+        return study
+    curves = study.inputs.filter(start, "solver.start")
+    if not independent(study.scene.camera * curves.values[0]):
+        raise InputError(
+            f"{curves.label} leaves the camera fewer than three channels, so no solver can start "
+            "from it.\nSet solver.start to flat, or to a broader filter."
+        )
+    return replace(study, curves={"start": curves.values[0]})
+
+
+def qp_backend(config: Config) -> str:
+    from qpsolvers import dense_solvers
+
+    if config.solver.qp not in dense_solvers:
+        raise InputError(
+            f"solver.qp is {config.solver.qp!r}, which is not an installed QP back end.\n"
+            f"Install it with pip, or choose from: {some(dense_solvers)}."
+        )
+    return config.solver.qp
+
+
+def filter_model(config: Config) -> BasisFilter:
+    shape = config.filter
+    basis = BASES[shape.basis](len(config.wavelengths.grid), shape.size)
+    return BasisFilter(basis, shape.bounds, qp_backend(config))
+
+
+def design(
+    study: Study,
+    stages: Sequence[Objective],
+    runner: Runner,
+    watch: Callable[[Array], None] = lambda transmittance: None,
+    start: Array | None = None,
+) -> Solution:
+    """Minimise an objective with the config's filter model and solver, and by default its start."""
+    solver, steps = study.config.solver, count(1)
+
+    def report(transmittance: Array, value: float) -> None:
+        runner.progress("designing", next(steps), None)
+        watch(transmittance)
+
+    return solve(
+        stages,
+        filter_model(study.config),
+        _start(study) if start is None else start,
+        method=solver.method,
+        iterations=solver.iterations,
+        tolerance=solver.tolerance,
+        watch=report,
+    )
+
+
+def _start(study: Study) -> Array | None:
+    start, ones = study.config.solver.start, np.ones(len(study.inputs.grid))
+    if isinstance(start, float):
+        return start * ones
+    if start.file == "luther":
+        return luther_filter(study.scene.camera, study.scene.observer)
+    if start.file == "identity":
+        return None
+    return study.curves.get("start", study.config.filter.max * ones)

@@ -1,0 +1,125 @@
+"""Read a config's sources onto its grid, keeping a record of what was read."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from prefilter_cli import limits
+from prefilter_cli.arrays import Array
+from prefilter_cli.config.source import Source
+from prefilter_cli.errors import InputError
+from prefilter_cli.names import fold
+from prefilter_cli.spectra.catalogue import MAXIMUM_IGNORANCE
+from prefilter_cli.spectra.curves import Kind, Spectra
+from prefilter_cli.spectra.readers import single
+from prefilter_cli.spectra.resample import onto_grid
+from prefilter_cli.spectra.sources import open_source
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Curves on the grid."""
+
+    label: str  # of their source, for messages
+    names: tuple[str, ...]
+    values: Array  # (curves, wavelengths)
+
+    def take(self, chosen: Sequence[int]) -> "Curves":
+        return Curves(self.label, tuple(self.names[i] for i in chosen), self.values[list(chosen)])
+
+
+@dataclass
+class Inputs:
+    grid: Array
+    records: dict[str, Any] = field(default_factory=dict)  # summary.json's `inputs`
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    has_gains: bool = True  # false for a camera whose channels were each scaled to one peak
+
+    def as_read(self, source: Source, kind: Kind, key: str) -> tuple[Spectra, str, bool]:
+        """Return a source's spectra, its label, and whether it is resampled as the papers do."""
+        opened = open_source(source.file, kind, source.options, source.content)
+        spectra, entry = opened.spectra, opened.entry
+        if kind in ("camera", "observer", "filter"):
+            spectra = single(spectra, opened.label)
+        if kind == "camera":
+            self.has_gains = not np.allclose(
+                spectra.values.max(axis=1) / spectra.values.max(initial=1e-300), 1
+            )
+        record = {"name": opened.label, "sha256": opened.sha256, "curves": len(spectra.names)}
+        record |= {"credit": entry.credit, "licence": entry.licence} if entry else {}
+        self.records[key] = record
+        self.note(opened.label, spectra.notes)
+        return spectra, opened.label, bool(entry and entry.point_sample)
+
+    def one(self, source: Source, kind: Kind, key: str) -> Curves:
+        """Return one source's curves on the grid. `key` is its place in the config."""
+        if kind == "reflectance" and fold(source.file) == fold(MAXIMUM_IGNORANCE):
+            self.records[key] = {"name": MAXIMUM_IGNORANCE, "sha256": "", "curves": len(self.grid)}
+            names = tuple(f"{each:g} nm" for each in self.grid)
+            return Curves(MAXIMUM_IGNORANCE, names, np.eye(len(self.grid)))
+        spectra, label, point_sample = self.as_read(source, kind, key)
+        self._check_size(len(spectra.values), kind, label)
+        values, notes = onto_grid(
+            spectra,
+            self.grid,
+            label=label,
+            key=key,
+            extrapolate=source.extrapolate,
+            point_sample=point_sample,
+        )
+        self.note(label, notes)
+        if values.max() > 1e100 or 0 < values.max() < 1e-100:
+            raise InputError(f"{label} peaks at {values.max():g}, too far from 1.\nRescale it.")
+        # A lone curve's heading is usually a quantity, such as "power", and no name.
+        is_lone = len(values) == 1 and not source.select
+        return Curves(label, (label,) if is_lone else spectra.names, values)
+
+    def joined(self, sources: Sequence[Source], kind: Kind, key: str) -> Curves:
+        """Return the curves of several sources as one set."""
+        parts, records = [], []
+        for source in sources:
+            parts.append(self.one(source, kind, key))
+            records.append(self.records[key])
+            self._check_size(sum(len(each.names) for each in parts), kind, key)
+        self.records[key] = records
+        names = distinct([name for each in parts for name in each.names])
+        values = np.vstack([each.values for each in parts])
+        return Curves(" + ".join(each.label for each in parts), names, values)
+
+    def filter(self, source: Source, key: str) -> Curves:
+        """Return a filter's transmittance, which is at most 1 whatever the instrument's noise."""
+        curves = self.one(source, "filter", key)
+        peak = float(curves.values.max())
+        if not 1e-6 < peak < 1.2:
+            raise InputError(
+                f"{curves.label} peaks at a transmittance of {peak:.3g} within "
+                f"{self.grid[0]:g}–{self.grid[-1]:g} nm.\nCheck the file, or set {key}.units."
+            )
+        if peak > 1.005:
+            self.note(curves.label, [f"transmittances above 1, up to {peak:.3g}, were set to 1"])
+        return Curves(curves.label, curves.names, np.minimum(curves.values, 1))
+
+    def note(self, label: str, notes: Sequence[str]) -> None:
+        self.notes += [line for each in notes if (line := f"{label}: {each}") not in self.notes]
+
+    def _check_size(self, curves: int, kind: Kind, label: str) -> None:
+        limit = limits.SURFACE_VALUES
+        if curves * len(self.grid) > limit:
+            raise InputError(
+                f"{label} has {curves:,} {kind} curves on {len(self.grid)} wavelengths, past the "
+                f"limit of {limit:,} values.\nUse fewer curves or a coarser wavelengths.step."
+            )
+
+
+def distinct(names: Sequence[str]) -> tuple[str, ...]:
+    """Return the names, with a number after each repeat."""
+    seen: Counter[str] = Counter()
+    unique = []
+    for name in names:
+        seen[name] += 1
+        unique.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return tuple(unique)

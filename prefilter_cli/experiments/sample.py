@@ -1,0 +1,150 @@
+"""sample: many starts, a few ALS steps from each, and the best. Finlayson and Zhu 2021, III-D."""
+
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from prefilter_cli import limits
+from prefilter_cli.arrays import Array
+from prefilter_cli.assess.scene import Scene
+from prefilter_cli.assess.scores import colour_errors, pooled
+from prefilter_cli.config.model import Config
+from prefilter_cli.design.filters import BasisFilter
+from prefilter_cli.design.objectives.choice import coarse_to_fine
+from prefilter_cli.design.objectives.delta_e import MeanDeltaE
+from prefilter_cli.design.objectives.least_squares import LeastSquares
+from prefilter_cli.design.seeds import draw_seeds, neighbour_angles
+from prefilter_cli.design.solve import Solution, solve
+from prefilter_cli.design.solvers.als_batch import AlternatingBatch
+from prefilter_cli.errors import InputError
+from prefilter_cli.experiments import ideal
+from prefilter_cli.experiments.scoring import mean_error, scored, summarise
+from prefilter_cli.experiments.study import Study
+from prefilter_cli.result import Result
+from prefilter_cli.runner import Runner
+
+_CHUNK = 500  # seeds in one task, whatever the number of workers, so that results repeat
+_BATCH_VALUES = 6_400  # seeds × lights in one ALS step, to stay in the cache
+_SCREENING_SAMPLES = 1_500
+_RESCORED = 60
+
+
+def load(config: Config) -> Study:
+    study = ideal.load(config)
+    size, lights = len(ideal.filter_model(config).basis), len(study.light_names)
+    if size > limits.SEED_TERMS or size * size * lights > limits.LIGHT_VALUES:
+        raise InputError(
+            f"sample cannot search {size} filter terms under {lights:,} lights: its limits are "
+            f"{limits.SEED_TERMS} terms and {limits.LIGHT_VALUES:,} for terms² × lights.\n"
+            "Set filter.basis to cosine with a small filter.size, or use solve-data."
+        )
+    return study
+
+
+def run(study: Study, runner: Runner) -> Result:
+    config, sampling, started = study.config, study.config.sampling, perf_counter()
+    model = ideal.filter_model(config)
+    seeds = draw_seeds(
+        model,
+        sampling.count,
+        sampling.min_angle,
+        config.seed,
+        lambda found: runner.progress("drawing seeds", found, sampling.count),
+    )
+    first, count = seeds.parameters, len(seeds.parameters)
+    chunks = [first[i : i + _CHUNK] for i in range(0, count, _CHUNK)]
+    refine = _Refiner(study.scene, model, 0 if model.is_fixed else sampling.iterations)
+    last, scores = map(
+        np.vstack, zip(*runner.map(refine, chunks, "refining", len(chunks)), strict=True)
+    )
+
+    unrefined = _leaders(study, model, first, scores[:, 0])[0]
+    leaders = _leaders(study, model, last, scores[:, 1])
+    _, index, transmittance = leaders[0]
+    solution = Solution(transmittance, "als", _history(study, model, first[index]), "converged")
+    objective = config.effective_objective
+    if objective != "xyz":
+        solution = _polished(study, [each[2] for each in leaders[: sampling.polish]], runner)
+
+    angles = neighbour_angles(model, first)
+    summary = {
+        "requested": sampling.count,
+        "count": count,
+        "method": seeds.method,
+        "iterations": sampling.iterations,
+        "best_seed": index + 1,
+        "nearest_neighbour_degrees": {"mean": float(angles.mean()), "max": float(angles.max())},
+        "delta_e_76": {
+            "unrefined": _statistics(study, unrefined[2]),
+            "refined": _statistics(study, transmittance),
+            "polished": None if objective == "xyz" else _statistics(study, solution.transmittance),
+        },
+    }
+    table = {
+        "seed": list(range(1, count + 1)),
+        "nearest_neighbour_degrees": angles.tolist(),
+        "screened_delta_e_unrefined": scores[:, 0].tolist(),
+        "screened_delta_e_refined": scores[:, 1].tolist(),
+    }
+    shortfall = (
+        f"only {count:,} of the {sampling.count:,} seeds were found {sampling.min_angle:g}° apart "
+        "within the bounds, and the search went on with those"
+    )
+    return scored(
+        study,
+        "sample",
+        solution,
+        perf_counter() - started,
+        objective=objective,
+        summary={"sampling": summary},
+        tables={"seeds": table},
+        views={"refined_transmittance": transmittance.tolist()},
+        warnings=[shortfall] if count < sampling.count else [],
+    )
+
+
+@dataclass(frozen=True)
+class _Refiner:
+    scene: Scene
+    model: BasisFilter
+    iterations: int
+
+    def __call__(self, seeds: Array) -> tuple[Array, Array]:
+        """Return the refined seeds, and their mean ΔE on a subsample before and after."""
+        als = AlternatingBatch(LeastSquares(self.scene), self.model)
+        size = max(_BATCH_VALUES // sum(len(each.lights) for each in self.scene.sets), 1)
+        refined = seeds.copy()
+        for i in range(0, len(seeds), size):
+            for _ in range(self.iterations):
+                refined[i : i + size] = als.step(refined[i : i + size])
+        screen = MeanDeltaE(self.scene, samples=_SCREENING_SAMPLES)
+        curves = np.stack([seeds, refined], axis=1) @ self.model.basis
+        return refined, np.array([[screen(each)[0] for each in pair] for pair in curves])
+
+
+def _leaders(
+    study: Study, model: BasisFilter, parameters: Array, screened: Array
+) -> list[tuple[float, int, Array]]:
+    """Rescore the best on all the data. Return their scores, rows and curves, best first."""
+    rows = np.argsort(screened, kind="stable")[: max(_RESCORED, study.config.sampling.polish)]
+    curves = {int(row): model.brightest(parameters[row]) for row in rows}
+    return sorted((mean_error(study, curve), row, curve) for row, curve in curves.items())
+
+
+def _history(study: Study, model: BasisFilter, seed: Array) -> tuple[float, ...]:
+    """Retrace the best seed's steps, which the batches keep no record of."""
+    stages, steps = [LeastSquares(study.scene)], study.config.sampling.iterations
+    history = solve(stages, model, seed @ model.basis, method="als", iterations=steps).history
+    return history[: steps + 1]
+
+
+def _polished(study: Study, starts: list[Array], runner: Runner) -> Solution:
+    config = study.config
+    stages = coarse_to_fine(config.effective_objective, study.scene, config.seed)
+    solutions = [ideal.design(study, stages, runner, start=start) for start in starts]
+    return min(solutions, key=lambda each: each.history[-1])
+
+
+def _statistics(study: Study, transmittance: Array) -> dict[str, float]:
+    return summarise(pooled(colour_errors(study.scene, transmittance)))

@@ -1,0 +1,1 @@
+"""Results on disk, in the terminal, as a report, and in other tools' formats."""

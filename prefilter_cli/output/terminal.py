@@ -1,0 +1,124 @@
+"""Show results, messages and progress. No text is ever read as markup."""
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from prefilter_cli.arrays import Array
+from prefilter_cli.output.views import View, counted, is_bare, subject, verdict, views
+from prefilter_cli.result import Result
+from prefilter_cli.runner import Progress
+
+_WIDTH, _HEIGHT = 61, 6
+
+
+def console(*, stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    # A pipe has no width, and a table cut to fit one would lose digits.
+    width = None if stream.isatty() else 200
+    return Console(file=stream, width=width, markup=False, highlight=False, emoji=False)
+
+
+def say(text: str, style: str = "", *, stderr: bool = False) -> None:
+    console(stderr=stderr).print(_text(text, style), soft_wrap=True)
+
+
+def tell(kind: str, message: str) -> None:
+    """Print a note, a warning or an error on stderr."""
+    say(
+        f"{kind}: {message}",
+        {"note": "dim", "warning": "yellow", "error": "red"}[kind],
+        stderr=True,
+    )
+
+
+def show_view(view: View) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, name in enumerate(view.header):
+        is_label = index < view.labels
+        table.add_column(
+            _text(name),
+            justify="left" if is_label else "right",
+            overflow="fold",
+            no_wrap=not is_label,
+        )
+    for row in view.rows:
+        table.add_row(*map(_text, row))
+    say("")
+    if view.title:
+        say(view.title)
+    console().print(table)
+
+
+def show_result(result: Result) -> None:
+    say(f"{result.summary['command']}: {subject(result)}", "bold")
+    for view in views(result):
+        show_view(view)
+    if "filter" in result.tables and not is_bare(result):
+        show_curve(result.wavelengths, result.transmittance, 1, "Transmittance")
+    solver = result.summary.get("solver", {})
+    say("")
+    if solver.get("iterations"):
+        state = "converged" if solver["converged"] else "did not converge"
+        steps = counted(solver["iterations"], "iteration")
+        say(f"{solver['method']} {state} in {steps}, {solver['seconds']:.2f} s.")
+    say(verdict(result), "bold")
+
+
+def show_curve(wavelengths: Array, values: Array, top: float, title: str) -> None:
+    """Draw a curve from 0 to `top` in block characters."""
+    blocks = "    ..:##" if console().options.ascii_only else " ▁▂▃▄▅▆▇█"
+    across = np.linspace(wavelengths[0], wavelengths[-1], _WIDTH)
+    eighths = np.round(np.interp(across, wavelengths, values) / top * _HEIGHT * 8).astype(int)
+    say("")
+    say(title)
+    for row in reversed(range(_HEIGHT)):
+        label = {_HEIGHT - 1: f"{top:.3g}", 0: "0"}.get(row, "")
+        say(f"{label:>7} |" + "".join(blocks[i] for i in np.clip(eighths - 8 * row, 0, 8)).rstrip())
+    say(" " * 9 + "".join(f"{each:<20.0f}" for each in across[::20]).rstrip() + " nm")
+
+
+@contextmanager
+def progress_display(*, quiet: bool) -> Iterator[Progress]:
+    """Yield a callback that draws a bar on a terminal, and names each task once in a log."""
+    seen: list[str] = []
+
+    def log(task: str, done: int, total: int | None) -> None:
+        if not quiet and task not in seen:
+            seen.append(task)
+            say(f"{task}...", stderr=True)
+
+    if quiet or not sys.stderr.isatty():
+        yield log
+        return
+    from rich import progress
+
+    name = progress.TextColumn("{task.description}", markup=False)
+    columns = (
+        name,
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, console=console(stderr=True), transient=True) as bar:
+        current, seen = bar.add_task("reading", total=None), ["reading"]
+
+        def draw(task: str, done: int, total: int | None) -> None:
+            nonlocal current
+            if task != seen[0]:  # a bar's total cannot be made unknown again
+                bar.remove_task(current)
+                current, seen[0] = bar.add_task(task, total=total), task
+            bar.update(current, completed=done)
+
+        yield draw
+
+
+def _text(text: str, style: str = "") -> Text:
+    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text), style)  # no escape codes

@@ -1,0 +1,62 @@
+"""What an experiment returns, and what a result folder holds."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from prefilter_cli.arrays import Array
+
+if TYPE_CHECKING:
+    import pandas
+
+FORMAT = 1
+Table = Mapping[str, Sequence[Any]]  # columns by name
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A filter and its scores, as plain data. docs/results.md describes every field."""
+
+    summary: dict[str, Any]  # summary.json
+    config: dict[str, Any]  # config.yaml
+    tables: dict[str, Table]  # the CSV files, by stem
+    details: dict[str, Any] = field(repr=False)  # details.json: what the report draws
+    attachments: dict[str, bytes] = field(default_factory=dict, repr=False)  # other files
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.summary['command']}, with tables {', '.join(self.tables)}>"
+
+    @property
+    def wavelengths(self) -> Array:
+        """The grid, in nm."""
+        return np.array(self.tables["filter"]["wavelength_nm"], dtype=float)
+
+    @property
+    def transmittance(self) -> Array:
+        """The filter on the grid, as fractions."""
+        return np.array(self.tables["filter"]["transmittance"], dtype=float)
+
+    @property
+    def matrices(self) -> dict[str, Array]:
+        """Each light's 3×3 matrix: XYZ = M · RGB."""
+        table = self.tables["matrices"]
+        values = np.array([table[f"m{i}{j}"] for i in "123" for j in "123"], dtype=float)
+        return dict(zip(table["illuminant"], values.T.reshape(-1, 3, 3), strict=True))
+
+    def table(self, name: str) -> "pandas.DataFrame":
+        """Return one of `tables`, such as "delta_e", as a data frame."""
+        import pandas
+
+        return pandas.DataFrame(dict(self.tables[name]))
+
+
+def columns(rows: Sequence[Mapping[str, Any]]) -> Table:
+    """Return rows as a table. A cell that a row lacks is None."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: [row.get(name) for row in rows] for name in names}
+
+
+def rows(table: Table) -> list[dict[str, Any]]:
+    return [dict(zip(table, cells, strict=True)) for cells in zip(*table.values(), strict=True)]

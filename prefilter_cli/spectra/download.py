@@ -1,0 +1,100 @@
+"""Find a named file: embedded, in PREFILTER_DATA, in the cache, or by download."""
+
+import hashlib
+import os
+from pathlib import Path
+from urllib.parse import quote
+
+from prefilter_cli import limits
+from prefilter_cli.bundled import bundled
+from prefilter_cli.errors import InputError, PrefilterError
+from prefilter_cli.files import exists, read_bytes
+from prefilter_cli.spectra.catalogue import EMBEDDED, Entry
+
+_HOST = "https://raw.githubusercontent.com"
+# For each collection: its folder in a mirror or the cache, and its repository at one commit.
+_UPSTREAM = {
+    "filterdesign": (
+        "filterdesign",
+        "zhedazhu1012/Filterdesign/503dac7508aec9723c0020f3b815c762c725c251",
+    ),
+    "rawtoaces": (
+        "rawtoaces-data",
+        "AcademySoftwareFoundation/rawtoaces-data/e9b8503cf8a0641f40e5345d9757bde60c15f423",
+    ),
+}
+
+
+def url(entry: Entry) -> str:
+    """Return where a public file is downloaded from."""
+    if mirror := os.environ.get("PREFILTER_MIRROR"):
+        return f"{mirror.rstrip('/')}/{quote(_relative(entry))}"
+    return f"{_HOST}/{_UPSTREAM[entry.collection][1]}/{quote(entry.path)}"
+
+
+def local(entry: Entry) -> Path | None:
+    """Return the file if it is on this computer already."""
+    if entry.collection == EMBEDDED:
+        return bundled("datasets") / entry.path
+    for folder in filter(None, os.environ.get("PREFILTER_DATA", "").split(os.pathsep)):
+        if exists(path := Path(folder).expanduser() / _relative(entry)):
+            return path
+    return _cached(entry) if exists(_cached(entry)) else None
+
+
+def fetch(entry: Entry) -> bytes:
+    """Return a named file's content, checked against its hash, downloading it if need be."""
+    if path := local(entry):
+        data = read_bytes(path, limits.FILE_BYTES)
+        if entry.sha256 in ("", hashlib.sha256(data).hexdigest()):
+            return data
+        if path != _cached(entry) or _offline():
+            raise InputError(
+                f"{path} is not the published file for {entry.name}: its SHA-256 differs.\n"
+                f"Replace it with {url(entry)}"
+            )
+    by_hand = (
+        f"Download {url(entry)}\nand save it as {_cached(entry)}\n"
+        f"or as {_relative(entry)} under a folder listed in PREFILTER_DATA."
+    )
+    if _offline():
+        raise InputError(
+            f"{entry.name} is not on this computer, and PREFILTER_OFFLINE forbids downloads.\n"
+            + by_hand
+        )
+    import pooch
+
+    target = _cached(entry)
+    pooch.get_logger().setLevel("WARNING")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        # pooch downloads to a temporary name and renames, so two runs at once are safe.
+        pooch.retrieve(url(entry), entry.sha256, fname=target.name, path=target.parent)
+    except (OSError, ValueError) as error:  # requests' errors are OSErrors
+        raise PrefilterError(
+            f"{entry.name} could not be downloaded: {_cause(error)}.\nTry again later. {by_hand}"
+        ) from error
+    return target.read_bytes()
+
+
+def _cause(error: Exception) -> str:
+    if (response := getattr(error, "response", None)) is not None:
+        return f"the server answered {response.status_code}"
+    if not isinstance(error, OSError):
+        return "what arrived has the wrong SHA-256 hash"
+    return error.strerror or "the connection failed or was cut"
+
+
+def _offline() -> bool:
+    return os.environ.get("PREFILTER_OFFLINE", "").lower() not in ("", "0", "false", "no")
+
+
+def _relative(entry: Entry) -> str:
+    return f"{_UPSTREAM[entry.collection][0]}/{entry.path}"
+
+
+def _cached(entry: Entry) -> Path:
+    from platformdirs import user_cache_path
+
+    folder = os.environ.get("PREFILTER_CACHE") or user_cache_path("prefilter")
+    return Path(folder).expanduser() / _relative(entry)

@@ -1,0 +1,89 @@
+"""The one path by which a name or a file becomes spectra."""
+
+import hashlib
+import io
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from prefilter_cli import limits
+from prefilter_cli.errors import InputError
+from prefilter_cli.files import exists, read_bytes
+from prefilter_cli.names import suggest
+from prefilter_cli.spectra import catalogue, download
+from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
+from prefilter_cli.spectra.readers import read_spectra, select
+
+# The papers' .mat files hold no dependable wavelengths: variable, first wavelength and step.
+_MAT_LAYOUT = {
+    "camera": ("rgb", 400, 10),
+    "reflectance": ("reflectance_SFU", 380, 4),
+    "illuminant": ("illum_SFU_normlized", 380, 4),
+}
+
+
+@dataclass(frozen=True)
+class Opened:
+    spectra: Spectra
+    label: str  # for messages
+    sha256: str
+    entry: catalogue.Entry | None  # for named data
+
+
+def open_source(
+    reference: str, kind: Kind | None, options: ReadOptions, content: bytes | None = None
+) -> Opened:
+    """Read a named data set or a file. `content` stands in for a file that is only in memory."""
+    if content is None and (entry := catalogue.lookup(reference, kind)):
+        data = download.fetch(entry)
+        spectra = _read_named(entry, data, replace(options, select=()))
+        if options.select:
+            spectra = select(spectra, options.select, entry.name)
+        return Opened(spectra, entry.name, hashlib.sha256(data).hexdigest(), entry)
+
+    path = Path(reference)
+    if content is None:
+        if not (exists(path) or path.is_absolute() or path.suffix[1:2].isalpha()):
+            raise InputError(_unknown(reference, kind))
+        content = read_bytes(path, limits.FILE_BYTES)
+    spectra = read_spectra(content, path.name, kind, options)
+    return Opened(spectra, path.name, hashlib.sha256(content).hexdigest(), None)
+
+
+def _unknown(name: str, kind: Kind | None) -> str:
+    if other := catalogue.lookup(name):
+        return f"{name!r} names {other.kind} data, where {kind} data is needed.\nCheck its key."
+    known = catalogue.names(kind)
+    hint = f"{suggest(name, known)} `prefilter datasets list` shows every name."
+    what = f"{kind} name" if kind else "name"
+    return f"{name!r} is neither a file nor a known {what}.\n{hint if known else 'Check the path.'}"
+
+
+@lru_cache(maxsize=16)
+def _read_named(entry: catalogue.Entry, data: bytes, options: ReadOptions) -> Spectra:
+    if not entry.path.endswith(".mat"):
+        units = options.units or ("fraction" if entry.kind == "reflectance" else None)
+        options = replace(options, select=entry.select, units=units)
+        spectra = read_spectra(data, entry.name, entry.kind, options)
+        # Nothing is inferred of data that we know; only what the user asked for is noted.
+        asked = options != ReadOptions(select=entry.select, units=units)
+        return spectra if asked else replace(spectra, notes=())
+
+    if options != ReadOptions():
+        raise InputError(
+            f"{entry.name} is named data, whose units and layout are known.\n"
+            "Remove every option but select and extrapolate."
+        )
+    from scipy.io import loadmat
+
+    variable, first, step = _MAT_LAYOUT[entry.kind]
+    file: Any = io.BytesIO(data)
+    values = np.ascontiguousarray(np.transpose(loadmat(file)[variable]), dtype=float)
+    numbered = (f"{entry.name}-{i + 1}" for i in range(len(values)))
+    names = tuple("RGB" if entry.kind == "camera" else numbered)
+    return Spectra(
+        entry.kind, names, first + step * np.arange(values.shape[1], dtype=float), values
+    )

@@ -1,0 +1,134 @@
+import json
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from hashlib import sha256
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pytest
+
+from prefilter_cli.errors import InputError, PrefilterError
+from prefilter_cli.spectra import catalogue, download
+from prefilter_cli.spectra.curves import ReadOptions
+from prefilter_cli.spectra.sources import open_source
+
+from support import colour, contents
+
+BODY = b"made-up bytes\n" * 2000
+ENTRY = replace(catalogue.lookup("canon-5d-mark-ii"), sha256=sha256(BODY).hexdigest())
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    """A mirror on loopback. Set its `fault` to make it misbehave."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            mirror.asked.append(self.path)
+            body = BODY.upper() if mirror.fault == "hash" else BODY
+            self.send_response(404 if mirror.fault == "404" else 200)
+            self.send_header("Content-Length", str(len(body)))
+            self.end_headers()
+            self.wfile.write(body[:100] if mirror.fault == "cut" else body)
+
+        def log_message(self, *arguments):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as mirror:
+        mirror.asked, mirror.fault = [], None
+        monkeypatch.setenv("PREFILTER_MIRROR", f"http://127.0.0.1:{mirror.server_port}")
+        monkeypatch.setenv("PREFILTER_CACHE", str(tmp_path))
+        monkeypatch.setenv("PREFILTER_DATA", "")
+        monkeypatch.setenv("PREFILTER_OFFLINE", "0")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        threading.Thread(target=mirror.serve_forever, args=[0.01], daemon=True).start()
+        yield mirror
+        mirror.shutdown()
+
+
+def test_a_file_is_downloaded_once(server):
+    assert download.fetch(ENTRY) == download.fetch(ENTRY) == BODY
+    assert server.asked == ["/filterdesign/camera%20spectral%20data/cmf_Canon5D%20Mark%20II.mat"]
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"), [("404", "answered 404"), ("cut", "cut"), ("hash", "wrong SHA-256")]
+)
+def test_a_failed_download_leaves_nothing_and_says_why(server, tmp_path, fault, cause):
+    server.fault = fault
+    with pytest.raises(PrefilterError, match=cause):
+        download.fetch(ENTRY)
+    assert not contents(tmp_path)
+    server.fault = None
+    assert download.fetch(ENTRY) == BODY
+
+
+def test_downloads_at_once_leave_one_good_file(server, tmp_path):
+    with ThreadPoolExecutor(6) as pool:
+        assert set(pool.map(download.fetch, [ENTRY] * 6)) == {BODY}
+    assert list(contents(tmp_path).values()) == [BODY]
+
+
+def test_a_damaged_cache_is_mended_but_a_users_copy_is_not_touched(server, tmp_path, monkeypatch):
+    download.fetch(ENTRY)
+    download.local(ENTRY).write_bytes(b"damaged")
+    assert download.fetch(ENTRY) == BODY
+    download.local(ENTRY).write_bytes(b"damaged")
+    monkeypatch.setenv("PREFILTER_DATA", str(tmp_path))
+    monkeypatch.setenv("PREFILTER_CACHE", str(tmp_path / "other"))
+    with pytest.raises(InputError, match="SHA-256 differs"):
+        download.fetch(ENTRY)
+
+
+def test_offline_the_message_gives_the_url_and_the_place(cli, monkeypatch):
+    monkeypatch.setenv("PREFILTER_DATA", "")
+    message = cli("evaluate", "--camera", "canon-40d", status=2).stderr
+    assert (
+        "/zhedazhu1012/Filterdesign/503dac7508aec9723c0020f3b815c762c725c251/camera%20spectral"
+        in message
+    )
+    assert "filterdesign/camera spectral data/cmf_Canon40D.mat under a folder" in message
+
+
+def test_every_name_opens(paper):
+    for entry in catalogue.entries():
+        assert catalogue.lookup(entry.name) is entry
+        spectra = open_source(entry.name, entry.kind, ReadOptions()).spectra
+        assert spectra.values.shape == (len(spectra.names), len(spectra.wavelengths))
+        assert entry.kind != "camera" or len(spectra.names) == 3
+    assert [len(catalogue.matching(f"{each}/*")) for each in ("filterdesign", "rawtoaces")] == [
+        28,
+        52,
+    ]
+
+
+def test_a_plain_name_is_the_papers_copy():
+    assert catalogue.lookup("Nikon D5100").collection == "filterdesign"
+    assert catalogue.lookup("rawtoaces/nikon-d5100").collection == "rawtoaces"
+
+
+@pytest.mark.parametrize(
+    ("name", "original"),
+    [
+        ("D65", colour.SDS_ILLUMINANTS["D65"]),
+        ("f11", colour.SDS_ILLUMINANTS["FL11"]),
+        ("LED B3", colour.SDS_ILLUMINANTS["LED-B3"]),
+        ("cie-1964", colour.MSDS_CMFS["CIE 1964 10 Degree Standard Observer"]),
+        ("nikon-5100-npl", colour.MSDS_CAMERA_SENSITIVITIES["Nikon 5100 (NPL)"]),
+        ("training-190", colour.characterisation.read_training_data_rawtoaces_v1()),
+    ],
+)
+def test_embedded_data_is_colour_sciences(cli, name, original):
+    shown = json.loads(cli("datasets", "show", name, "--json").stdout)
+    assert list(shown) == ["kind", "names", "wavelengths", "values", "notes"]
+    expected = original.values[np.isin(original.wavelengths, shown["wavelengths"])]
+    np.testing.assert_allclose(np.squeeze(shown["values"]).T, expected, rtol=1e-9)
+
+
+def test_list_fetch_and_show_give_source_and_licence(paper, cli):
+    listed = cli("datasets", "list").stdout
+    assert all(each in listed for each in ("canon-40d", "CC BY-NC-SA 4.0", "Apache-2.0", "Barnard"))
+    assert cli("datasets", "fetch", "sfu-102", "rawtoaces/*").stdout.count("\n") == 53
+    assert "Licence: CC BY-NC-SA" in cli("datasets", "show", "canon-40d").stdout
+    assert "'canon-40d'" in cli("datasets", "fetch", "canon-41d", status=2).stderr

@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+
+from prefilter_cli.assess.cielab import delta_e_2000
+from prefilter_cli.assess.scores import colour_errors, pooled
+from prefilter_cli.assess.vora import vora_value
+from prefilter_cli.design.filters import Bounds
+from prefilter_cli.design.objectives.choice import objective
+from prefilter_cli.design.objectives.least_squares import LeastSquares
+from prefilter_cli.design.objectives.penalties import BoundsPenalty, NormPenalty
+
+from support import SMALL, differences, scene_of
+
+FILTER = np.random.default_rng(0).uniform(0.3, 0.9, 31)
+SCENES = {
+    "plain": {},
+    "target": {"target_illuminant": "D50"},
+    "ridge": {"ridge": 1e-3},
+    "mixed": {
+        "signals": ["maximum-ignorance", {"radiances": "cie-led", "white": "D65", "weight": 2}]
+    },
+    "white noise": {"noise": {"snr_db": 40, "rho": 0.99}},
+    "shot noise": {"noise": {"electrons": 500, "read_noise": 3}},
+}
+
+
+def assert_gradient(function):
+    gradient = function(FILTER)[1]
+    expected = differences(lambda each: function(each)[0], FILTER)
+    np.testing.assert_allclose(gradient, expected, atol=2e-5 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("scene", SCENES)
+@pytest.mark.parametrize("name", ["delta-e-76", "delta-e-2000", "xyz", "sharma"])
+def test_gradients_match_finite_differences(name, scene):
+    assert_gradient(objective(name, scene_of(SMALL, **SCENES[scene]), seed=0, samples=500))
+
+
+def test_penalty_gradients_match_finite_differences():
+    squares = LeastSquares(scene_of(SMALL))
+    assert_gradient(NormPenalty(squares, 1e-3))
+    assert_gradient(BoundsPenalty(squares, Bounds(0.4, 0.8, 0.7), 1.0))
+
+
+@pytest.mark.parametrize("scene", SCENES)
+def test_the_hessian_matches_finite_differences(scene):
+    squares = LeastSquares(scene_of(SMALL, **SCENES[scene]))
+    expected = differences(lambda each: squares(each)[1], FILTER, step=1e-4)
+    np.testing.assert_allclose(
+        squares.hessian(FILTER, exact=True), expected, atol=1e-5 * np.abs(expected).max()
+    )
+
+
+def test_the_objectives_are_the_scores_that_are_reported():
+    scene = scene_of()
+    errors = colour_errors(scene, FILTER)
+    assert objective("delta-e-76", scene, 0)(FILTER)[0] == pytest.approx(
+        pooled(errors).mean(), rel=1e-5
+    )
+    errors = colour_errors(scene, FILTER, [delta_e_2000])
+    assert objective("delta-e-2000", scene, 0)(FILTER)[0] == pytest.approx(
+        pooled(errors).mean(), rel=0.02
+    )
+    vora = LeastSquares.vora(scene.camera, scene.observer)
+    assert 1 - vora(FILTER)[0] == pytest.approx(vora_value(scene.camera * FILTER, scene.observer))
+
+
+def test_sharmas_q_is_vrhels_equation_10():
+    scene = scene_of(reflectances="colorchecker", illuminants="D65", noise={"snr_db": 40})
+    signals = (scene.sets[0].surfaces * scene.sets[0].lights).T
+    k, h, a = signals @ signals.T / 24, scene.camera.T, scene.observer.T
+    noise = np.trace(h.T @ k @ h) / 1e4 * np.eye(3)
+    fh, projector = FILTER[:, None] * h, a @ np.linalg.pinv(a)
+    tau = np.trace(projector @ k @ fh @ np.linalg.inv(fh.T @ k @ fh + noise) @ fh.T @ k)
+    assert LeastSquares.sharma(scene)(FILTER)[0] == pytest.approx(1 - tau / np.trace(projector @ k))

@@ -1,0 +1,110 @@
+import json
+import signal
+
+import pytest
+
+from prefilter_cli.output import folder
+
+from support import contents, process
+
+DARKER = ("--set", "filter.min=0.3")
+
+
+@pytest.fixture
+def old(cli, tmp_path):
+    """A result in `out`, beside a file of the user's."""
+    cli("solve-data", "--set", "filter.min=0.7", "--out", "out")
+    (tmp_path / "out" / "notes.txt").write_text("mine")
+    return contents(tmp_path / "out")
+
+
+def failing_rename(count, action):
+    return f"""
+import itertools, os, signal
+calls, real = itertools.count(1), os.replace
+def replace(*paths):
+    if next(calls) == {count}:
+        {action}
+    real(*paths)
+os.replace = replace
+"""
+
+
+def test_a_rerun_replaces_its_own_files_only(old, cli, tmp_path):
+    cli("solve-data", *DARKER, "--out", "out")
+    new = contents(tmp_path / "out")
+    assert (
+        new.keys() == old.keys()
+        and new["notes.txt"] == b"mine"
+        and new["filter.csv"] != old["filter.csv"]
+    )
+
+
+def test_a_users_file_of_the_same_name_is_not_replaced(cli, tmp_path):
+    (tmp_path / "config.yaml").write_text("seed: 1  # my notes")
+    message = cli("evaluate", "--config", "config.yaml", "--out", ".", status=2).stderr
+    assert "config.yaml would be replaced" in message
+    assert contents(tmp_path) == {"config.yaml": b"seed: 1  # my notes"}
+    assert "is a file" in cli("evaluate", "--out", "config.yaml/inner", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "prelude",
+    [
+        "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))",
+        failing_rename(4, "os.kill(os.getpid(), signal.SIGTERM)"),
+        failing_rename(10, "raise KeyboardInterrupt"),
+        failing_rename(13, "raise OSError(28, 'No space left on device')"),
+    ],
+)
+def test_a_failed_write_leaves_the_old_result(old, tmp_path, prelude):
+    running = process(
+        "solve-data", *DARKER, "--out", "out", "--quiet", cwd=tmp_path, prelude=prelude
+    )
+    message = running.communicate()[1]
+    assert running.returncode == 1 and message.startswith(b"error: ")
+    assert contents(tmp_path / "out") == old
+
+
+@pytest.mark.parametrize("count", [1, 3, 10])
+def test_after_a_kill_the_old_result_opens_whole(old, tmp_path, count):
+    prelude = failing_rename(count, "os.kill(os.getpid(), signal.SIGKILL)")
+    running = process("solve-data", *DARKER, "--out", "out", cwd=tmp_path, prelude=prelude)
+    running.communicate()
+    assert running.returncode == -signal.SIGKILL
+    left = contents(tmp_path / "out")
+    assert (
+        "summary.json" not in left or old.items() <= left.items()
+    )  # never a mixture that looks whole
+    assert folder.load(tmp_path / "out").config["filter"]["min"] == 0.7
+    assert contents(tmp_path / "out") == old
+
+
+def test_two_runs_at_once_do_not_mix(tmp_path):
+    slow = (
+        "import os, time; real = os.replace; os.replace = lambda *a: (time.sleep(0.05), real(*a))"
+    )
+    runs = [
+        process(
+            "solve-data", "--set", f"filter.min={low}", "--out", "out", cwd=tmp_path, prelude=slow
+        )
+        for low in (0.3, 0.7)
+    ]
+    assert [(each.communicate(), each.returncode)[1] for each in runs] == [0, 0]
+    result = folder.load(tmp_path / "out")
+    assert result.transmittance.min() == result.summary["transmittance"]["min"]
+    assert result.transmittance.min() == pytest.approx(result.config["filter"]["min"])
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("summary.json", "{", "damaged"),
+        ("summary.json", json.dumps({"format": 2}), "Upgrade"),
+        ("filter.csv", "a,b\n1", "filter.csv is damaged"),
+    ],
+)
+def test_a_damaged_or_newer_result_is_refused(old, tmp_path, name, text, words):
+    (tmp_path / "out" / name).write_text(text)
+    with pytest.raises(folder.InputError, match=words):
+        folder.load(tmp_path / "out")
