@@ -17,3 +17,4 @@ SURFACE_VALUES = 50_000_000  # surfaces × grid wavelengths
 SWEEP_POINTS = 10_000
 SEED_TERMS = 64  # in the basis that `sample` searches
 XLSX_ELEMENTS = 10_000_000  # of XML, about two for each cell
+STOCK_FILTERS = 5_000

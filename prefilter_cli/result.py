@@ -60,3 +60,15 @@ def columns(rows: Sequence[Mapping[str, Any]]) -> Table:
 
 def rows(table: Table) -> list[dict[str, Any]]:
     return [dict(zip(table, cells, strict=True)) for cells in zip(*table.values(), strict=True)]
+
+
+def dig(data: Any, path: str) -> Any:
+    """Return what a dotted path names in nested mappings."""
+    for key in path.split("."):
+        data = data[key]
+    return data
+
+
+def listed(records: Any) -> list[dict[str, Any]]:
+    """Return one of a summary's `inputs` as a list: a key that joins sources has several."""
+    return records if isinstance(records, list) else [records]

@@ -9,7 +9,17 @@ from prefilter_cli.result import Table
 
 _FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
 # Their cells are names, even where they look like numbers.
-_TEXT_COLUMNS = {"illuminant", "material", "stack", "camera", "folder", "error", "row", "note"}
+_TEXT_COLUMNS = {
+    "illuminant",
+    "material",
+    "stack",
+    "camera",
+    "folder",
+    "error",
+    "row",
+    "column",
+    "note",
+}
 
 
 def to_csv(table: Table) -> bytes:

@@ -80,3 +80,12 @@ def contents(folder):
         for each in folder.rglob("*")
         if each.is_file()
     }
+
+
+def commands(group):
+    """Return every command by its path, such as "datasets show"."""
+    found = {}
+    for name, command in group.commands.items():
+        inner = commands(command) if hasattr(command, "commands") else {"": command}
+        found |= {f"{name} {path}".strip(): each for path, each in inner.items()}
+    return found

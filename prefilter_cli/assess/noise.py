@@ -1,6 +1,7 @@
 """Sensor noise. Its variance is `floor + slope · response`, set for each light with no filter."""
 
 from dataclasses import dataclass
+from math import log10
 
 import numpy as np
 
@@ -17,6 +18,10 @@ class WhiteNoise:
         """Return each light's floor and slope, from its mean |RGB|² and its white's RGB."""
         return power / 10 ** (self.snr_db / 10), np.zeros_like(power)
 
+    def exposed(self, factor: float) -> "WhiteNoise":
+        """Return the noise in that many times the light."""
+        return WhiteNoise(self.snr_db + 20 * log10(factor))
+
 
 @dataclass(frozen=True)
 class ShotNoise:
@@ -29,6 +34,10 @@ class ShotNoise:
         """Return each light's floor and slope, from its mean |RGB|² and its white's RGB."""
         electron = white.max(axis=-1) / self.electrons
         return (self.read_noise * electron) ** 2, electron
+
+    def exposed(self, factor: float) -> "ShotNoise":
+        """Return the noise in that many times the light."""
+        return ShotNoise(self.electrons * factor, self.read_noise)
 
 
 Noise = WhiteNoise | ShotNoise

@@ -5,8 +5,11 @@ from typing import Annotated
 
 import typer
 
-from prefilter_cli.cli import datasets, experiments, process
+from prefilter_cli.cli import datasets, experiments, init, process, results, tables
+from prefilter_cli.cli.experiments import parallel, serial
 from prefilter_cli.version import __version__
+
+Entry = tuple[str, Callable[..., None], str, str]
 
 app = typer.Typer(
     name="prefilter",
@@ -21,19 +24,6 @@ data_app = typer.Typer(
     epilog="Example: prefilter datasets show my-camera.csv --kind camera",
     no_args_is_help=True,
 )
-
-
-def _add(
-    parent: typer.Typer,
-    panel: str | None,
-    name: str,
-    command: Callable[..., None],
-    help: str,
-    example: str,
-) -> None:
-    path = name if parent is app else f"datasets {name}"
-    epilog = f"Example: prefilter {path} {example}"
-    parent.command(name, help=help, epilog=epilog, rich_help_panel=panel)(command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -52,87 +42,114 @@ def _options(
     pass
 
 
-_serial, _parallel = experiments.serial, experiments.parallel
-_IDEAL, _MAKE, _USE, _DATA = (
-    "Design an ideal filter",
-    "Make or buy one",
-    "Score, compare and share",
-    "Get started",
-)
+# Each group's commands: the name, the function, what it does, and an example's arguments.
+_COMMANDS: dict[str, list[Entry]] = {
+    "Get started": [
+        ("init", init.init, "Write a short config to start from.", "--camera my-camera.csv"),
+        ("schema", init.schema, "Print the JSON Schema of a config, for an editor.", ""),
+    ],
+    "Design an ideal filter": [
+        (
+            "solve-data",
+            serial,
+            "Design for given surfaces and lights. Start here.",
+            "--camera my-camera.csv --set filter.min=0.2",
+        ),
+        (
+            "solve-luther",
+            serial,
+            "Design from the camera's curves, for the Luther condition.",
+            "--set filter.min=0.2",
+        ),
+        (
+            "solve-vora",
+            serial,
+            "Design from the camera's curves, for the Vora-Value.",
+            "--set filter.mean=0.5",
+        ),
+        ("solve-noise", serial, "Design for a given noise level.", "--set noise.snr_db=50"),
+        (
+            "sample",
+            parallel,
+            "Design from many random starts, as the TIP paper does.",
+            "--set filter.basis=cosine --set filter.min=0.2 --set sampling.count=500",
+        ),
+    ],
+    "Make or buy one": [
+        (
+            "solve-coating",
+            parallel,
+            "Design a thin-film stack.",
+            "--set filter.mean=0.5 --set coating.max_layers=8 --set coating.starts=4",
+        ),
+        (
+            "pick",
+            serial,
+            "Choose among stock filters, alone and stacked.",
+            "--set stock.folder=my-filters --set filter.mean=0.2",
+        ),
+        (
+            "tolerance",
+            results.tolerance,
+            "Simulate a design's manufacture, and write a supplier's sheet.",
+            "results/default/solve-coating --set tolerance.thickness_error=2",
+        ),
+    ],
+    "Score, compare and share": [
+        (
+            "evaluate",
+            experiments.evaluate,
+            "Score a filter, or the bare camera.",
+            "--camera my-camera.csv --filter my-filter.csv",
+        ),
+        (
+            "sweep",
+            parallel,
+            "Run an experiment over a grid of settings or cameras.",
+            "--set 'sweep.over={filter.mean: [0.4, 0.6, 0.8]}'",
+        ),
+        (
+            "report",
+            results.report,
+            "Write a result's report.html and plots.",
+            "results/default/solve-data",
+        ),
+        (
+            "export",
+            results.export,
+            "Write a result in another tool's format.",
+            "results/default/solve-data --format clf --illuminant D65 --out camera.clf",
+        ),
+        ("tables", tables.tables, "Regenerate the five papers' tables and figures.", "cic-1"),
+    ],
+}
+_DATA_COMMANDS: list[Entry] = [
+    ("list", datasets.list_names, "List the named data, with source and licence.", "--kind camera"),
+    (
+        "fetch",
+        datasets.fetch,
+        "Download public data now, for use offline.",
+        "canon-40d sfu-1995 sfu-102",
+    ),
+    (
+        "show",
+        datasets.show,
+        "Show what is read from a name or a file.",
+        "my-camera.csv --kind camera",
+    ),
+]
 
-app.add_typer(data_app, name="datasets", rich_help_panel=_DATA)
-_add(
-    data_app,
-    None,
-    "list",
-    datasets.list_names,
-    "List the named data, with source and licence.",
-    "--kind camera",
-)
-_add(
-    data_app,
-    None,
-    "fetch",
-    datasets.fetch,
-    "Download public data now, for use offline.",
-    "canon-40d sfu-1995 sfu-102",
-)
-_add(
-    data_app,
-    None,
-    "show",
-    datasets.show,
-    "Show what is read from a name or a file.",
-    "my-camera.csv --kind camera",
-)
-_add(
-    app,
-    _IDEAL,
-    "solve-data",
-    _serial("solve-data"),
-    "Design for given surfaces and lights. Start here.",
-    "--camera my-camera.csv --set filter.min=0.2",
-)
-_add(
-    app,
-    _IDEAL,
-    "solve-luther",
-    _serial("solve-luther"),
-    "Design from the camera's curves alone, for the Luther condition.",
-    "--set filter.min=0.2",
-)
-_add(
-    app,
-    _IDEAL,
-    "solve-vora",
-    _serial("solve-vora"),
-    "Design from the camera's curves alone, for the best Vora-Value.",
-    "--set filter.mean=0.5",
-)
-_add(
-    app,
-    _IDEAL,
-    "solve-noise",
-    _serial("solve-noise"),
-    "Design for a given noise level.",
-    "--set noise.snr_db=50",
-)
-_add(
-    app,
-    _IDEAL,
-    "sample",
-    _parallel("sample"),
-    "Design from many random starts, as the TIP paper does.",
-    "--set filter.basis=cosine --set filter.min=0.2 --set sampling.count=500",
-)
-_add(
-    app,
-    _USE,
-    "evaluate",
-    experiments.evaluate,
-    "Score a filter, or the bare camera.",
-    "--camera my-camera.csv --filter my-filter.csv",
-)
+
+def _add(parent: typer.Typer, path: str, panel: str | None, entries: list[Entry]) -> None:
+    for name, function, summary, example in entries:
+        epilog = f"Example: {path} {name} {example}".strip()
+        parent.command(name, help=summary, epilog=epilog, rich_help_panel=panel)(function)
+
+
+for _panel, _entries in _COMMANDS.items():
+    _add(app, "prefilter", _panel, _entries)
+_add(data_app, "prefilter datasets", None, _DATA_COMMANDS)
+app.add_typer(data_app, name="datasets", rich_help_panel="Get started")
 
 
 def main() -> None:

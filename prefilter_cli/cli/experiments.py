@@ -1,11 +1,10 @@
 """The commands that run an experiment on a config."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Context, Option
 
 from prefilter_cli.cli.options import (
     Camera,
@@ -19,44 +18,38 @@ from prefilter_cli.cli.options import (
     Workers,
 )
 from prefilter_cli.cli.process import reporting_errors
+from prefilter_cli.errors import PrefilterError
 
 
-def serial(name: str) -> Callable[..., None]:
-    """Return the command for an experiment that runs in one process."""
-
-    def command(
-        config: ConfigFile = None,
-        settings: Settings = None,
-        camera: Camera = None,
-        out: Out = None,
-        json: Json = False,
-        quiet: Quiet = False,
-        report: Report = False,
-    ) -> None:
-        _run(name, config, settings, {"camera": camera}, out, json, quiet, report)
-
-    return command
+def serial(
+    context: Context,
+    config: ConfigFile = None,
+    settings: Settings = None,
+    camera: Camera = None,
+    out: Out = None,
+    json: Json = False,
+    quiet: Quiet = False,
+    report: Report = False,
+) -> None:
+    """Serves every experiment that runs in one process; the command's name tells which."""
+    _run(str(context.info_name), config, settings, {"camera": camera}, out, json, quiet, report)
 
 
-def parallel(name: str) -> Callable[..., None]:
-    """Return the command for an experiment that shares its work out."""
-
-    def command(
-        config: ConfigFile = None,
-        settings: Settings = None,
-        camera: Camera = None,
-        out: Out = None,
-        json: Json = False,
-        quiet: Quiet = False,
-        report: Report = False,
-        workers: Workers = None,
-        scheduler: Scheduler = None,
-    ) -> None:
-        _run(
-            name, config, settings, {"camera": camera}, out, json, quiet, report, workers, scheduler
-        )
-
-    return command
+def parallel(
+    context: Context,
+    config: ConfigFile = None,
+    settings: Settings = None,
+    camera: Camera = None,
+    out: Out = None,
+    json: Json = False,
+    quiet: Quiet = False,
+    report: Report = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Serves every experiment that shares its work out."""
+    name = str(context.info_name)
+    _run(name, config, settings, {"camera": camera}, out, json, quiet, report, workers, scheduler)
 
 
 def evaluate(
@@ -94,4 +87,15 @@ def _run(
 
     config = build_config(file, settings, sources)
     delivery = Delivery(out or default_folder(file, name), json, quiet, report, workers, scheduler)
-    delivery.run(partial(run_experiment, name, config))
+    if name != "sweep":
+        delivery.run(partial(run_experiment, name, config))
+        return
+    from prefilter_cli.experiments import sweep
+    from prefilter_cli.output.folder import Points
+
+    result = delivery.run(partial(sweep.run, config, store=Points(delivery.out)))
+    if failed := result.summary["sweep"]["failed"]:
+        raise PrefilterError(
+            f"{failed} of the points failed; sweep.csv gives each cause.\n"
+            "Mend them and run the sweep again: the finished points are kept."
+        )

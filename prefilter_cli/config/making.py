@@ -30,7 +30,7 @@ class Coating(Section):
 
     materials: Sources = Field(
         default=named("Ta2O5", "SiO2"),
-        description="Built-in names or files of n and k, laid in turn.",
+        description="The films: built-in names, or files of n and k.",
     )
     substrate: Source = Field(
         default=named("N-BK7")[0], description="A built-in name or a file of n."

@@ -1,6 +1,7 @@
 """The config that every command shares."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -83,7 +84,7 @@ class Config(Section):
             )
         if not self.illuminants or not (self.reflectances or self.signals):
             raise ValueError("there is nothing to look at.\nName reflectances and illuminants.")
-        if len(list(self.sources())) > limits.SOURCES:
+        if len(list(_sources(self))) > limits.SOURCES:
             raise ValueError(f"it names over {limits.SOURCES:,} sources.\nJoin them into a file.")
         return self
 
@@ -93,9 +94,9 @@ class Config(Section):
         needs_squares = self.solver.method in ("als", "gauss-newton")
         return "xyz" if needs_squares and self.objective != "sharma" else self.objective
 
-    def sources(self) -> Iterator[Source]:
-        """Yield every source in the config, however deep."""
-        return _sources(self)
+    def attachments(self) -> dict[str, bytes]:
+        """Return the sources that are only in memory, as the files that config.yaml names."""
+        return {Path(each.file).name: each.content for each in _sources(self) if each.content}
 
     def dump(self) -> dict[str, Any]:
         """Return plain data that loads as the same config."""

@@ -8,7 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from prefilter_cli import limits
 from prefilter_cli.arrays import Array
 from prefilter_cli.config.base import Section
-from prefilter_cli.config.source import Source, Sources, locate, named
+from prefilter_cli.config.source import SOURCE_KEYS, Source, Sources, locate, named
 from prefilter_cli.design.filters import Bounds
 from prefilter_cli.design.solve import Method
 from prefilter_cli.names import find, fold
@@ -225,7 +225,7 @@ class Sampling(Section):
     min_angle: float = Field(
         default=1.0, ge=0, le=90, description="The least angle between two, in degrees."
     )
-    iterations: int = Field(default=10, ge=0, le=10_000, description="ALS steps from each seed.")
+    iterations: int = Field(default=10, ge=0, le=1000, description="ALS steps from each seed.")
     polish: int = Field(
         default=3, ge=1, le=1000, description="The leaders polished on the objective."
     )
@@ -259,7 +259,7 @@ class Sweep(Section):
                 return {inner: located(each, inner) for inner, each in value.items()}
             if isinstance(value, list):
                 return [located(each, key) for each in value]
-            is_path = str(key).rpartition(".")[2] in _PATH_KEYS and isinstance(value, str)
+            is_path = str(key).rpartition(".")[2] in SOURCE_KEYS and isinstance(value, str)
             return locate(value, info) if is_path and not find(value, STARTS) else value
 
         if not isinstance(over, dict):
@@ -268,9 +268,3 @@ class Sweep(Section):
         if not lists or not all(lists.values()):
             raise ValueError("it lists no values.\nWrite, say, {filter.min: [0.2, 0.4]}.")
         return located(lists, "over")
-
-
-_PATH_KEYS = {
-    *("camera", "reflectances", "illuminants", "target_illuminant", "observer", "radiances"),
-    *("white", "file", "filter", "start", "folder", "materials", "substrate"),
-}

@@ -15,10 +15,17 @@ from pydantic import (
 from pydantic.json_schema import SkipJsonSchema
 
 from prefilter_cli.config.base import Section
+from prefilter_cli.fabrication.materials import MATERIALS
 from prefilter_cli.files import exists
-from prefilter_cli.names import fold
+from prefilter_cli.names import find
 from prefilter_cli.spectra import catalogue
 from prefilter_cli.spectra.curves import ReadOptions, Units, WavelengthUnits
+
+# The last part of every key whose value may be a name or a path.
+SOURCE_KEYS = {
+    *("camera", "reflectances", "illuminants", "target_illuminant", "observer", "radiances"),
+    *("white", "file", "filter", "start", "folder", "materials", "substrate"),
+}
 
 
 class Typed(str):
@@ -45,7 +52,7 @@ def locate(text: Any, info: ValidationInfo) -> Any:
 
 
 def is_name(text: str) -> bool:
-    return bool(catalogue.lookup(text)) or fold(text) == fold(catalogue.MAXIMUM_IGNORANCE)
+    return bool(catalogue.lookup(text) or find(text, [catalogue.MAXIMUM_IGNORANCE, *MATERIALS]))
 
 
 def _as_list(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """What the report draws besides the tables, so that a result folder needs no input to be shown."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,14 @@ from prefilter_cli.arrays import Array
 from prefilter_cli.assess.cielab import cielab, delta_e_76
 from prefilter_cli.assess.correction import LinearCorrection
 from prefilter_cli.assess.scene import Scene, SignalSet
-from prefilter_cli.assess.scores import pooled
+from prefilter_cli.assess.scores import colour_errors, pooled
+from prefilter_cli.assess.snr import noise_figures
 from prefilter_cli.config.source import Source
 from prefilter_cli.design.solve import Solution
 from prefilter_cli.experiments.inputs import Inputs
 from prefilter_cli.experiments.study import Study
 
-_BINS, _WORST, _HISTORY = 60, 8, 500
+_BINS, _WORST, _HISTORY, _NOISE_SAMPLES = 60, 8, 500, 10_000
 
 
 def details(study: Study, solution: Solution, errors: dict[str, list[Array]]) -> dict[str, Any]:
@@ -24,7 +26,8 @@ def details(study: Study, solution: Solution, errors: dict[str, list[Array]]) ->
         "histogram": _histogram(errors),
         "worst": _worst(study, errors),
         "swatches": _swatches(study, sides),
-        "convergence": _convergence(solution.history),
+        **({"convergence": _convergence(solution.history)} if solution.iterations else {}),
+        **({"noise_curve": _noise_curve(study, sides)} if study.scene.noise else {}),
     }
 
 
@@ -92,13 +95,23 @@ def _swatches(study: Study, sides: dict[str, Array]) -> dict[str, Any]:
     }
 
 
+def _noise_curve(study: Study, sides: dict[str, Array]) -> dict[str, Any]:
+    """Mean ΔE*ab on a subsample, from three stops less light to five more."""
+    assert study.scene.noise
+    scene = study.scene.thinned(_NOISE_SAMPLES)
+    found: dict[str, list[float]] = {"snr_db": [], **{side: [] for side in sides}}
+    for stops in range(-3, 6):
+        lit = replace(scene, noise=study.scene.noise.exposed(2.0**stops))
+        found["snr_db"].append(noise_figures(lit, sides["native"], 1, 0)["snr_db"])
+        lit = lit.repeated(lit.draws_for(_NOISE_SAMPLES))
+        for side, each in sides.items():
+            found[side].append(float(pooled(colour_errors(lit, each)).mean()))
+    return found
+
+
 def _convergence(history: tuple[float, ...]) -> dict[str, Any]:
-    steps = thinned_steps(len(history), _HISTORY)
+    """The first steps, then ever fewer of the rest, and always the last."""
+    steps = list(range(len(history)))
+    if len(steps) > _HISTORY:
+        steps = sorted({round(each) - 1 for each in np.geomspace(1, len(steps), _HISTORY)})
     return {"iteration": steps, "objective": [history[i] for i in steps]}
-
-
-def thinned_steps(total: int, most: int) -> list[int]:
-    """Return the first steps, then ever fewer of the rest, and always the last."""
-    if total <= most:
-        return list(range(total))
-    return np.unique(np.geomspace(1, total, most).round().astype(int) - 1).tolist()  # type: ignore[no-any-return]

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -37,31 +38,22 @@ class Inputs:
     records: dict[str, Any] = field(default_factory=dict)  # summary.json's `inputs`
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    has_gains: bool = True  # false for a camera whose channels were each scaled to one peak
+    camera: Spectra | None = None  # as read, before resampling
 
-    def as_read(self, source: Source, kind: Kind, key: str) -> tuple[Spectra, str, bool]:
-        """Return a source's spectra, its label, and whether it is resampled as the papers do."""
-        opened = open_source(source.file, kind, source.options, source.content)
-        spectra, entry = opened.spectra, opened.entry
-        if kind in ("camera", "observer", "filter"):
-            spectra = single(spectra, opened.label)
-        if kind == "camera":
-            self.has_gains = not np.allclose(
-                spectra.values.max(axis=1) / spectra.values.max(initial=1e-300), 1
-            )
-        record = {"name": opened.label, "sha256": opened.sha256, "curves": len(spectra.names)}
-        record |= {"credit": entry.credit, "licence": entry.licence} if entry else {}
-        self.records[key] = record
-        self.note(opened.label, spectra.notes)
-        return spectra, opened.label, bool(entry and entry.point_sample)
+    def one(self, source: Source, kind: Kind, key: str, *, many: bool = False) -> Curves:
+        """Return one source's curves on the grid. `key` is its place in the config.
 
-    def one(self, source: Source, kind: Kind, key: str) -> Curves:
-        """Return one source's curves on the grid. `key` is its place in the config."""
+        A file of filters may hold `many`; replicates of one are averaged even so.
+        """
         if kind == "reflectance" and fold(source.file) == fold(MAXIMUM_IGNORANCE):
             self.records[key] = {"name": MAXIMUM_IGNORANCE, "sha256": "", "curves": len(self.grid)}
             names = tuple(f"{each:g} nm" for each in self.grid)
             return Curves(MAXIMUM_IGNORANCE, names, np.eye(len(self.grid)))
-        spectra, label, point_sample = self.as_read(source, kind, key)
+        opened = open_source(source.file, kind, source.options, source.content)
+        spectra, label, entry = opened.spectra, opened.label, opened.entry
+        if kind in ("camera", "observer", "filter"):
+            with suppress(*[InputError] * many):
+                spectra = single(spectra, label)
         self._check_size(len(spectra.values), kind, label)
         values, notes = onto_grid(
             spectra,
@@ -69,11 +61,17 @@ class Inputs:
             label=label,
             key=key,
             extrapolate=source.extrapolate,
-            point_sample=point_sample,
+            point_sample=bool(entry and entry.point_sample),
         )
-        self.note(label, notes)
         if values.max() > 1e100 or 0 < values.max() < 1e-100:
             raise InputError(f"{label} peaks at {values.max():g}, too far from 1.\nRescale it.")
+
+        self.note(label, [*spectra.notes, *notes])
+        self.records[key] = {"name": label, "sha256": opened.sha256, "curves": len(values)}
+        if entry:
+            self.records[key] |= {"credit": entry.credit, "licence": entry.licence}
+        if kind == "camera":
+            self.camera = spectra
         # A lone curve's heading is usually a quantity, such as "power", and no name.
         is_lone = len(values) == 1 and not source.select
         return Curves(label, (label,) if is_lone else spectra.names, values)
@@ -90,9 +88,9 @@ class Inputs:
         values = np.vstack([each.values for each in parts])
         return Curves(" + ".join(each.label for each in parts), names, values)
 
-    def filter(self, source: Source, key: str) -> Curves:
+    def filter(self, source: Source, key: str, *, many: bool = False) -> Curves:
         """Return a filter's transmittance, which is at most 1 whatever the instrument's noise."""
-        curves = self.one(source, "filter", key)
+        curves = self.one(source, "filter", key, many=many)
         peak = float(curves.values.max())
         if not 1e-6 < peak < 1.2:
             raise InputError(

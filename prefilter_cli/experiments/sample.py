@@ -1,6 +1,7 @@
 """sample: many starts, a few ALS steps from each, and the best. Finlayson and Zhu 2021, III-D."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from time import perf_counter
 
 import numpy as np
@@ -27,6 +28,7 @@ from prefilter_cli.runner import Runner
 _CHUNK = 500  # seeds in one task, whatever the number of workers, so that results repeat
 _BATCH_VALUES = 6_400  # seeds × lights in one ALS step, to stay in the cache
 _SCREENING_SAMPLES = 1_500
+_RETRACED = 10  # of a task's seeds, by their first score and again by their last
 _RESCORED = 60
 
 
@@ -99,7 +101,7 @@ def run(study: Study, runner: Runner) -> Result:
         objective=objective,
         summary={"sampling": summary},
         tables={"seeds": table},
-        views={"refined_transmittance": transmittance.tolist()},
+        views={"other_curves": {"best by ALS alone": transmittance.tolist()}},
         warnings=[shortfall] if count < sampling.count else [],
     )
 
@@ -114,13 +116,23 @@ class _Refiner:
         """Return the refined seeds, and their mean ΔE on a subsample before and after."""
         als = AlternatingBatch(LeastSquares(self.scene), self.model)
         size = max(_BATCH_VALUES // sum(len(each.lights) for each in self.scene.sets), 1)
-        refined = seeds.copy()
+        iterates = np.tile(seeds, (self.iterations + 1, 1, 1))
         for i in range(0, len(seeds), size):
-            for _ in range(self.iterations):
-                refined[i : i + size] = als.step(refined[i : i + size])
-        screen = MeanDeltaE(self.scene, samples=_SCREENING_SAMPLES)
-        curves = np.stack([seeds, refined], axis=1) @ self.model.basis
-        return refined, np.array([[screen(each)[0] for each in pair] for pair in curves])
+            for before, after in pairwise(iterates[:, i : i + size]):
+                after[:] = als.step(before)
+
+        objective = MeanDeltaE(self.scene, samples=_SCREENING_SAMPLES)
+
+        def screen(parameters: Array) -> list[float]:
+            return [objective(each)[0] for each in parameters @ self.model.basis]
+
+        scores, refined = np.transpose([screen(seeds), screen(iterates[-1])]), iterates[-1].copy()
+        # ALS passes a run's best filter and drifts on, so the promising runs are retraced.
+        promising = np.unique(np.argsort(scores, axis=0)[:_RETRACED])
+        for row in promising if self.iterations else ():
+            path = screen(iterates[1:, row])
+            scores[row, 1], refined[row] = min(path), iterates[1 + np.argmin(path), row]
+        return refined, scores
 
 
 def _leaders(

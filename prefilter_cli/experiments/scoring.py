@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from math import log2
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -107,7 +106,7 @@ def scored(
         config.dump(),
         shared | (tables or {}),
         details(study, solution, errors) | (views or {}),
-        {Path(each.file).name: each.content for each in config.sources() if each.content},
+        config.attachments(),
     )
 
 
@@ -125,7 +124,7 @@ def fitted_matrices(scene: Scene, transmittance: Array) -> Array:
 
 def mean_error(study: Study, transmittance: Array, key: str = "delta_e_76") -> float:
     """Return the mean ΔE that a result would report for this filter."""
-    scene = study.scene.repeated(_draws(study, study.scene))
+    scene = study.scene.repeated(draws(study, study.scene))
     errors = colour_errors(scene, transmittance, [FORMULAE[key]], seed=study.config.seed)
     return float(pooled(errors).mean())
 
@@ -134,13 +133,14 @@ def summarise(errors: Array) -> dict[str, float]:
     return {name: float(value) for name, value in statistics(errors).items()}
 
 
-def _draws(study: Study, scene: Scene) -> int:
+def draws(study: Study, scene: Scene) -> int:
+    """Return how many times each signal is captured when a filter is scored."""
     asked = study.config.noise.draws if scene.noise and study.config.noise else None
     return asked or scene.draws_for(_NOISY_SAMPLES)
 
 
 def _errors(study: Study, scene: Scene, sides: dict[str, Array], correction: str) -> Errors:
-    scene = scene.repeated(_draws(study, scene))
+    scene = scene.repeated(draws(study, scene))
 
     def behind(transmittance: Array) -> list[Array]:
         formulae, regression = list(FORMULAE.values()), REGRESSIONS.get(correction)
@@ -180,13 +180,13 @@ def _by_light(study: Study, errors: Errors, conditions: dict[str, Array]) -> Tab
 
 
 def _under_noise(study: Study, sides: dict[str, Array], correction: str) -> dict[str, Any]:
-    scene, draws = study.scene, _draws(study, study.scene)
+    scene, count = study.scene, draws(study, study.scene)
     figures = {
-        side: noise_figures(scene, each, draws, study.config.seed) for side, each in sides.items()
+        side: noise_figures(scene, each, count, study.config.seed) for side, each in sides.items()
     }
     return {
         **{name: {side: figures[side][name] for side in sides} for name in figures["native"]},
-        "draws": draws,
+        "draws": count,
         "rho": study.rho,
         "without_noise": _pooled(_errors(study, replace(scene, noise=None), sides, correction)),
     }

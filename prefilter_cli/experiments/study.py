@@ -54,7 +54,9 @@ def load_study(config: Config, *, noisy: bool = False) -> Study:
                 replace(each, gram=model_correlation(each.gram, rho)) for each in scene.sets
             )
             scene = replace(scene, sets=tuple(modelled))
-        if not inputs.has_gains:
+        if inputs.camera and np.allclose(
+            inputs.camera.values.max(axis=1) / inputs.camera.values.max(), 1
+        ):
             inputs.warnings.append(
                 "the camera's three channels peak at one height, so their true gains are lost "
                 "and the noise figures mean little"

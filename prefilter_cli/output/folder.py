@@ -2,7 +2,9 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,7 @@ from prefilter_cli import limits
 from prefilter_cli.config import yaml_text
 from prefilter_cli.config.loading import read_mapping
 from prefilter_cli.errors import InputError
-from prefilter_cli.files import read_bytes
+from prefilter_cli.files import exists, read_bytes
 from prefilter_cli.output.atomic import locked, write_files
 from prefilter_cli.result import FORMAT, Result
 from prefilter_cli.table_text import from_csv, to_csv
@@ -26,14 +28,7 @@ def summary_json(result: Result) -> str:
 
 
 def save(result: Result, folder: Path, extra: Mapping[str, bytes] | None = None) -> None:
-    files = {
-        **(extra or {}),
-        **result.attachments,
-        **{f"{name}.csv": to_csv(table) for name, table in result.tables.items()},
-        "config.yaml": yaml_text.write(result.config).encode(),
-        "details.json": json.dumps(result.details, allow_nan=False).encode(),
-        _SUMMARY: summary_json(result).encode(),
-    }
+    files = {**(extra or {}), **_files(result)}
     check_destination(folder, files)
     write_files(folder, files)
 
@@ -55,10 +50,41 @@ def check_destination(folder: Path, names: Iterable[str] = _SHARED) -> None:
             )
 
 
+def save_beside(result: Result, folder: Path, path: Path, data: bytes) -> None:
+    """Write one file made from the result in `folder`, but never over the result itself."""
+    own = {*_SHARED, *result.attachments, *(f"{name}.csv" for name in result.tables)}
+    if path.name in own and path.parent.resolve() == folder.resolve():
+        raise InputError(f"{path} is part of the result.\nName another file with --out.")
+    if path.is_dir():
+        raise InputError(f"{path} is a folder.\nName a file with --out.")
+    write_files(path.parent, {path.name: data})
+
+
+@dataclass(frozen=True)
+class Points:
+    """A sweep's results, one folder each."""
+
+    folder: Path
+
+    def get(self, name: str) -> Result | None:
+        try:
+            return load(self.folder / "points" / name)
+        except InputError:
+            return None
+
+    def put(self, name: str, result: Result) -> None:
+        place = self.folder / "points" / name
+        write_files(place, _files(result))  # the place is ours, even if what is there is damaged
+
+
+def locate(path: Path) -> Path:
+    """Return the folder, whether it or its summary.json was named."""
+    return path.parent if path.name == _SUMMARY and exists(path) else path
+
+
 def load(folder: Path) -> Result:
-    if folder.name == _SUMMARY and folder.is_file():
-        folder = folder.parent
-    if not folder.is_dir():
+    folder = locate(folder)
+    if not os.access(folder, os.R_OK) or not folder.is_dir():
         raise _not_a_result(folder)
     with locked(folder):
         if not os.path.lexists(folder / _SUMMARY):
@@ -82,10 +108,29 @@ def load(folder: Path) -> Result:
                 summary, read_mapping(folder / "config.yaml"), tables, _json(path), attachments
             )
         except (ValueError, KeyError, TypeError, RecursionError):
-            raise damaged(path) from None
+            raise _damaged(path) from None
 
 
-def damaged(path: Path) -> InputError:
+@contextmanager
+def blaming(folder: Path) -> Iterator[None]:
+    """Report a missing or misshapen field as damage to the folder: it was edited by hand."""
+    try:
+        yield
+    except (KeyError, IndexError, TypeError, ValueError) as error:
+        raise _damaged(folder) from error
+
+
+def _files(result: Result) -> dict[str, bytes]:
+    return {
+        **result.attachments,
+        **{f"{name}.csv": to_csv(table) for name, table in result.tables.items()},
+        "config.yaml": yaml_text.write(result.config).encode(),
+        "details.json": json.dumps(result.details, allow_nan=False).encode(),
+        _SUMMARY: summary_json(result).encode(),
+    }
+
+
+def _damaged(path: Path) -> InputError:
     return InputError(
         f"{path} is damaged, or is not as prefilter wrote it.\n"
         "Run the experiment again, with --config naming the folder's config.yaml."

@@ -1,6 +1,5 @@
 """Show results, messages and progress. No text is ever read as markup."""
 
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from prefilter_cli.arrays import Array
+from prefilter_cli.names import printable
 from prefilter_cli.output.views import View, counted, is_bare, subject, verdict, views
 from prefilter_cli.result import Result
 from prefilter_cli.runner import Progress
@@ -21,9 +21,10 @@ _WIDTH, _HEIGHT = 61, 6
 
 def console(*, stderr: bool = False) -> Console:
     stream = sys.stderr if stderr else sys.stdout
-    # A pipe has no width, and a table cut to fit one would lose digits.
-    width = None if stream.isatty() else 200
-    return Console(file=stream, width=width, markup=False, highlight=False, emoji=False)
+    # Wider than any table: one cut to fit the window would lose digits.
+    return Console(
+        file=stream, width=None if stderr else 1000, markup=False, highlight=False, emoji=False
+    )
 
 
 def say(text: str, style: str = "", *, stderr: bool = False) -> None:
@@ -42,13 +43,7 @@ def tell(kind: str, message: str) -> None:
 def show_view(view: View) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, name in enumerate(view.header):
-        is_label = index < view.labels
-        table.add_column(
-            _text(name),
-            justify="left" if is_label else "right",
-            overflow="fold",
-            no_wrap=not is_label,
-        )
+        table.add_column(_text(name), justify="left" if index < view.labels else "right")
     for row in view.rows:
         table.add_row(*map(_text, row))
     say("")
@@ -121,4 +116,4 @@ def progress_display(*, quiet: bool) -> Iterator[Progress]:
 
 
 def _text(text: str, style: str = "") -> Text:
-    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text), style)  # no escape codes
+    return Text(printable(text), style)

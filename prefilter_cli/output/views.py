@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from prefilter_cli.assess.scores import STATISTICS
-from prefilter_cli.result import Result, rows
+from prefilter_cli.result import Result, listed, rows
 
 FORMULA_NAMES = {"delta_e_76": "ΔE*ab", "delta_e_2000": "ΔE00"}
 STATISTIC_NAMES = ("mean", "median", "90 %", "95 %", "99 %", "max")
@@ -20,6 +20,14 @@ class View:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     labels: int = 1
+
+
+def markdown(view: View) -> str:
+    rule = [":--" if index < view.labels else "--:" for index in range(len(view.header))]
+    lines = (view.header, rule, *view.rows)
+    return "\n".join(
+        "| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines
+    )
 
 
 def subject(result: Result) -> str:
@@ -52,8 +60,21 @@ def verdict(result: Result) -> str:
     )
 
 
+def input_records(result: Result) -> Iterator[dict[str, str]]:
+    """Yield each input's config key, name, credit, licence and hash."""
+    for key, records in result.summary["inputs"].items():
+        for record in listed(records):
+            fields = ("name", "credit", "licence", "sha256")
+            yield {"key": key} | {each: record.get(each, "") for each in fields}
+
+
 def is_bare(result: Result) -> bool:
     return bool(result.summary["transmittance"]["min"] > 1 - 1e-9)
+
+
+def sides(result: Result) -> tuple[str, ...]:
+    """Return the sides that are worth showing: a bare camera has one."""
+    return _SIDES[: 1 if is_bare(result) else 2]
 
 
 def counted(count: int, noun: str) -> str:
@@ -68,17 +89,30 @@ def views(result: Result) -> Iterator[View]:
 
 
 def _errors(result: Result) -> View:
-    summary = result.summary
-    parts = {"": summary} | ({"test ": summary["test"]} if "test" in summary else {})
-    blocks = {
-        (f"{prefix}{name}", side): part[key][side]
-        for prefix, part in parts.items()
+    correction = result.summary["correction"]
+    title = "" if correction == "linear" else f"Corrected by {correction}"
+    return _side_by_side(title, result.summary, result)
+
+
+def _test_errors(result: Result) -> View:
+    test = result.summary["test"]
+    title = f"On the test data: {counted(test['surfaces'], 'surface')}, {counted(test['lights'], 'light')}"
+    return _side_by_side(title, test, result)
+
+
+def _side_by_side(title: str, scores: Mapping[str, Any], result: Result) -> View:
+    found = {
+        f"{name} {side}": _statistics(scores[key][side])
         for key, name in FORMULA_NAMES.items()
-        for side in _SIDES[: 1 if is_bare(result) else 2]
+        for side in sides(result)
     }
-    lines = [[*labels, *_statistics(each)] for labels, each in blocks.items()]
-    title = "" if summary["correction"] == "linear" else f"Corrected by {summary['correction']}"
-    return View(title, ["", "", *STATISTIC_NAMES], lines, labels=2)
+    return _by_statistic(title, found)
+
+
+def _by_statistic(title: str, found: Mapping[str, Sequence[str]], *more: str) -> View:
+    return View(
+        title, ["", *found], list(zip((*STATISTIC_NAMES, *more), *found.values(), strict=True))
+    )
 
 
 def _measures(result: Result) -> View:
@@ -99,9 +133,9 @@ def _measures(result: Result) -> View:
             ("MSE, Monte Carlo", noise["mse_monte_carlo"], ".3e"),
             ("mean ΔE*ab without noise", {side: clean[side]["mean"] for side in _SIDES}, ".3f"),
         ]
-    sides = _SIDES[: 1 if is_bare(result) else 2]
-    lines = [[name, *(format(each[side], spec) for side in sides)] for name, each, spec in measures]
-    return View("", ["", *sides], lines)
+    shown = sides(result)
+    lines = [[name, *(format(each[side], spec) for side in shown)] for name, each, spec in measures]
+    return View("", ["", *shown], lines)
 
 
 def _sampling(result: Result) -> View:
@@ -109,17 +143,15 @@ def _sampling(result: Result) -> View:
     angles = sampling["nearest_neighbour_degrees"]
     labels = {
         "unrefined": "best seed as drawn",
-        "refined": f"best after {sampling['iterations']} ALS steps",
+        "refined": f"best within {sampling['iterations']} ALS steps",
         "polished": "polished",
     }
-    lines = [
-        [labels[key], *_statistics(each)] for key, each in sampling["delta_e_76"].items() if each
-    ]
+    found = {labels[key]: _statistics(each) for key, each in sampling["delta_e_76"].items() if each}
     title = (
         f"{counted(sampling['count'], 'seed')} by {sampling['method']}; nearest neighbour "
         f"{angles['mean']:.1f}° on average, {angles['max']:.1f}° at most"
     )
-    return View(title, ["ΔE*ab", *STATISTIC_NAMES], lines)
+    return _by_statistic(title, found)
 
 
 def _recipe(result: Result) -> View:
@@ -161,13 +193,13 @@ def _ranking(result: Result) -> View:
 def _spread(result: Result) -> View:
     tolerance = result.summary["tolerance"]
     labels = {"refitted": "matrices refitted", "as_designed": "matrices as designed"}
-    lines = [
-        [label, *_statistics(tolerance[key]), f"{tolerance['yield'][key]:.0%}"]
+    found = {
+        label: [*_statistics(tolerance[key]), f"{tolerance['yield'][key]:.0%}"]
         for key, label in labels.items()
-    ]
+    }
     parts = counted(tolerance["trials"], "simulated part")
     title = f"Mean ΔE*ab of {parts}; yield at {tolerance['limit']:.3g} or less"
-    return View(title, ["", *STATISTIC_NAMES, "yield"], lines)
+    return _by_statistic(title, found, "yield")
 
 
 def _sensitive(result: Result) -> View:
@@ -212,6 +244,7 @@ def _statistics(found: Mapping[str, float]) -> list[str]:
 _VIEWS: dict[str, Callable[[Result], View]] = {
     "delta_e_76": _errors,
     "vora_value": _measures,
+    "test": _test_errors,
     "sampling": _sampling,
     "coating": _recipe,
     "comparison": _price,

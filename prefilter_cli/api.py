@@ -1,0 +1,117 @@
+"""The Python API: each experiment as a function. None prints, or writes unless asked to."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from prefilter_cli.config.in_memory import python_config
+from prefilter_cli.config.model import Config
+from prefilter_cli.experiments.registry import run_experiment
+from prefilter_cli.output import folder
+from prefilter_cli.result import Result
+from prefilter_cli.runner import Runner
+
+PathLike = str | os.PathLike[str]
+ConfigLike = PathLike | Mapping[str, Any] | None
+
+
+def solve_data(config: ConfigLike = None, /, **keys: Any) -> Result:
+    """Design a filter for given surfaces and lights.
+
+    `config` is a YAML file or a mapping, and `keys` are laid over it. Wherever a config takes a
+    name or a path, it also takes a colour-science spectral distribution or a NumPy array.
+    """
+    return run_experiment("solve-data", _config(config, keys), Runner())
+
+
+def solve_luther(config: ConfigLike = None, /, **keys: Any) -> Result:
+    """Design the filter that brings the camera nearest to the Luther condition."""
+    return run_experiment("solve-luther", _config(config, keys), Runner())
+
+
+def solve_vora(config: ConfigLike = None, /, **keys: Any) -> Result:
+    """Design the filter with the greatest Vora-Value."""
+    return run_experiment("solve-vora", _config(config, keys), Runner())
+
+
+def solve_noise(config: ConfigLike = None, /, **keys: Any) -> Result:
+    """Design a filter for the config's `noise`."""
+    return run_experiment("solve-noise", _config(config, keys), Runner())
+
+
+def sample(config: ConfigLike = None, /, *, workers: int | None = None, **keys: Any) -> Result:
+    """Design a filter from many random starts, on `workers` processes or one a core."""
+    return run_experiment("sample", _config(config, keys), Runner(workers))
+
+
+def solve_coating(
+    config: ConfigLike = None, /, *, workers: int | None = None, **keys: Any
+) -> Result:
+    """Design a thin-film stack. The recipe is `result.table("layers")`."""
+    return run_experiment("solve-coating", _config(config, keys), Runner(workers))
+
+
+def pick(config: ConfigLike = None, /, **keys: Any) -> Result:
+    """Choose among stock filters. The top ten are `result.table("ranking")`."""
+    return run_experiment("pick", _config(config, keys), Runner())
+
+
+def evaluate(config: ConfigLike = None, /, *, filter: Any = None, **keys: Any) -> Result:
+    """Score a filter, given as a file, a curve or a `Result`; with none, the bare camera."""
+    if isinstance(filter, Result):
+        filter = (filter.wavelengths, filter.transmittance)
+    if filter is not None:
+        keys["evaluate"] = {"filter": filter}
+    return run_experiment("evaluate", _config(config, keys), Runner())
+
+
+def tolerance(
+    result: Result, /, *, workers: int | None = None, seed: int | None = None, **errors: Any
+) -> Result:
+    """Simulate a design's manufacture. `errors` are the keys of a config's `tolerance`."""
+    from prefilter_cli.experiments.tolerance import run
+
+    overrides = [(f"tolerance.{key}", each) for key, each in errors.items()]
+    return run(result, [*overrides, *([] if seed is None else [("seed", seed)])], Runner(workers))
+
+
+def sweep(
+    config: ConfigLike = None,
+    /,
+    *,
+    out: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    **keys: Any,
+) -> Result:
+    """Run the config's `sweep`. With `out`, write every point there and resume from it."""
+    from prefilter_cli.experiments.sweep import run
+
+    if out is None:
+        return run(_config(config, keys), Runner(workers, scheduler))
+    folder.check_destination(Path(out))
+    result = run(_config(config, keys), Runner(workers, scheduler), folder.Points(Path(out)))
+    save_result(result, out)
+    return result
+
+
+def save_result(result: Result, out: PathLike, /, *, report: bool = False) -> None:
+    """Write a result folder, as a command does."""
+    drawn = {}
+    if report:
+        from prefilter_cli.output.report import report_files
+
+        drawn = report_files(result)
+    folder.save(result, Path(out), drawn)
+
+
+def load_result(path: PathLike, /) -> Result:
+    """Open a result folder."""
+    return folder.load(Path(path))
+
+
+def _config(config: ConfigLike, keys: Mapping[str, Any]) -> Config:
+    if isinstance(config, str | os.PathLike):
+        return python_config(Path(config), keys)
+    return python_config(None, config or {}, keys)

@@ -1,0 +1,87 @@
+"""`prefilter init` and `prefilter schema`."""
+
+import json
+import os
+import shlex
+from math import ceil, floor
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from prefilter_cli.cli.options import Camera, Quiet
+from prefilter_cli.cli.process import reporting_errors
+from prefilter_cli.errors import InputError
+
+
+@reporting_errors()
+def init(
+    camera: Camera = None,
+    out: Annotated[Path, Option("--out", metavar="FILE", help="The config to write.")] = Path(
+        "prefilter.yaml"
+    ),
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="How to read the camera, as in camera.select=2."),
+    ] = None,
+    force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
+    quiet: Quiet = False,
+) -> None:
+    from prefilter_cli.cli.running import build_config
+    from prefilter_cli.config.template import SCHEMA_FILE, starting_config
+    from prefilter_cli.output import terminal
+    from prefilter_cli.output.atomic import write_files
+    from prefilter_cli.spectra import catalogue
+    from prefilter_cli.spectra.readers import single
+    from prefilter_cli.spectra.resample import SMALL_GAP
+    from prefilter_cli.spectra.sources import open_source
+
+    if os.path.lexists(out) and not force:
+        raise InputError(f"{out} exists already.\nName another file with --out, or add --force.")
+    config = build_config(None, settings, {"camera": camera})
+    if config.model_fields_set - {"camera"}:
+        raise InputError(f"init sets only the camera's keys.\nEdit the rest in {out} afterwards.")
+    source, notes = config.camera, []
+    start, stop = config.wavelengths.start, config.wavelengths.stop
+    entry = catalogue.lookup(source.file, "camera")
+    if not (entry and entry.sha256):  # public data is not downloaded just for this
+        opened = open_source(source.file, "camera", source.options)
+        spectra = single(opened.spectra, opened.label)
+        notes = [f"{opened.label}: {each}" for each in spectra.notes]
+        first, last = (
+            ceil((spectra.wavelengths[0] - SMALL_GAP) / 10) * 10,
+            floor((spectra.wavelengths[-1] + SMALL_GAP) / 10) * 10,
+        )
+        if (first > start or last < stop) and not source.extrapolate:
+            start, stop = max(start, first), min(stop, last)
+            if stop - start < 150:
+                raise InputError(
+                    f"{opened.label} covers too little of 400–700 nm.\nCheck its wavelengths."
+                )
+            notes.append(f"the grid is narrowed to {start:g}–{stop:g} nm, which the camera covers")
+    if not entry:
+        path = Path(source.file)
+        near = path.is_relative_to(Path.cwd().resolve()) and out.resolve().is_relative_to(
+            Path.cwd().resolve()
+        )
+        spelled = Path(os.path.relpath(path, out.resolve().parent)) if near else path
+        source = source.model_copy(update={"file": spelled.as_posix()})
+
+    name = shlex.quote(str(out))
+    text = starting_config(name, source.model_dump(mode="json"), start, stop)
+    write_files(out.parent, {SCHEMA_FILE: _schema_text().encode(), out.name: text.encode()})
+    if not quiet:
+        for note in notes:
+            terminal.tell("note", note)
+        terminal.say(f"Wrote {out}, and {SCHEMA_FILE} for your editor. Next:")
+        terminal.say(f"  prefilter solve-data --config {name} --report")
+
+
+def schema() -> None:
+    print(_schema_text(), end="")
+
+
+def _schema_text() -> str:
+    from prefilter_cli.config.template import json_schema
+
+    return json.dumps(json_schema(), indent=2) + "\n"

@@ -1,0 +1,130 @@
+"""The commands that start from a result folder: tolerance, report and export."""
+
+from enum import StrEnum
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from prefilter_cli.cli.options import Json, Quiet, Report, ResultFolder, Settings, Workers
+from prefilter_cli.cli.process import reporting_errors
+from prefilter_cli.errors import InputError
+
+
+class Format(StrEnum):
+    rawtoaces = "rawtoaces"
+    dcamprof = "dcamprof"
+    clf = "clf"
+    dng = "dng"
+    xlsx = "xlsx"
+
+
+_SUFFIXES = {Format.clf: "clf", Format.xlsx: "xlsx"}
+_LIGHTS: dict[Format, list[str | None]] = {Format.clf: [None], Format.dng: ["A", "D65"]}
+
+
+@reporting_errors()
+def tolerance(
+    result: ResultFolder,
+    config: Annotated[
+        Path | None,
+        Option(
+            "--config",
+            "-c",
+            metavar="FILE",
+            help="Take the tolerance section and seed from this config.",
+        ),
+    ] = None,
+    settings: Settings = None,
+    out: Annotated[
+        Path | None,
+        Option("--out", metavar="DIR", help="The result folder, in place of RESULT/tolerance."),
+    ] = None,
+    json: Json = False,
+    quiet: Quiet = False,
+    report: Report = False,
+    workers: Workers = None,
+) -> None:
+    from prefilter_cli.cli.running import Delivery
+    from prefilter_cli.config.loading import load_config, parse_setting
+    from prefilter_cli.experiments.tolerance import run
+    from prefilter_cli.output import folder
+
+    design, result = folder.load(result), folder.locate(result)
+    stated = load_config(config).model_dump(include={"tolerance", "seed"}, exclude_unset=True)
+    overrides = [*stated.items(), *map(parse_setting, settings or ())]
+    out = out or result / "tolerance"
+    if out.resolve() == result.resolve():
+        raise InputError(f"{out} holds the design itself.\nName another folder with --out.")
+    Delivery(out, json, quiet, report, workers).run(partial(run, design, overrides))
+
+
+@reporting_errors()
+def report(
+    result: ResultFolder,
+    out: Annotated[
+        Path | None, Option("--out", metavar="DIR", help="Write there, not in the result folder.")
+    ] = None,
+    quiet: Quiet = False,
+) -> None:
+    from prefilter_cli.output import folder, terminal
+    from prefilter_cli.output.atomic import write_files
+    from prefilter_cli.output.report import report_files
+
+    loaded, out = folder.load(result), out or folder.locate(result)
+    with folder.blaming(result):
+        write_files(out, report_files(loaded))
+    if not quiet:
+        terminal.say(f"Wrote {out / 'report.html'}, and its plots in {out / 'plots'}")
+
+
+@reporting_errors()
+def export(
+    result: ResultFolder,
+    kind: Annotated[Format, Option("--format", case_sensitive=False, help="The format to write.")],
+    out: Annotated[
+        Path | None,
+        Option("--out", metavar="FILE", help="The file, in place of RESULT/export-FORMAT.*"),
+    ] = None,
+    illuminants: Annotated[
+        list[str] | None,
+        Option(
+            "--illuminant",
+            metavar="NAME|FILE",
+            help="One for clf (else the result's first light); two for dng (else A and D65).",
+        ),
+    ] = None,
+    quiet: Quiet = False,
+) -> None:
+    from prefilter_cli.experiments.profile import filtered_camera
+    from prefilter_cli.output import folder, terminal
+    from prefilter_cli.output.exports import clf, curves, dng
+
+    lights = _LIGHTS.get(kind, [])
+    if illuminants and len(illuminants) != len(lights):
+        raise InputError(
+            f"{kind} takes {len(lights)} of --illuminant, not {len(illuminants)}.\n"
+            "Give it once for clf, twice for dng, and not at all for the others."
+        )
+    loaded, result = folder.load(result), folder.locate(result)
+    out, notes = out or result / f"export-{kind}.{_SUFFIXES.get(kind, 'json')}", tuple[str, ...]()
+    with folder.blaming(result):
+        if kind == Format.xlsx:
+            from prefilter_cli.output.exports.xlsx import xlsx
+
+            data = xlsx(loaded)
+        else:
+            camera = filtered_camera(loaded, illuminants or lights, as_designed=kind == Format.clf)
+            writers = {
+                "rawtoaces": curves.rawtoaces,
+                "dcamprof": curves.dcamprof,
+                "clf": clf.clf,
+                "dng": dng.dng,
+            }
+            data, notes = writers[kind](camera), () if lights else camera.notes
+    folder.save_beside(loaded, result, out, data)
+    if not quiet:
+        for note in notes:
+            terminal.tell("note", note)
+        terminal.say(f"Wrote {out}")

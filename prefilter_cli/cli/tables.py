@@ -1,0 +1,66 @@
+"""`prefilter tables`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from prefilter_cli.cli.options import Quiet, Workers
+from prefilter_cli.cli.process import reporting_errors
+from prefilter_cli.errors import PrefilterError
+
+
+@reporting_errors()
+def tables(
+    names: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[NAME]...",
+            help="tip-1 to tip-4, cciw-1, cic-1, cic-2, vrhel-1 to vrhel-3, sensors; all if none.",
+        ),
+    ] = None,
+    out: Annotated[Path, Option("--out", metavar="DIR", help="The tables' folder.")] = Path(
+        "results/tables"
+    ),
+    check: Annotated[
+        bool,
+        Option(
+            "--check",
+            help="Write nothing; fail if a value has moved from the folder's by more than 2 % "
+            "(5 % for maxima, 50 % for iteration counts) and half its last printed digit.",
+        ),
+    ] = False,
+    quiet: Quiet = False,
+    workers: Workers = None,
+) -> None:
+    from prefilter_cli.config.paper_table import NAMES, load_paper_table
+    from prefilter_cli.experiments.tables import drifted, run_jobs, tabulate
+    from prefilter_cli.output import folder, paper_tables, terminal
+    from prefilter_cli.runner import Runner
+
+    specs = [load_paper_table(name) for name in names or NAMES]
+    before = {spec.name: paper_tables.committed(out, spec.name) for spec in specs if check}
+    if not check:
+        folder.check_destination(out, ())
+        paper_tables.check_destination(out)
+    with terminal.progress_display(quiet=quiet) as progress:
+        results = run_jobs(specs, Runner(workers, progress=progress), figures=not check)
+    fresh = {spec.name: tabulate(spec, results) for spec in specs}
+
+    if not check:
+        paper_tables.write(out, fresh, results)
+    elif moved := [
+        line for spec in specs for line in drifted(spec, fresh[spec.name], before[spec.name])
+    ]:
+        raise PrefilterError("\n".join([f"values have moved from those in {out}:", *moved]))
+    if quiet:
+        return
+    if check:
+        terminal.say(f"In agreement with {out}: {', '.join(fresh)}.")
+        return
+    for spec in specs:
+        terminal.show_view(paper_tables.view(spec, fresh[spec.name]))
+    terminal.say(
+        "\nEach cell: published / the paper's method here / our default. † does not reproduce."
+    )
+    terminal.say(f"Wrote {out / 'README.md'}")

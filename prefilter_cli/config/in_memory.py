@@ -1,0 +1,99 @@
+"""Turn Python's arrays and colour-science's spectra into a config's sources.
+
+Each becomes a CSV in memory, so it takes the one reading path and a result folder can keep it.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from prefilter_cli.arrays import Array
+from prefilter_cli.config.loading import Override, load_config
+from prefilter_cli.config.model import Config
+from prefilter_cli.config.source import SOURCE_KEYS
+from prefilter_cli.errors import InputError
+from prefilter_cli.table_text import to_csv
+
+
+def python_config(path: Path | None, *layers: Mapping[str, Any]) -> Config:
+    """Return the file's config with each layer of keys laid over it, a section key by key."""
+    overrides = [each for layer in layers for each in _dotted(layer)]
+    # An array without wavelengths lies on the grid, so the grid is settled first.
+    grid = load_config(
+        path, [each for each in overrides if each[0].startswith("wavelengths")]
+    ).wavelengths.grid
+    return load_config(path, [(key, _plain(value, key, grid)) for key, value in overrides])
+
+
+def _dotted(keys: Mapping[str, Any]) -> Iterator[Override]:
+    for key, value in keys.items():
+        if isinstance(value, Mapping) and value and "file" not in value:
+            yield from ((f"{key}.{inner}", each) for inner, each in value.items())
+        else:
+            yield str(key), value
+
+
+def _plain(value: Any, key: str, grid: Array) -> Any:
+    is_pair = isinstance(value, tuple) and len(value) == 2 and _are_wavelengths(value[0])
+    is_curves = is_pair or isinstance(value, np.ndarray) or hasattr(value, "wavelengths")
+    if is_curves and key.rpartition(".")[2] in SOURCE_KEYS:
+        if key.startswith("sweep"):
+            raise InputError(f"{key} holds curves in memory.\nA sweep takes names and paths there.")
+        return _source(value, key, grid)
+    if isinstance(value, Mapping):
+        plain = {inner: _plain(each, f"{key}.{inner}", grid) for inner, each in value.items()}
+        return {**plain, **plain["file"]} if isinstance(plain.get("file"), dict) else plain
+    if isinstance(value, list | tuple):
+        return [_plain(each, key, grid) for each in value]
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
+def _source(curves: Any, key: str, grid: Array) -> dict[str, Any]:
+    try:
+        wavelengths, values = _split(curves, grid)
+        values = values if len(values) == len(wavelengths) else values.T
+        values = np.column_stack([wavelengths, values]).T.tolist()
+    except (ValueError, TypeError):
+        raise InputError(
+            f"{key}: the array does not match its wavelengths.\n"
+            "Give (wavelengths, values), a table "
+            f"whose first column is wavelengths, or {len(grid)} rows of numbers on the grid."
+        ) from None
+    if hasattr(curves, "labels") and len(set(curves.labels)) == len(values) - 1:
+        names = [
+            each if each[:1].isalpha() else f"curve {each}" for each in map(str, curves.labels)
+        ]
+    elif key.removesuffix(".file").endswith(("filter", "start")) and len(values) == 2:
+        names = ["transmittance"]  # which means fractions
+    else:
+        names = [f"curve {i}" for i in range(1, len(values))]
+    content = to_csv(dict(zip(["wavelength_nm", *names], values, strict=True)))
+    name = getattr(curves, "name", "")
+    # colour-science names a nameless curve by its address, which differs from run to run.
+    name = key.removesuffix(".file") if not name or re.search(r"\d{9}", name) else name
+    stem = re.sub(r"\W+", "-", name, flags=re.ASCII).strip("-")[:40]
+    return {"file": f"{stem}-{sha256(content).hexdigest()[:6]}.csv", "content": content}
+
+
+def _split(curves: Any, grid: Array) -> tuple[Array, Array]:
+    if isinstance(curves, tuple):
+        return np.asarray(curves[0], dtype=float), np.asarray(curves[1], dtype=float)
+    if hasattr(curves, "wavelengths"):
+        return np.asarray(curves.wavelengths, dtype=float), np.asarray(curves.values, dtype=float)
+    table = np.asarray(curves, dtype=float)
+    if table.ndim == 2 and table.shape[1] > 1 and _are_wavelengths(table[:, 0]):
+        return table[:, 0], table[:, 1:]
+    return grid, table
+
+
+def _are_wavelengths(values: Any) -> bool:
+    if not isinstance(values, np.ndarray | list | range) or not all(
+        isinstance(each, int | float | np.number) for each in values
+    ):
+        return False
+    steps = np.diff(values)
+    return len(values) > 2 and min(values) >= 100 and bool(np.all(steps > 0) or np.all(steps < 0))

@@ -1,0 +1,59 @@
+"""Load again the data that a result was made from, and check that it is the same."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from prefilter_cli.config.loading import load_config
+from prefilter_cli.config.model import Config
+from prefilter_cli.errors import InputError
+from prefilter_cli.experiments.registry import experiment
+from prefilter_cli.experiments.study import Study, load_study
+from prefilter_cli.result import Result, listed
+
+
+def config_of(result: Result) -> Config:
+    """Return the result's config, with the curves that the result itself holds attached."""
+
+    def attached(value: Any) -> Any:
+        if isinstance(value, list):
+            return [attached(each) for each in value]
+        if isinstance(value, dict) and "file" not in value:
+            return {key: attached(each) for key, each in value.items()}
+        source = value if isinstance(value, dict) else {"file": value}
+        content = result.attachments.get(source["file"])
+        return value if content is None else {**source, "content": content}
+
+    return load_config(attached(result.config))
+
+
+def reopen(result: Result, config: Config | None = None) -> Study:
+    """Return the study behind a result of one filter. `config` may change what is not data."""
+    if "filter" not in result.tables:
+        raise InputError(
+            "this is a sweep, which has many filters.\nName the folder of one of its points."
+        )
+    config = config or config_of(result)
+    try:
+        if "layers" in result.tables:
+            study = experiment("solve-coating").load(config)
+        else:
+            study = load_study(config, noisy="noise" in result.summary)
+    except InputError as error:
+        raise InputError(
+            f"the result's data is needed, but {error}\n"
+            "If a file has moved, correct its path in the result's config.yaml."
+        ) from None
+    for key, records in study.inputs.records.items():
+        if list(_hashes(records)) != list(_hashes(result.summary["inputs"].get(key, []))):
+            names = ", ".join(each["name"] for each in listed(records))
+            raise InputError(
+                f"{names} ({key}) is not the data that the result was made from.\n"
+                "Put the file back as it was, or run the experiment again."
+            )
+    if study.inputs.grid.tolist() != result.wavelengths.tolist():
+        raise InputError("the wavelengths are not those of the result.\nLeave them as they were.")
+    return study
+
+
+def _hashes(records: Any) -> Iterator[str]:
+    return (each["sha256"] for each in listed(records))

@@ -1,0 +1,172 @@
+"""sweep: one experiment over a grid of settings and cameras."""
+
+import json
+import re
+from collections.abc import Sequence
+from hashlib import sha256
+from itertools import product
+from math import prod
+from statistics import fmean
+from typing import Any, Protocol
+
+from prefilter_cli import limits
+from prefilter_cli.config.loading import load_config
+from prefilter_cli.config.model import Config
+from prefilter_cli.errors import InputError, PrefilterError
+from prefilter_cli.experiments.registry import run_many
+from prefilter_cli.experiments.study import Study
+from prefilter_cli.result import FORMAT, Result, columns, dig, listed
+from prefilter_cli.runner import Runner
+from prefilter_cli.spectra import catalogue
+from prefilter_cli.version import __version__
+
+_FIGURES = {
+    "native_mean": "delta_e_76.native.mean",
+    "filtered_mean": "delta_e_76.filtered.mean",
+    "native_p95": "delta_e_76.native.p95",
+    "filtered_p95": "delta_e_76.filtered.p95",
+    "native_mean_2000": "delta_e_2000.native.mean",
+    "filtered_mean_2000": "delta_e_2000.filtered.mean",
+    "native_vora_value": "vora_value.native",
+    "filtered_vora_value": "vora_value.filtered",
+    "mean_transmittance": "transmittance.mean",
+    "stops": "transmittance.stops",
+    "converged": "solver.converged",
+}
+
+
+class Store(Protocol):
+    """Keeps each point's result under a name, from one run of a sweep to the next."""
+
+    def get(self, name: str) -> Result | None: ...
+
+    def put(self, name: str, result: Result) -> None: ...
+
+
+def run(config: Config, runner: Runner, store: Store | None = None) -> Result:
+    command, points = config.sweep.command, _points(config)
+    names = [_folder_name(point) for point in points]
+    outcomes: dict[int, dict[str, Any] | PrefilterError] = {}  # summaries, to keep memory low
+    configs: dict[int, Config] = {}
+    for index, point in enumerate(points):
+        try:
+            configs[index] = load_config(config, [("sweep", None), *point.items()])
+        except InputError as error:
+            outcomes[index] = error
+
+    places, reused = list(configs), []
+
+    def finished(position: int, study: Study) -> Result | None:
+        old = store.get(names[places[position]]) if store else None
+        if old and _fingerprint(old.summary, old.config) == _fingerprint(
+            {"version": __version__, "command": command, "inputs": study.inputs.records},
+            study.config.dump(),
+        ):
+            reused.append(position)
+            return old
+        return None
+
+    runs = [(command, each) for each in configs.values()]
+    for position, outcome in run_many(runs, runner, "sweeping", finished):
+        index = places[position]
+        outcomes[index] = outcome.summary if isinstance(outcome, Result) else outcome
+        if store and isinstance(outcome, Result) and position not in reused:
+            store.put(names[index], outcome)
+
+    ordered = [outcomes[index] for index in range(len(points))]
+    if all(isinstance(each, InputError) for each in ordered):
+        raise InputError(f"no point of the sweep can run. The first: {ordered[0]}")
+    return _result(config, points, names, ordered, len(reused))
+
+
+def _points(config: Config) -> list[dict[str, Any]]:
+    over = {key: _expanded(key, values) for key, values in config.sweep.over.items()}
+    if any(key.split(".")[0] == "sweep" for key in over):
+        raise InputError("sweep.over cannot vary the sweep itself.\nRemove that key.")
+    if (count := prod(map(len, over.values()))) > limits.SWEEP_POINTS:
+        raise InputError(
+            f"sweep.over makes {count:,} points, past the limit of {limits.SWEEP_POINTS:,}.\n"
+            "List fewer values."
+        )
+    points = (dict(zip(over, values, strict=True)) for values in product(*over.values()))
+    return list({_folder_name(each): each for each in points}.values())
+
+
+def _expanded(key: str, values: Sequence[Any]) -> list[Any]:
+    def cameras(value: Any) -> list[Any]:
+        found = catalogue.matching(value) if key == "camera" and isinstance(value, str) else []
+        return [each.name for each in found] or [value]
+
+    return [each for value in values for each in cameras(value)]
+
+
+def _folder_name(point: dict[str, Any]) -> str:
+    """Return a name that is readable, safe on any system, and the same whenever the point is."""
+    parts = (re.split(r"[\\/]", _label(each))[-1] for each in point.values())
+    readable = re.sub(r"[^\w.-]+", "-", "_".join(parts), flags=re.ASCII).strip(".-")[:60]
+    return f"{readable}-{sha256(_label(point).encode()).hexdigest()[:8]}"
+
+
+def _label(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, sort_keys=True, default=str)
+
+
+def _fingerprint(summary: dict[str, Any], config: dict[str, Any]) -> list[Any]:
+    return [summary.get("version"), summary.get("command"), summary.get("inputs"), config]
+
+
+def _result(
+    config: Config,
+    points: Sequence[dict[str, Any]],
+    names: Sequence[str],
+    outcomes: Sequence[dict[str, Any] | PrefilterError],
+    reused: int,
+) -> Result:
+    lines: list[dict[str, Any]] = []
+    warnings = []
+    inputs: dict[str, dict[str, Any]] = {}
+    for point, name, outcome in zip(points, names, outcomes, strict=True):
+        line = {
+            key: each if isinstance(each, int | float) else _label(each)
+            for key, each in point.items()
+        }
+        where = ", ".join(f"{key}={each}" for key, each in line.items())
+        if isinstance(outcome, PrefilterError):
+            message = " ".join(str(outcome).splitlines())
+            lines.append(line | dict.fromkeys(_FIGURES) | {"folder": None, "error": message})
+            warnings.append(f"{where} failed: {message}")
+            continue
+        figures = {column: dig(outcome, path) for column, path in _FIGURES.items()}
+        lines.append(line | figures | {"folder": f"points/{name}", "error": None})
+        if not figures["converged"]:
+            warnings.append(f"{where} did not converge")
+        for key, records in outcome["inputs"].items():
+            inputs.setdefault(key, {}).update({_label(each): each for each in listed(records)})
+
+    good = [each for each in lines if not each["error"]]
+    averaged = {"native": "native_mean", "filtered": "filtered_mean", "stops": "stops"}
+    notes = (note for each in outcomes if isinstance(each, dict) for note in each["notes"])
+    summary = {
+        "format": FORMAT,
+        "version": __version__,
+        "command": "sweep",
+        "sweep": {
+            "command": config.sweep.command,
+            "keys": list(config.sweep.over),
+            "points": len(points),
+            "failed": len(lines) - len(good),
+            "reused": reused,
+            "mean": {
+                name: fmean(each[column] for each in good)
+                for name, column in averaged.items()
+                if good
+            },
+        },
+        "inputs": {key: list(records.values()) for key, records in inputs.items()},
+        "notes": [
+            *dict.fromkeys(notes),
+            *([f"{reused:,} finished points were reused"] if reused else []),
+        ],
+        "warnings": warnings,
+    }
+    return Result(summary, config.dump(), {"sweep": columns(lines)}, {}, config.attachments())

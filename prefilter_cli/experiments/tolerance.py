@@ -1,0 +1,167 @@
+"""tolerance: how a design holds under the errors of manufacture, by Monte Carlo."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from prefilter_cli.arrays import Array
+from prefilter_cli.assess.correction import LinearCorrection
+from prefilter_cli.assess.scene import Scene
+from prefilter_cli.assess.scores import colour_errors, pooled
+from prefilter_cli.config.loading import Override, load_config
+from prefilter_cli.design.solve import Solution
+from prefilter_cli.errors import InputError
+from prefilter_cli.experiments.reopen import config_of, reopen
+from prefilter_cli.experiments.scoring import draws, scored, summarise
+from prefilter_cli.experiments.solve_coating import optics
+from prefilter_cli.experiments.study import Study
+from prefilter_cli.fabrication.coating import Stack
+from prefilter_cli.fabrication.errors_of_making import Errors, coated_part, distorted
+from prefilter_cli.result import Result, Table, rows
+from prefilter_cli.runner import Runner
+
+_TASK = 25  # parts scored by one worker at a time
+_DEFAULT_LIMIT = 1.25  # times the design's error
+_COVERED = 0.9  # of the good parts, at each wavelength of the band
+_LISTED_LAYERS = 5
+
+
+def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result:
+    for key, _ in overrides:
+        if key.split(".")[0] not in ("tolerance", "seed"):
+            raise InputError(
+                f"{key} belongs to the design, which tolerance takes as it is.\n"
+                "Set only seed, or keys such as tolerance.thickness_error."
+            )
+    study, started = reopen(design, load_config(config_of(design), overrides)), perf_counter()
+    asked, grid, target = study.config.tolerance, study.inputs.grid, design.transmittance
+    stack = _stack(design, study) if "layers" in design.tables else None
+    if stack:
+        target = stack.transmittance(optics(study))
+    errors = Errors(
+        asked.thickness_error,
+        asked.index_error,
+        asked.angle,
+        asked.shift,
+        asked.transmittance_error,
+    )
+
+    random = np.random.default_rng([study.config.seed, 5])
+    made = (
+        coated_part(stack, optics(study), errors, random) if stack else target
+        for _ in range(asked.trials)
+    )
+    parts = np.array([distorted(grid, each, errors, random) for each in made])
+    score = _Scorer(study.scene.repeated(draws(study, study.scene)), target, study.config.seed)
+    groups = [parts[i : i + _TASK] for i in range(0, len(parts), _TASK)]
+    refitted, as_designed = np.vstack(runner.map(score, groups, "scoring parts", len(groups))).T
+
+    nominal = score.refitted(target)
+    limit = asked.limit or _DEFAULT_LIMIT * nominal
+    summary: dict[str, Any] = {
+        "tolerance": {
+            "trials": asked.trials,
+            "nominal": nominal,
+            "limit": limit,
+            "refitted": summarise(refitted),
+            "as_designed": summarise(as_designed),
+            "yield": {
+                "refitted": float(np.mean(refitted <= limit)),
+                "as_designed": float(np.mean(as_designed <= limit)),
+            },
+        }
+    }
+    good, warnings = parts[refitted <= limit], []
+    if len(good) < 10:
+        good = parts
+        warnings.append(
+            "fewer than ten parts meet the limit, so the band in supplier.csv is that of all parts"
+        )
+    tables: dict[str, Table] = {
+        "supplier": _band(grid, target, good),
+        "trials": {
+            "trial": list(range(1, asked.trials + 1)),
+            "delta_e_76_refitted": refitted.tolist(),
+            "delta_e_76_as_designed": as_designed.tolist(),
+        },
+    }
+    if stack:
+        increases = _sensitivities(study, stack, score, nominal)
+        tables["layers"] = design.tables["layers"]
+        tables["materials"] = design.tables["materials"]
+        tables["layer_sensitivity"] = {**design.tables["layers"], "delta_e_increase": increases}
+        ranked = sorted(
+            rows(tables["layer_sensitivity"]), key=lambda each: -each["delta_e_increase"]
+        )
+        summary["sensitive_layers"] = ranked[:_LISTED_LAYERS]
+    solution = Solution(target, "none", (), "converged")
+    seconds = perf_counter() - started
+    return scored(
+        study,
+        "tolerance",
+        solution,
+        seconds,
+        objective=None,
+        summary=summary,
+        tables=tables,
+        warnings=warnings,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Scorer:
+    scene: Scene
+    target: Array
+    seed: int
+
+    def __call__(self, parts: Array) -> Array:
+        """Return each part's mean ΔE*ab, with its own matrices and with the design's."""
+        return np.array([[self.refitted(each), self._as_designed(each)] for each in parts])
+
+    def refitted(self, part: Array) -> float:
+        return float(pooled(colour_errors(self.scene, part, seed=self.seed)).mean())
+
+    def _as_designed(self, part: Array) -> float:
+        matrices = [
+            LinearCorrection(self.scene, each).fit(self.target).matrices for each in self.scene.sets
+        ]
+        return float(
+            pooled(colour_errors(self.scene, part, seed=self.seed, matrices=matrices)).mean()
+        )
+
+
+def _stack(design: Result, study: Study) -> Stack:
+    layers, names = design.tables["layers"], list(study.curves)[:-1]
+    try:
+        thicknesses = np.array(layers["thickness_nm"], dtype=float)
+        if not len(thicknesses) or not np.all(thicknesses >= 0):
+            raise ValueError
+        return Stack(tuple(names.index(each) for each in layers["material"]), thicknesses)
+    except (KeyError, ValueError):
+        raise InputError(
+            "the result's layers.csv is damaged.\n"
+            f"Each row needs a thickness_nm and a material among {', '.join(names)}."
+        ) from None
+
+
+def _band(grid: Array, target: Array, parts: Array) -> Table:
+    lower, upper = np.quantile(parts, [(1 - _COVERED) / 2, (1 + _COVERED) / 2], axis=0)
+    curves = {
+        "target": target,
+        "lower": np.minimum(lower, target),
+        "upper": np.maximum(upper, target),
+    }
+    return {"wavelength_nm": grid.tolist()} | {name: each.tolist() for name, each in curves.items()}
+
+
+def _sensitivities(study: Study, stack: Stack, score: _Scorer, nominal: float) -> list[float]:
+    """Return the mean rise in ΔE*ab when each layer alone is 1 nm too thick or too thin."""
+
+    def error(change: Array) -> float:
+        changed = replace(stack, thicknesses=np.maximum(stack.thicknesses + change, 0))
+        return score.refitted(changed.transmittance(optics(study)))
+
+    return [(error(unit) + error(-unit)) / 2 - nominal for unit in np.eye(len(stack.materials))]

@@ -1,0 +1,1 @@
+"""Filters that can be made or bought. Arrays only."""

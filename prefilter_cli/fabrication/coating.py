@@ -1,0 +1,80 @@
+"""A coating as a filter model: its parameters are the layers' thicknesses."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from prefilter_cli.arrays import Array
+from prefilter_cli.design.qp import Constraints
+from prefilter_cli.fabrication.thin_film import Optics, ThinFilm
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """Layers from the air side in."""
+
+    materials: tuple[int, ...]  # rows of Optics.films
+    thicknesses: Array  # nm
+
+    def transmittance(self, optics: Optics) -> Array:
+        return ThinFilm(optics, self.materials)(self.thicknesses)[0]
+
+
+@dataclass(frozen=True)
+class Process:
+    """What the coating shop can lay down, and the errors that a design should bear."""
+
+    max_layers: int
+    min_thickness: float
+    max_total_thickness: float
+    thickness_error: float = 0.0
+    widest_cone: float = 0.0
+    backend: str = "quadprog"
+
+    @property
+    def layers(self) -> int:
+        """The most layers that fit."""
+        return min(self.max_layers, int(self.max_total_thickness / self.min_thickness + 1e-9))
+
+    @property
+    def has_errors(self) -> bool:
+        return bool(self.thickness_error or self.widest_cone)
+
+    def exact(self) -> "Process":
+        return replace(self, thickness_error=0, widest_cone=0)
+
+    def allowed(self, thicknesses: Array) -> Array:
+        """Return the thicknesses, raised to the least and then squeezed into the total."""
+        extra = np.maximum(thicknesses - self.min_thickness, 0)
+        room = max(self.max_total_thickness - len(extra) * self.min_thickness, 0)
+        return np.asarray(self.min_thickness + extra * min(1, room / max(extra.sum(), 1e-300)))
+
+
+class CoatingModel:
+    """A given order of materials. With errors to bear, it has one variant for each."""
+
+    def __init__(self, optics: Optics, materials: tuple[int, ...], process: Process) -> None:
+        count = len(materials)
+        self.constraints = Constraints(
+            np.vstack([-np.eye(count), np.ones(count)]),
+            np.append(np.full(count, -process.min_thickness), process.max_total_thickness),
+            process.backend,
+        )
+        cones = sorted({optics.cone, max(optics.cone, process.widest_cone)})
+        self._films = [ThinFilm(replace(optics, cone=each), materials) for each in cones]
+        error = process.thickness_error
+        self._errors = error * _error_points(count) if error else np.zeros((1, count))
+
+    def linearise(self, parameters: Array) -> tuple[Array, Array]:
+        variants = [
+            film(np.maximum(parameters + each, 0)) for film in self._films for each in self._errors
+        ]
+        transmittances, slopes = zip(*variants, strict=True)
+        return np.array(transmittances), np.array(slopes)
+
+
+def _error_points(size: int) -> Array:
+    """Return points with a unit Gaussian's first three moments: their mean is exact for a cubic."""
+    middles = np.arange(size) + 0.5
+    orthogonal = np.sqrt(2) * np.cos(np.pi * np.outer(middles, middles) / size)
+    return np.vstack([orthogonal, -orthogonal])

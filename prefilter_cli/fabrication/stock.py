@@ -1,0 +1,63 @@
+"""Choose a stack of stock filters. Its transmittance is the product of theirs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import comb
+
+from prefilter_cli.arrays import Array
+from prefilter_cli.design.filters import Bounds
+from prefilter_cli.design.problem import Objective
+
+Choice = tuple[int, ...]  # filters in ascending order, repeats allowed
+
+_SCREENINGS = 40_000  # about ten seconds' worth, for each size of stack
+_RESCORED = 150
+_OPAQUE = 1e-4  # mean transmittance
+
+
+@dataclass(frozen=True)
+class Ranking:
+    best: list[Choice]  # by the full objective
+    screened: int  # stacks within bounds that were scored
+    is_exhaustive: bool
+
+
+def rank_stacks(
+    curves: Array,
+    max_stack: int,
+    bounds: Bounds,
+    screen: Objective,
+    full: Objective,
+    watch: Callable[[int, int, int], None] = lambda size, done, total: None,
+) -> Ranking:
+    """Screen stacks one size at a time, then rescore the leaders.
+
+    Every stack is extended while that is quick. Beyond that, only the best are: a beam search.
+    `watch` is told the size, and how many of that size are done out of how many.
+    """
+    scores: dict[Choice, float] = {}
+    beam: list[Choice] = [()]
+    is_exhaustive = True
+    for size in range(1, max_stack + 1):
+        if (
+            is_exhaustive
+            and min(len(beam) * len(curves), comb(len(curves) + size - 1, size)) > _SCREENINGS
+        ):
+            is_exhaustive = False
+        if not is_exhaustive:
+            beam = beam[: max(_SCREENINGS // len(curves), 1)]
+        longer = sorted({tuple(sorted((*each, i))) for each in beam for i in range(len(curves))})
+        level = {}
+        for done, choice in enumerate(longer, 1):
+            curve = curves[list(choice)].prod(axis=0)
+            # A further filter only darkens, so what is too dark now has no future.
+            if curve.min() >= bounds.min and curve.mean() >= max(bounds.mean, _OPAQUE):
+                level[choice] = screen(curve)[0]
+                if curve.max() <= bounds.max:
+                    scores[choice] = level[choice]
+            watch(size, done, len(longer))
+        beam = sorted(level, key=level.__getitem__)
+
+    leaders = sorted(scores, key=scores.__getitem__)[:_RESCORED]
+    leaders.sort(key=lambda choice: full(curves[list(choice)].prod(axis=0))[0])
+    return Ranking(leaders, len(scores), is_exhaustive)

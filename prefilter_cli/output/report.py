@@ -1,0 +1,70 @@
+"""One page that shows a result and needs nothing else, and its plots as files for a paper."""
+
+from base64 import b64encode
+from collections.abc import Iterator
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+
+from prefilter_cli.config import yaml_text
+from prefilter_cli.output.charts import charts
+from prefilter_cli.output.plots import render
+from prefilter_cli.output.screen_colours import css_colour
+from prefilter_cli.output.views import View, input_records, sides, subject, verdict, views
+from prefilter_cli.result import Result
+
+_FORMATS = ("svg", "pdf")
+
+
+def report_files(result: Result) -> dict[str, bytes]:
+    """Return report.html and the files of plots/, by name."""
+    written: dict[str, bytes] = {}
+    figures = []
+    for name, chart in charts(result).items():
+        drawn = render([chart], _FORMATS)
+        written |= {f"plots/{name}.{each}": drawn[each] for each in _FORMATS}
+        # As an image, not inline, an SVG can neither run a script nor clash with another's ids.
+        figures.append({"caption": chart.title, "svg": b64encode(drawn["svg"]).decode()})
+
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    template = environment.from_string(
+        files(__package__).joinpath("report.html").read_text("utf-8")
+    )
+    page = template.render(
+        summary=result.summary,
+        subject=subject(result),
+        verdict=verdict(result),
+        figures=figures,
+        views=list(views(result)),
+        swatches=list(_swatches(result)),
+        worst=_worst(result),
+        inputs=list(input_records(result)),
+        config=yaml_text.write(result.config),
+    )
+    return written | {"report.html": page.encode(errors="replace")}
+
+
+def _swatches(result: Result) -> Iterator[dict[str, Any]]:
+    found = result.details.get("swatches", {"names": []})
+    for index, name in enumerate(found["names"]):
+        yield {
+            "name": name,
+            "true": css_colour(found["relative_xyz"]["true"][index]),
+            "seen": [css_colour(found["relative_xyz"][side][index]) for side in sides(result)],
+            "errors": " → ".join(
+                f"{found['delta_e_76'][side][index]:.1f}" for side in sides(result)
+            ),
+        }
+
+
+def _worst(result: Result) -> View | None:
+    worst = result.details.get("worst", [])
+    lines = [[each["name"], f"{each['native']:.2f}", f"{each['filtered']:.2f}"] for each in worst]
+    return (
+        View("Mean ΔE*ab over the lights", ["surface", "native", "filtered"], lines)
+        if lines
+        else None
+    )

@@ -1,0 +1,75 @@
+import runpy
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import prefilter_cli
+
+from support import GRID, ROOT, SMALL, SMOOTH, colour, contents, mean, scene_of
+
+CAMERA = colour.MSDS_CAMERA_SENSITIVITIES["Nikon 5100 (NPL)"]
+CHART = list(colour.SDS_COLOURCHECKERS["ColorChecker N Ohta"].values())
+
+
+@pytest.mark.parametrize(
+    "camera",
+    [
+        CAMERA,
+        (CAMERA.wavelengths, CAMERA.values),
+        (CAMERA.wavelengths, CAMERA.values.T),
+        np.column_stack([CAMERA.wavelengths, CAMERA.values])[::-1],
+        scene_of().camera.T,
+        {"file": (CAMERA.wavelengths, CAMERA.values[:, ::-1]), "channels": "BGR"},
+    ],
+)
+def test_arrays_and_colour_science_spectra_give_what_names_give(camera):
+    given = prefilter_cli.evaluate(
+        camera=camera, reflectances=CHART, illuminants=[colour.SDS_ILLUMINANTS["FL2"], "A"]
+    )
+    named = prefilter_cli.evaluate(reflectances="colorchecker", illuminants=["FL2", "A"])
+    assert mean(given) == approx(mean(named))
+    np.testing.assert_allclose(given.matrices["A"], named.matrices["A"], atol=1e-8)
+
+
+def test_it_prints_and_writes_nothing_unless_asked(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    result = prefilter_cli.solve_data(ROOT / "configs" / "demo.yaml", filter={"min": 0.4})
+    assert (result.config["filter"]["basis"], result.transmittance.min()) == ("cosine", approx(0.4))
+    assert mean(prefilter_cli.evaluate(filter=result)) == approx(mean(result))
+    assert capfd.readouterr() == ("", "") and not contents(tmp_path)
+
+
+def test_a_saved_result_keeps_the_curves_that_it_was_given(cli, tmp_path):
+    result = prefilter_cli.solve_vora(SMALL, camera=CAMERA, filter=SMOOTH)
+    prefilter_cli.save_result(result, "first")
+    (tmp_path / "first").rename(tmp_path / "moved")
+    loaded = prefilter_cli.load_result("moved")
+    assert (loaded.summary, loaded.config, loaded.tables) == (
+        result.summary,
+        result.config,
+        result.tables,
+    )
+    assert prefilter_cli.solve_vora("moved/config.yaml").tables == result.tables
+    cli("export", "moved", "--format", "dng")
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"camera": np.ones((7, 3))}, "31 rows"),
+        ({"camera": (GRID, np.full((31, 3), np.nan))}, "camera-"),
+        ({"filtre": {"min": 0.2}}, "'filter'"),
+        ({"camera": object()}, "camera"),
+    ],
+)
+def test_bad_input_raises_input_error(keys, words):
+    with pytest.raises(prefilter_cli.InputError, match=words):
+        prefilter_cli.solve_data(**keys)
+
+
+def test_the_example_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(ROOT / "examples" / "own_camera.py"), run_name="__main__")
+    assert "stops" in capsys.readouterr().out
+    assert (tmp_path / "results" / "own-camera" / "report.html").is_file()

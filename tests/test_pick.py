@@ -1,0 +1,87 @@
+from itertools import combinations_with_replacement
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import prefilter_cli
+from prefilter_cli.fabrication import stock
+
+from support import GRID, SMALL, bell, mean, run, write_curves
+
+CURVES = {
+    f"notch-{centre}": 0.95 - 0.3 * bell(centre, 35) for centre in (430, 480, 510, 560, 610, 660)
+}
+
+
+@pytest.fixture
+def shelf(tmp_path):
+    (tmp_path / "shelf").mkdir()
+    for name, curve in CURVES.items():
+        write_curves(tmp_path / "shelf" / f"{name}.csv", GRID, [curve], "nm,T")
+    return tmp_path / "shelf"
+
+
+def test_the_ranking_is_that_of_trying_everything(shelf):
+    scores = {}
+    for size in (1, 2, 3):
+        for names in combinations_with_replacement(CURVES, size):
+            curve = np.prod([CURVES[each] for each in names], axis=0)
+            if curve.mean() >= 0.69 and curve.max() <= 0.9:
+                scores[" + ".join(names)] = mean(prefilter_cli.evaluate(SMALL, filter=curve))
+    result = run("pick", SMALL, stock={"folder": shelf}, filter={"mean": 0.69, "max": 0.9})
+    ranking = result.tables["ranking"]
+    assert ranking["stack"] == sorted(scores, key=scores.get)[:10]
+    assert ranking["delta_e_76"] == approx(sorted(scores.values())[:10])
+    assert result.summary["pick"]["stacks"] == len(scores)
+
+
+def test_beam_search_takes_over_where_there_are_too_many(shelf, monkeypatch):
+    keys = {**SMALL, "stock": {"folder": shelf, "max_stack": 4}}
+    everything = run("pick", keys)
+    monkeypatch.setattr(stock, "_SCREENINGS", 36)
+    beam = run("pick", keys)
+    assert [each.summary["pick"]["search"] for each in (everything, beam)] == ["exhaustive", "beam"]
+    assert beam.summary["pick"]["stacks"] < everything.summary["pick"]["stacks"]
+    assert mean(beam) == approx(mean(everything), rel=0.05)
+
+
+def test_a_file_that_cannot_be_used_is_skipped_with_its_reason(shelf, cli):
+    (shelf / "letter.txt").write_text("Dear customer")
+    write_curves(shelf / "short.csv", GRID[5:], [CURVES["notch-480"][5:]], "nm,T")
+    write_curves(
+        shelf / "pair.csv",
+        GRID,
+        [CURVES["notch-480"] ** 2, CURVES["notch-610"] ** 2],
+        "nm,teal,rose",
+    )
+    done = cli("pick", "--set", "stock.folder=shelf", "--out", "out")
+    assert "skipped letter.txt" in done.stderr and "covers 450–700 nm" in done.stderr
+    assert prefilter_cli.load_result("out").summary["pick"]["filters"] == len(CURVES) + 2
+
+
+def test_it_says_when_nothing_beats_the_bare_camera(cli, tmp_path):
+    write_curves(tmp_path / "grey.csv", GRID, [np.full(31, 0.5)], "nm,T")
+    done = cli("pick", "--set", "stock.folder=.")
+    assert "Use no filter" in done.stdout and "no filter is the better choice" in done.stderr
+    assert (
+        "bounds"
+        in cli("pick", "--set", "stock.folder=.", "--set", "filter.mean=0.6", status=2).stderr
+    )
+    assert "cannot be listed" in cli("pick", "--set", "stock.folder=absent", status=2).stderr
+
+
+def test_the_best_real_stack_lacks_the_best_single_filter(paper, formats):
+    keys = {**paper, "filter": {"mean": 0.2}}
+    single, three = (
+        run("pick", keys, stock={"folder": formats / "stock-filters", "max_stack": n})
+        for n in (1, 3)
+    )
+    assert single.summary["pick"]["stack"] == ["hoya-c12"] and mean(single) == approx(
+        0.98, abs=0.015
+    )
+    assert three.summary["pick"]["filters"] == 45 and mean(three) <= 0.79
+    assert (
+        len(three.summary["pick"]["stack"]) == 3
+        and "hoya-c12" not in three.summary["pick"]["stack"]
+    )

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+import prefilter_cli
+
+from support import SMALL, SMOOTH, camera_file, contents, mean, run
+
+EXACT = {"thickness_error": 0, "index_error": 0, "angle": 0, "shift": 0, "transmittance_error": 0}
+
+
+@pytest.fixture(scope="module")
+def coating():
+    return run("solve-coating", SMALL, coating={"max_layers": 6, "starts": 2}, filter={"mean": 0.5})
+
+
+def simulate(design, **errors):
+    return prefilter_cli.tolerance(design, workers=1, **(EXACT | {"trials": 40} | errors))
+
+
+def test_without_errors_every_part_is_the_design(coating):
+    found = simulate(coating).summary["tolerance"]
+    assert [found["refitted"]["max"], found["as_designed"]["mean"]] == approx([mean(coating)] * 2)
+    assert found["yield"] == {"refitted": 1, "as_designed": 1}
+
+
+@pytest.mark.parametrize(
+    "error",
+    [
+        {"thickness_error": 3},
+        {"index_error": 0.03},
+        {"angle": 20},
+        {"shift": 4},
+        {"transmittance_error": 0.03},
+    ],
+)
+def test_each_error_costs_accuracy_and_refitting_wins_some_back(coating, error):
+    result = simulate(coating, **error, limit=1.05 * mean(coating))
+    found, trials = result.summary["tolerance"], result.table("trials")
+    assert mean(coating) < found["refitted"]["mean"] < found["as_designed"]["mean"]
+    assert found["yield"]["refitted"] == (trials.delta_e_76_refitted <= found["limit"]).mean()
+    band = result.table("supplier")
+    assert (band.lower <= band.target).all() and (band.target <= band.upper).all()
+    assert (band.upper - band.lower).max() > 0.005
+
+
+def test_the_layers_sensitivities_add_up_to_the_monte_carlo_loss(coating):
+    result = simulate(coating, thickness_error=1, trials=600)
+    increases = result.table("layer_sensitivity").delta_e_increase
+    assert increases.sum() == approx(
+        result.summary["tolerance"]["refitted"]["mean"] - mean(coating), rel=0.25
+    )
+    assert result.summary["sensitive_layers"][0]["layer"] == 1 + np.argmax(increases)
+
+
+def test_the_command_is_seeded_and_leaves_the_design_alone(cli, tmp_path):
+    prefilter_cli.save_result(run("solve-data", SMALL, filter=SMOOTH), "design")
+    before = contents(tmp_path / "design")
+    (tmp_path / "shop.yaml").write_text("tolerance: {trials: 30, shift: 2}")
+    assert (
+        "30 simulated parts"
+        in cli("tolerance", "design", "--config", "shop.yaml", "--workers", 1).stdout
+    )
+    cli("tolerance", "design", "--config", "shop.yaml", "--out", "again", "--workers", 2)
+    assert (
+        contents(tmp_path / "again")["trials.csv"]
+        == contents(tmp_path / "design")["tolerance/trials.csv"]
+    )
+    assert "design itself" in cli("tolerance", "design", "--out", "design", status=2).stderr
+    assert (
+        "belongs to the design" in cli("tolerance", "design", "--set", "camera=x", status=2).stderr
+    )
+    assert before.items() <= contents(tmp_path / "design").items()
+
+
+def test_a_changed_input_is_noticed(cli, tmp_path):
+    cli("solve-data", "--camera", camera_file(tmp_path / "camera.csv"), "--out", "design")
+    camera_file(tmp_path / "camera.csv", scale=2)
+    assert (
+        "not the data that the result was made from" in cli("tolerance", "design", status=2).stderr
+    )
+    assert "not a result folder" in cli("tolerance", ".", status=2).stderr
