@@ -28,6 +28,9 @@ tables: $(VENV)/.run
 $(TABLES): $(VENV)/.run
 	$(BIN)/prefilter tables $@
 
+bench: $(VENV)/.run
+	$(BIN)/python -m benchmarks.run
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 

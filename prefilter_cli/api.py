@@ -98,12 +98,7 @@ def sweep(
 
 def save_result(result: Result, out: PathLike, /, *, report: bool = False) -> None:
     """Write a result folder, as a command does."""
-    drawn = {}
-    if report:
-        from prefilter_cli.output.report import report_files
-
-        drawn = report_files(result)
-    folder.save(result, Path(out), drawn)
+    folder.save(result, Path(out), report=report)
 
 
 def load_result(path: PathLike, /) -> Result:

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -24,6 +25,10 @@ class Runner:
     workers: int | None = 1  # None for every core
     scheduler: str | None = None  # a Dask scheduler's address
     progress: Progress = _silent
+
+    def silent(self) -> "Runner":
+        """Return the same workers with no progress, for a caller that reports its own."""
+        return replace(self, progress=_silent)
 
     def map(
         self, function: Callable[[Item], Answer], items: Iterable[Item], task: str, total: int
@@ -64,8 +69,6 @@ def _call(function: Callable[[Item], Answer], numbered: tuple[int, Item]) -> tup
 def _on_cluster(
     address: str, call: Callable[[Item], Answer], items: Iterator[Item]
 ) -> Iterator[Answer]:
-    from itertools import islice
-
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:

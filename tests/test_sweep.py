@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pandas
 import pytest
@@ -42,6 +43,7 @@ def sweep(cli, *flags, status=0):
 def test_each_point_is_a_result_and_a_row(cli, project):
     sweep(cli)
     table = pandas.read_csv("out/sweep.csv")
+    assert Path("out/sweep.png").read_bytes().startswith(b"\x89PNG")
     assert table["filter.min"].tolist() == [0.3, 0.3, 0.6, 0.6]
     for row in table.to_dict("records"):
         alone = run(

@@ -21,7 +21,7 @@ def simulate(design, **errors):
 def test_without_errors_every_part_is_the_design(coating):
     found = simulate(coating).summary["tolerance"]
     assert [found["refitted"]["max"], found["as_designed"]["mean"]] == approx([mean(coating)] * 2)
-    assert found["yield"] == {"refitted": 1, "as_designed": 1}
+    assert found["yield"] == {"refitted": 1, "rebalanced": 1, "as_designed": 1}
 
 
 @pytest.mark.parametrize(
@@ -37,7 +37,12 @@ def test_without_errors_every_part_is_the_design(coating):
 def test_each_error_costs_accuracy_and_refitting_wins_some_back(coating, error):
     result = simulate(coating, **error, limit=1.05 * mean(coating))
     found, trials = result.summary["tolerance"], result.table("trials")
-    assert mean(coating) < found["refitted"]["mean"] < found["as_designed"]["mean"]
+    assert (
+        mean(coating)
+        < found["refitted"]["mean"]
+        < found["rebalanced"]["mean"]
+        < found["as_designed"]["mean"]
+    )
     assert found["yield"]["refitted"] == (trials.delta_e_76_refitted <= found["limit"]).mean()
     band = result.table("supplier")
     assert (band.lower <= band.target).all() and (band.target <= band.upper).all()

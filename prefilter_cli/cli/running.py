@@ -42,13 +42,9 @@ class Delivery:
         folder.check_destination(self.out)  # before the work, not after it
         with terminal.progress_display(quiet=self.quiet) as progress:
             result = work(Runner(self.workers, self.scheduler, progress))
-            extra = {}
             if self.report:
-                from prefilter_cli.output.report import report_files
-
                 progress("drawing the report", 0, None)
-                extra = report_files(result)
-        folder.save(result, self.out, extra)
+            folder.save(result, self.out, report=self.report)
         self._show(result)
         return result
 

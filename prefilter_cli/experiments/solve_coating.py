@@ -30,7 +30,7 @@ from prefilter_cli.result import Result, Table
 from prefilter_cli.runner import Runner
 
 _COARSEST = 2.0  # nm; on a coarser grid the search hides ripples between the samples
-_IDEAL_STEP = 5.0  # nm between the knots of the ideal filter
+_IDEAL_STEP = 10.0  # nm between the knots of the ideal filter
 _LEAK = 0.01  # share of a channel's response beyond the grid that is worth a warning
 
 

@@ -27,6 +27,7 @@ _TASK = 25  # parts scored by one worker at a time
 _DEFAULT_LIMIT = 1.25  # times the design's error
 _COVERED = 0.9  # of the good parts, at each wavelength of the band
 _LISTED_LAYERS = 5
+_CORRECTIONS = ("refitted", "rebalanced", "as_designed")
 
 
 def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result:
@@ -57,24 +58,26 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
     parts = np.array([distorted(grid, each, errors, random) for each in made])
     score = _Scorer(study.scene.repeated(draws(study, study.scene)), target, study.config.seed)
     groups = [parts[i : i + _TASK] for i in range(0, len(parts), _TASK)]
-    refitted, as_designed = np.vstack(runner.map(score, groups, "scoring parts", len(groups))).T
+    scores = dict(
+        zip(
+            _CORRECTIONS,
+            np.vstack(runner.map(score, groups, "scoring parts", len(groups))).T,
+            strict=True,
+        )
+    )
 
-    nominal = score.refitted(target)
+    nominal = score.error(target)
     limit = asked.limit or _DEFAULT_LIMIT * nominal
     summary: dict[str, Any] = {
         "tolerance": {
             "trials": asked.trials,
             "nominal": nominal,
             "limit": limit,
-            "refitted": summarise(refitted),
-            "as_designed": summarise(as_designed),
-            "yield": {
-                "refitted": float(np.mean(refitted <= limit)),
-                "as_designed": float(np.mean(as_designed <= limit)),
-            },
+            **{name: summarise(each) for name, each in scores.items()},
+            "yield": {name: float(np.mean(each <= limit)) for name, each in scores.items()},
         }
     }
-    good, warnings = parts[refitted <= limit], []
+    good, warnings = parts[scores["refitted"] <= limit], []
     if len(good) < 10:
         good = parts
         warnings.append(
@@ -84,8 +87,7 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
         "supplier": _band(grid, target, good),
         "trials": {
             "trial": list(range(1, asked.trials + 1)),
-            "delta_e_76_refitted": refitted.tolist(),
-            "delta_e_76_as_designed": as_designed.tolist(),
+            **{f"delta_e_76_{name}": each.tolist() for name, each in scores.items()},
         },
     }
     if stack:
@@ -118,16 +120,24 @@ class _Scorer:
     seed: int
 
     def __call__(self, parts: Array) -> Array:
-        """Return each part's mean ΔE*ab, with its own matrices and with the design's."""
-        return np.array([[self.refitted(each), self._as_designed(each)] for each in parts])
+        """Return each part's mean ΔE*ab under each of the corrections."""
+        corrections = [LinearCorrection(self.scene, each) for each in self.scene.sets]
+        designed = [each.fit(self.target).matrices for each in corrections]
 
-    def refitted(self, part: Array) -> float:
-        return float(pooled(colour_errors(self.scene, part, seed=self.seed)).mean())
+        def whites(curve: Array) -> list[Array]:
+            return [
+                np.maximum(each.camera @ (curve * each.signals.white), 1e-300)
+                for each in corrections
+            ]
 
-    def _as_designed(self, part: Array) -> float:
-        matrices = [
-            LinearCorrection(self.scene, each).fit(self.target).matrices for each in self.scene.sets
-        ]
+        def scores(part: Array) -> list[float]:
+            sets = zip(designed, whites(self.target), whites(part), strict=True)
+            rebalanced = [matrices * (wanted / seen)[:, None] for matrices, wanted, seen in sets]
+            return [self.error(part, each) for each in (None, rebalanced, designed)]
+
+        return np.array([scores(each) for each in parts])
+
+    def error(self, part: Array, matrices: Sequence[Array] | None = None) -> float:
         return float(
             pooled(colour_errors(self.scene, part, seed=self.seed, matrices=matrices)).mean()
         )
@@ -162,6 +172,6 @@ def _sensitivities(study: Study, stack: Stack, score: _Scorer, nominal: float) -
 
     def error(change: Array) -> float:
         changed = replace(stack, thicknesses=np.maximum(stack.thicknesses + change, 0))
-        return score.refitted(changed.transmittance(optics(study)))
+        return score.error(changed.transmittance(optics(study)))
 
     return [(error(unit) + error(-unit)) / 2 - nominal for unit in np.eye(len(stack.materials))]

@@ -7,23 +7,26 @@ again, for some rounds, and the leaders are refined on all the signals.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import groupby
+from itertools import chain, cycle, islice
 
 import numpy as np
 
+from prefilter_cli.arrays import Array
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.design.filters import Bounds
-from prefilter_cli.design.objectives.choice import ObjectiveName, coarse_to_fine, objective
+from prefilter_cli.design.objectives.choice import ObjectiveName, objective
 from prefilter_cli.design.objectives.penalties import BoundsPenalty
 from prefilter_cli.design.problem import Objective, Problem
 from prefilter_cli.design.solvers.descent import Descent, descend
 from prefilter_cli.design.solvers.quasi_newton import QuasiNewton
 from prefilter_cli.fabrication.coating import CoatingModel, Process, Stack
+from prefilter_cli.fabrication.coating_moves import mutated, random_stack
 from prefilter_cli.fabrication.thin_film import Optics
 from prefilter_cli.runner import Runner
 
 _SEARCH_SAMPLES = 2_000
-_ROUNDS, _PARENTS, _FINALISTS = 20, 8, 6
+_ROUNDS, _ROBUST_ROUNDS, _PARENTS, _FINALISTS = 20, 5, 8, 6
+_DISTINCT = 15  # nm in some layer
 _TASK = 6  # descents that share one set-up, whatever the number of workers
 _MARGIN = 5e-4  # inside each bound, since a penalty always gives a little
 _DECIMALS = 3  # of a nanometre in the recipe
@@ -52,26 +55,42 @@ class Candidate:
 def search(brief: Brief, starts: int, runner: Runner) -> Candidate | None:
     """Return the best stack found, or None if none keeps within the bounds on transmittance."""
     random = np.random.default_rng([brief.seed, 4])
-    stacks = [_random_stack(brief, random) for _ in range(starts)]
-    pool = _explored(brief, stacks, runner, "random starts")
-    for number in range(1, _ROUNDS + 1):
+    stacks = [random_stack(brief.optics, brief.process, random) for _ in range(starts)]
+    exact = replace(brief, process=brief.process.exact())
+    pool = _evolved(exact, stacks, _ROUNDS, random, runner)
+    best = _best(exact, _leaders(pool, min(_FINALISTS, starts)), runner)
+    if not (best and brief.process.has_errors):
+        return best
+    # The plain winner is a finalist again, so the robust one cannot bear the errors worse.
+    pool = _evolved(brief, _leaders(pool, starts), _ROBUST_ROUNDS, random, runner)
+    return _best(brief, [best.stack, *_leaders(pool, _FINALISTS // 2)], runner)
+
+
+def _evolved(
+    brief: Brief, stacks: Sequence[Stack], rounds: int, random: np.random.Generator, runner: Runner
+) -> list[Candidate]:
+    """Return every minimum that these stacks, and then mutations of the leaders, descend to."""
+    explore = partial(_explore, replace(brief, scene=brief.scene.thinned(_SEARCH_SAMPLES)))
+    task, children = (
+        "searching" + " for a robust stack" * brief.process.has_errors,
+        len(stacks) // 2,
+    )
+    pool: list[Candidate] = []
+    for done in range(rounds + 1):
+        runner.progress(task, done, rounds + 1)
+        groups = [stacks[i : i + _TASK] for i in range(0, len(stacks), _TASK)]
+        pool += chain(*runner.silent().map(explore, groups, task, len(groups)))
         parents = _leaders(pool, _PARENTS)
         stacks = [
-            _mutated(parents[i % len(parents)].stack, brief, random) for i in range(starts // 2)
+            mutated(each, brief.optics, brief.process, random)
+            for each in islice(cycle(parents), children)
         ]
-        pool += _explored(brief, stacks, runner, f"mutations, round {number} of {_ROUNDS}")
+    return pool
 
-    finalists = [each.stack for each in _leaders(pool, min(_FINALISTS, starts))]
+
+def _best(brief: Brief, finalists: Sequence[Stack], runner: Runner) -> Candidate | None:
     refined = runner.map(partial(_refined, brief), finalists, "refining", len(finalists))
     return min(filter(None, refined), key=lambda each: each.descent.value, default=None)
-
-
-def _explored(brief: Brief, stacks: Sequence[Stack], runner: Runner, task: str) -> list[Candidate]:
-    # Workers are sent only the subsample.
-    small = replace(brief, scene=brief.scene.thinned(_SEARCH_SAMPLES))
-    groups = [stacks[i : i + _TASK] for i in range(0, len(stacks), _TASK)]
-    found = runner.map(partial(_explore, small), groups, task, len(groups))
-    return [each for group in found for each in group]
 
 
 def _explore(brief: Brief, stacks: Sequence[Stack]) -> list[Candidate]:
@@ -90,26 +109,54 @@ def _explore(brief: Brief, stacks: Sequence[Stack]) -> list[Candidate]:
     return found
 
 
+@dataclass(frozen=True)
+class _WithLoss(Problem):
+    """A problem without errors, plus what the errors add to a cheaper stand-in for it.
+
+    Dozens of variants on all the signals would take minutes.
+    """
+
+    with_errors: Problem
+    without: Problem
+
+    def __call__(self, parameters: Array) -> tuple[float, Array]:
+        full, worse, cheap = (
+            super().__call__(parameters),
+            self.with_errors(parameters),
+            self.without(parameters),
+        )
+        return full[0] + worse[0] - cheap[0], full[1] + worse[1] - cheap[1]
+
+
 def _refined(brief: Brief, stack: Stack) -> Candidate | None:
     """Descend to the end, stiffening the penalty until the bounds hold."""
-    model, rule = CoatingModel(brief.optics, stack.materials, brief.process), QuasiNewton()
-    stages = coarse_to_fine(brief.objective, brief.scene, brief.seed)
-    if brief.process.has_errors:  # dozens of variants of all the signals would take minutes
-        stages = stages[:1]
+    exact, actual = (
+        CoatingModel(brief.optics, stack.materials, each)
+        for each in (brief.process.exact(), brief.process)
+    )
+    cheap, full = (
+        objective(brief.objective, brief.scene, brief.seed, each)
+        for each in (_SEARCH_SAMPLES, None)
+    )
+    rule = QuasiNewton()
     history: list[float] = []
-    for stage, stiffness in [(stages[0], 300), *((stages[-1], 10**k) for k in range(3, 7))]:
+    for goal, stiffness in [(cheap, 300), *((full, 10**k) for k in range(3, 7))]:
+        problem = Problem(_penalised(goal, brief, stiffness), exact)
+        if brief.process.has_errors:
+            problem = _WithLoss(
+                problem.objective, exact, Problem(cheap, actual), Problem(cheap, exact)
+            )
         descent = descend(
-            Problem(_penalised(stage, brief, stiffness), model),
+            problem,
             rule,
             stack.thicknesses,
             iterations=brief.iterations - max(len(history) - 1, 0),
             tolerance=brief.tolerance,
         )
         history += descent.history[bool(history) :]
-        stack = replace(
-            stack, thicknesses=brief.process.allowed(np.round(descent.parameters, _DECIMALS))
-        )
-        if stage is stages[-1] and brief.bounds.violation(stack.transmittance(brief.optics)) <= 0:
+        rounded = np.round(descent.parameters, _DECIMALS)
+        stack = replace(stack, thicknesses=brief.process.allowed(rounded))
+        if goal is full and brief.bounds.violation(stack.transmittance(brief.optics)) <= 0:
             return Candidate(stack, replace(descent, history=(*history[:-1], descent.value)))
     return None
 
@@ -120,65 +167,13 @@ def _penalised(goal: Objective, brief: Brief, stiffness: float) -> Objective:
     return BoundsPenalty(goal, inside, stiffness * goal(np.ones_like(brief.optics.wavelengths))[0])
 
 
-def _leaders(pool: Sequence[Candidate], count: int) -> list[Candidate]:
+def _leaders(pool: Sequence[Candidate], count: int) -> list[Stack]:
     """Return the best, passing over any that is a better one found again."""
-    kept: list[Candidate] = []
-    for each in sorted(pool, key=lambda each: each.descent.value):
-        alike = (other.stack for other in kept if other.stack.materials == each.stack.materials)
-        if all(np.abs(other.thicknesses - each.stack.thicknesses).max() > 15 for other in alike):
-            kept.append(each)
+    kept: list[Stack] = []
+    for stack in (each.stack for each in sorted(pool, key=lambda each: each.descent.value)):
+        alike = (other for other in kept if other.materials == stack.materials)
+        if all(np.abs(other.thicknesses - stack.thicknesses).max() > _DISTINCT for other in alike):
+            kept.append(stack)
         if len(kept) == count:
             break
     return kept
-
-
-def _random_stack(brief: Brief, random: np.random.Generator) -> Stack:
-    kinds, count = len(brief.optics.films), brief.process.layers
-    materials = (random.integers(kinds) + np.cumsum(random.integers(1, kinds, count))) % kinds
-    # Thin layers of the higher index in thick ones of the lower give the gentle, broad dips
-    # that a prefilter needs; other starts use both freely.
-    indices = brief.optics.films.real.mean(axis=1)
-    reach = np.where(indices == indices.min(), random.uniform(100, 350), random.uniform(20, 200))
-    thicknesses = random.uniform(0, reach[materials])
-    return Stack(tuple(materials.tolist()), brief.process.allowed(thicknesses))
-
-
-def _mutated(stack: Stack, brief: Brief, random: np.random.Generator) -> Stack:
-    """Take out a layer or two, likelier thin ones, and put thin ones in elsewhere."""
-    layers = list(zip(stack.materials, stack.thicknesses.tolist(), strict=True))
-    for _ in range(min(int(random.integers(1, 3)), len(layers) - 1)):
-        odds = 1 / np.array([thickness for _, thickness in layers])
-        del layers[random.choice(len(layers), p=odds / odds.sum())]
-    layers = _merged(layers)
-    if random.random() < 0.5:  # a half-wave more or less changes the stack's phase least
-        index = int(random.integers(len(layers)))
-        half_wave = random.uniform(450, 650) / 2 / brief.optics.films[layers[index][0]].real.mean()
-        sign = -1 if layers[index][1] > half_wave and random.random() < 0.5 else 1
-        layers[index] = layers[index][0], layers[index][1] + sign * half_wave
-
-    kinds, thin = len(brief.optics.films), brief.process.min_thickness
-    while (room := brief.process.layers - len(layers)) > 0 and random.random() < 0.95:
-        thicknesses = np.array([thickness for _, thickness in layers])
-        index = int(random.choice(len(layers), p=thicknesses / thicknesses.sum()))
-        if room == 1:
-            index = -int(random.integers(2))
-        material, thickness = layers[index]
-        needle = (int(material + random.integers(1, kinds)) % kinds, thin)
-        if room == 1:
-            layers.insert(len(layers) if index else 0, needle)
-        else:
-            share = random.uniform(0.1, 0.9)
-            layers[index : index + 1] = [
-                (material, share * thickness),
-                needle,
-                (material, (1 - share) * thickness),
-            ]
-    return Stack(
-        tuple(each for each, _ in layers),
-        brief.process.allowed(np.array([each for _, each in layers])),
-    )
-
-
-def _merged(layers: list[tuple[int, float]]) -> list[tuple[int, float]]:
-    runs = groupby(layers, key=lambda layer: layer[0])
-    return [(material, sum(thickness for _, thickness in run)) for material, run in runs]

@@ -46,7 +46,7 @@ def sensitivities(result: Result, which: str) -> Chart:
     span = (float(everything.min()) - 0.05, float(everything.max()) + 0.05)
     when = "without" if which == "native" else "with"
     vora = result.summary["vora_value"][which]
-    title = f"The camera's best fit to the observer, {when} the filter: Vora-Value {vora:.4f}"
+    title = f"Fit to the observer {when} the filter: ν = {vora:.3f}"
     return Chart(title, _NM, "Corrected sensitivity", series, y_range=span)
 
 
@@ -67,7 +67,7 @@ def _distribution(result: Result) -> Chart:
     series = _sides(
         result, lambda side: Series(side, found["edges"], 100 * np.array(found[side]), "steps")
     )
-    title = "The distribution of the errors; the last bar holds all beyond it"
+    title = "The errors; the last bar holds all beyond it"
     return Chart(title, "ΔE*ab", "Share of the samples (%)", series)
 
 
@@ -167,6 +167,7 @@ def _trials(result: Result) -> Chart:
     shares = np.linspace(0, 100, len(table["trial"]) + 1)[1:]
     series = [
         Series("matrices refitted", np.sort(table["delta_e_76_refitted"]), shares),
+        Series("white rebalanced", np.sort(table["delta_e_76_rebalanced"]), shares),
         Series("as designed", np.sort(table["delta_e_76_as_designed"]), shares),
         Series("limit", [limit, limit], [0, 100], colour="black", dash=3),
     ]
@@ -215,13 +216,13 @@ _CHARTS: dict[str, tuple[str, Callable[[Result], Chart]]] = {
     "angles": ("angles", _angles),
     "band": ("supplier", _band),
     "yield": ("trials", _trials),
-    "noise": ("noise_curve", _noise),
-    "seeds": ("seeds", _seeds),
-    "distribution": ("histogram", _distribution),
     "sensitivities-native": ("sensitivities", lambda result: sensitivities(result, "native")),
     "sensitivities-filtered": ("sensitivities", lambda result: sensitivities(result, "filtered")),
+    "distribution": ("histogram", _distribution),
     "by-light": ("delta_e", _by_light),
-    "worst": ("worst", _worst),
+    "noise": ("noise_curve", _noise),
+    "seeds": ("seeds", _seeds),
     "convergence": ("convergence", _convergence),
+    "worst": ("worst", _worst),
     "trade-off": ("sweep", _trade_off),
 }

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,8 +27,13 @@ def summary_json(result: Result) -> str:
     return json.dumps(result.summary | {"files": listing}, indent=2, allow_nan=False) + "\n"
 
 
-def save(result: Result, folder: Path, extra: Mapping[str, bytes] | None = None) -> None:
-    files = {**(extra or {}), **_files(result)}
+def save(result: Result, folder: Path, *, report: bool = False) -> None:
+    files = {}
+    if report or "sweep" in result.tables:  # matplotlib is slow to import
+        from prefilter_cli.output.report import report_files, sweep_picture
+
+        files = (report_files(result) if report else {}) | sweep_picture(result)
+    files |= _files(result)
     check_destination(folder, files)
     write_files(folder, files)
 

@@ -47,6 +47,13 @@ def report_files(result: Result) -> dict[str, bytes]:
     return written | {"report.html": page.encode(errors="replace")}
 
 
+def sweep_picture(result: Result) -> dict[str, bytes]:
+    """Return the one plot that a sweep always writes: accuracy against light lost."""
+    if "sweep" not in result.tables:
+        return {}
+    return {"sweep.png": render([charts(result)["trade-off"]], ["png"])["png"]}
+
+
 def _swatches(result: Result) -> Iterator[dict[str, Any]]:
     found = result.details.get("swatches", {"names": []})
     for index, name in enumerate(found["names"]):

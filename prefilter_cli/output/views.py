@@ -35,12 +35,8 @@ def subject(result: Result) -> str:
     summary = result.summary
     if "sweep" in summary:
         return f"{summary['sweep']['command']} at {counted(summary['sweep']['points'], 'point')}"
-    data = summary["data"]
     noise = ", under noise" if "noise" in summary else ""
-    return (
-        f"{summary['inputs']['camera']['name']}, {counted(data['surfaces'], 'surface')}, "
-        f"{counted(data['lights'], 'light')}{noise}"
-    )
+    return f"{summary['inputs']['camera']['name']}, {_data(summary['data'])}{noise}"
 
 
 def verdict(result: Result) -> str:
@@ -54,10 +50,12 @@ def verdict(result: Result) -> str:
     if is_bare(result):
         opening = "Use no filter: without one" if summary["objective"] else "With no filter"
         return f"{opening}, the {error} is {before:.2f}."
-    change = f"takes the {error} from {before:.2f} to {after:.2f}, at a cost of {stops:.2f} stops."
-    return (
-        f"The filter {change}" if summary["filter_helps"] else f"Use no filter: this one {change}"
-    )
+    change = f"takes the {error} from {before:.2f} to {after:.2f}, at a cost of {stops:.2f} stops"
+    if tolerance := summary.get("tolerance"):
+        parts = f"{tolerance['yield']['refitted']:.0%} of the simulated parts"
+        change += f"; {parts} score {tolerance['limit']:.2f} or less"
+    opening = "The filter" if summary["filter_helps"] else "Use no filter: this one"
+    return f"{opening} {change}."
 
 
 def input_records(result: Result) -> Iterator[dict[str, str]]:
@@ -88,6 +86,10 @@ def views(result: Result) -> Iterator[View]:
             yield view(result)
 
 
+def _data(counts: Mapping[str, int]) -> str:
+    return f"{counted(counts['surfaces'], 'surface')}, {counted(counts['lights'], 'light')}"
+
+
 def _errors(result: Result) -> View:
     correction = result.summary["correction"]
     title = "" if correction == "linear" else f"Corrected by {correction}"
@@ -96,8 +98,7 @@ def _errors(result: Result) -> View:
 
 def _test_errors(result: Result) -> View:
     test = result.summary["test"]
-    title = f"On the test data: {counted(test['surfaces'], 'surface')}, {counted(test['lights'], 'light')}"
-    return _side_by_side(title, test, result)
+    return _side_by_side(f"On the test data: {_data(test)}", test, result)
 
 
 def _side_by_side(title: str, scores: Mapping[str, Any], result: Result) -> View:
@@ -122,7 +123,7 @@ def _measures(result: Result) -> View:
         ("Vora-Value", summary["vora_value"], ".4f"),
         ("mean transmittance", {"native": 1, "filtered": light["mean"]}, ".3f"),
         ("exposure factor", {"native": 1, "filtered": light["exposure_factor"]}, ".2f"),
-        ("condition number, median", {side: condition[side]["median"] for side in _SIDES}, ".3g"),
+        ("condition number, median", {side: condition[side]["median"] for side in _SIDES}, "#.3g"),
     ]
     if noise:
         clean = noise["without_noise"]["delta_e_76"]
@@ -192,7 +193,11 @@ def _ranking(result: Result) -> View:
 
 def _spread(result: Result) -> View:
     tolerance = result.summary["tolerance"]
-    labels = {"refitted": "matrices refitted", "as_designed": "matrices as designed"}
+    labels = {
+        "refitted": "matrices refitted",
+        "rebalanced": "white rebalanced",
+        "as_designed": "as designed",
+    }
     found = {
         label: [*_statistics(tolerance[key]), f"{tolerance['yield'][key]:.0%}"]
         for key, label in labels.items()
