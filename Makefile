@@ -8,7 +8,7 @@ ifneq ($(wildcard ../shared/datasets),)
 export PREFILTER_DATA ?= $(abspath ../shared/datasets)
 endif
 
-.PHONY: demo test lint test-oldest tables $(TABLES) bench docs cameras
+.PHONY: demo test lint test-oldest tables $(TABLES) bench docs
 
 demo: $(VENV)/.run
 	$(BIN)/prefilter solve-data --config configs/demo.yaml
@@ -30,6 +30,18 @@ $(TABLES): $(VENV)/.run
 
 bench: $(VENV)/.run
 	$(BIN)/python -m benchmarks.run
+
+# The generated pages of docs/, but for performance.md.
+docs: $(VENV)/.run
+	$(BIN)/python scripts/write_references.py
+	$(BIN)/python scripts/write_showcase.py
+
+# The tests again, with every dependency at the lowest version that pyproject.toml allows.
+test-oldest:
+	$(PYTHON) -m venv .venv-oldest
+	sed -n 's/^    "\(.*\)>=\(.*\)",$$/\1==\2/p' pyproject.toml > .venv-oldest/oldest.txt
+	.venv-oldest/bin/python -m pip install --quiet --constraint .venv-oldest/oldest.txt --editable ".[test]"
+	.venv-oldest/bin/pytest -q -n auto --maxprocesses 4
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -28,7 +28,7 @@ from prefilter_cli.output.views import View, markdown
 
 ROOT = Path(__file__).parent.parent
 CONFIG = ROOT / "configs" / "canon40d_fmin20.yaml"
-BASELINE_STEPS = 10
+BASELINE_STEPS = 5
 # A small parent, since a child's peak memory starts from its parent's.
 LAUNCHER = """
 import resource, subprocess, sys, time
@@ -59,7 +59,8 @@ scaled to 100. A test shows that it gives the same iterates as our ALS.
 
 - A whole process is `python -m prefilter_cli …` from start to exit, with its result written. Most
   of a short one is imports, chiefly SciPy's.
-- Short runs are the median of five, after one that warms the caches. Long ones are run once.
+- Short runs are the median of five, after one that warms the caches. Sweeps are the median of
+  three, and the other long runs are timed once.
 - Peak memory is that of the largest single process.
 - The larger sets are ten copies of the surfaces or the lights, each value changed by up to 1 %,
   read from a CSV file.
@@ -121,9 +122,8 @@ class Bench:
         self.scene, self.model = load_study(config).scene, filter_model(config)
         self.grid, self.start = config.wavelengths.grid, np.full(31, 0.4)
         steps = plain_als(self.scene, self.model.basis, 0.2, self.start)
-        next(steps)
         self.baseline = (
-            call(lambda: list(islice(steps, BASELINE_STEPS)), 1).seconds * 100 / BASELINE_STEPS
+            call(lambda: list(islice(steps, BASELINE_STEPS))).seconds * 100 / BASELINE_STEPS
         )
 
     def rows(self) -> Iterator[list[str]]:
@@ -198,7 +198,7 @@ class Bench:
 
     def sweep(self) -> list[str]:
         settings = "filter.basis=free", "sweep.over={camera: [filterdesign/*, rawtoaces/*]}"
-        one, two = (command("sweep", *settings, workers=each, repeats=1) for each in (1, 2))
+        one, two = (command("sweep", *settings, workers=each, repeats=3) for each in (1, 2))
         ratio = one.seconds / two.seconds
         name = "a sweep of 80 cameras, free filter, on two cores"
         return row(name, two, f"{ratio:.2f} × as fast as on one", "1.6 ×", ratio >= 1.6)
@@ -216,6 +216,7 @@ def hardware() -> str:
 
 
 def main() -> None:
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     with threadpool_limits(1):
         bench = Bench()
         header = ["", "time", "peak memory", "measured", "target", "met"]

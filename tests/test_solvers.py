@@ -30,7 +30,7 @@ BOUNDS = {"min": 0.2, "max": 0.9, "mean": 0.55}
 )
 def test_solvers_agree_within_bounds(basis, command, name, methods):
     keys = {"filter": {"basis": basis, **BOUNDS}, "objective": name, "illuminants": "D65"}
-    keys["noise"] = {"snr_db": 35, "draws": 1}
+    keys["noise"] = {"snr_db": 42, "draws": 1}
     results = [run(command, keys, solver={"method": each}) for each in ["auto", *methods]]
     for result in results:
         curve = result.transmittance

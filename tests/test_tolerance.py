@@ -30,6 +30,7 @@ def test_without_errors_every_part_is_the_design(coating):
         {"thickness_error": 3},
         {"index_error": 0.03},
         {"angle": 20},
+        {"cone": 20},
         {"shift": 4},
         {"transmittance_error": 0.03},
     ],

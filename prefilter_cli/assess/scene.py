@@ -23,6 +23,7 @@ class SignalSet:
     training: Array  # the surfaces to which corrections are fitted
     gram: Array  # their mean outer product: all that least squares needs of them
     weight: float  # of this set in an objective, for each light
+    draws: int = 1  # how many times each signal is captured, under noise
 
     @classmethod
     def of(
@@ -51,16 +52,23 @@ class SignalSet:
         return cls.of(np.eye(wavelengths), np.ones((1, wavelengths)), weight=weight)
 
     @property
-    def samples(self) -> int:
-        return len(self.surfaces) * len(self.lights)
+    def captures(self) -> int:
+        """The number of samples under each light: all the surfaces, once for each draw."""
+        return len(self.surfaces) * self.draws
 
-    def blocks(self) -> Iterator[tuple[slice, slice]]:
-        """Yield slices of the lights and of the surfaces that cover the set in small pieces."""
-        surfaces = min(len(self.surfaces), _BLOCK // 2)
-        lights = _BLOCK // surfaces
-        for i in range(0, len(self.lights), lights):
-            for j in range(0, len(self.surfaces), surfaces):
-                yield slice(i, i + lights), slice(j, j + surfaces)
+    @property
+    def samples(self) -> int:
+        return self.captures * len(self.lights)
+
+    def blocks(self) -> Iterator[tuple[slice, slice, Array]]:
+        """Cover the set in small pieces: some lights, some captures, and their surfaces."""
+        width = min(self.captures, _BLOCK // 2)
+        height = _BLOCK // width
+        for start in range(0, self.captures, width):
+            captures = slice(start, min(start + width, self.captures))
+            surfaces = self.surfaces[np.r_[captures] % len(self.surfaces)]
+            for first in range(0, len(self.lights), height):
+                yield slice(first, first + height), captures, surfaces
 
     def thinned(self, samples: int) -> "SignalSet":
         """Return about that many of the signals. Corrections are still fitted to all surfaces."""
@@ -97,9 +105,8 @@ class Scene:
         return replace(self, sets=tuple(each.thinned(samples) for each in self.sets))
 
     def repeated(self, draws: int) -> "Scene":
-        """Return the scene with each surface repeated, one copy for each draw of the noise."""
-        sets = (replace(each, surfaces=np.tile(each.surfaces, (draws, 1))) for each in self.sets)
-        return replace(self, sets=tuple(sets))
+        """Return the scene with every signal captured that many times."""
+        return replace(self, sets=tuple(replace(each, draws=draws) for each in self.sets))
 
     def draws_for(self, samples: int) -> int:
         """Return how many draws of the noise make about that many noisy samples."""

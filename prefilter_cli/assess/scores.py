@@ -18,10 +18,10 @@ STATISTICS = ("mean", "median", "p90", "p95", "p99", "max")
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
-    """A block of one set's signals, as XYZ / white of (lights, 3, surfaces)."""
+    """A block of one set's signals, as XYZ / white of (lights, 3, captures)."""
 
     lights: slice
-    surfaces: slice
+    captures: slice
     true: Array
     measured: Array
 
@@ -59,14 +59,14 @@ def measure(
         mapping = regression(rgb / balance, observer[light] @ signals.training.T)
         return lambda values: mapping(values / balance)
 
-    for lights, surfaces in signals.blocks():
-        rgb = capture(lights, signals.surfaces[surfaces])
+    for lights, captures, surfaces in signals.blocks():
+        rgb = capture(lights, surfaces)
         if regression:
             measured = np.array([fitted(i)(each) for i, each in enumerate(rgb, lights.start)])
         else:
             measured = to_relative[lights] @ rgb
-        true = respond(observer[lights], signals.surfaces[surfaces])
-        yield Measurement(lights, surfaces, true, measured)
+        true = respond(observer[lights], surfaces)
+        yield Measurement(lights, captures, true, measured)
 
 
 def colour_errors(
@@ -78,10 +78,10 @@ def colour_errors(
     regression: Regression | None = None,
     matrices: Sequence[Array] | None = None,
 ) -> list[Array]:
-    """Return each set's errors, as (formulae, lights, surfaces)."""
+    """Return each set's errors, as (formulae, lights, captures)."""
     found = []
     for index, signals in enumerate(scene.sets):
-        errors = np.empty((len(formulae), len(signals.lights), len(signals.surfaces)))
+        errors = np.empty((len(formulae), len(signals.lights), signals.captures))
         for block in measure(
             LinearCorrection(scene, signals),
             transmittance,
@@ -91,7 +91,7 @@ def colour_errors(
         ):
             true, measured = cielab(block.true), cielab(block.measured)
             for row, formula in zip(errors, formulae, strict=True):
-                row[block.lights, block.surfaces] = formula(true, measured)
+                row[block.lights, block.captures] = formula(true, measured)
         found.append(errors)
     return found
 

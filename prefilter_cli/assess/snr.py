@@ -19,9 +19,9 @@ def noise_figures(scene: Scene, transmittance: Array, draws: int, seed: int) -> 
     """
     scene = replace(scene, observer=orthonormal(scene.observer))
     snr, mse, energy, simulated = [], [], [], []
-    for signals, repeated in zip(scene.sets, scene.repeated(draws).sets, strict=True):
+    for signals in scene.repeated(draws).sets:
         actual = SignalSet.of(signals.surfaces, signals.lights)
-        correction = LinearCorrection(scene, repeated)
+        correction = LinearCorrection(scene, signals)
         fit = correction.fit(transmittance)
         responses = fit.sensors @ signals.surfaces.mean(axis=0)
         variance = correction.deviation(responses[:, :, None], slice(None))[:, :, 0] ** 2
@@ -35,7 +35,7 @@ def noise_figures(scene: Scene, transmittance: Array, draws: int, seed: int) -> 
         for block in measure(correction, transmittance, seed=seed):
             error = (block.measured - block.true) * correction.white[block.lights, :, None]
             squares[block.lights] += np.sum(error**2, axis=(1, 2))
-        simulated.append(squares / len(repeated.surfaces))
+        simulated.append(squares / signals.captures)
     return {
         "snr_db": float(np.mean(10 * np.log10(np.concatenate(snr)))),
         "sharma_q": float(1 - np.concatenate(mse).sum() / np.concatenate(energy).sum()),

@@ -22,7 +22,13 @@ class KindChoice(StrEnum):
 
 
 KindOption = Annotated[
-    KindChoice | None, Option("--kind", case_sensitive=False, help="The kind of data.")
+    KindChoice | None,
+    Option(
+        "--kind",
+        case_sensitive=False,
+        metavar="KIND",
+        help="camera, reflectance, illuminant, observer, filter or material.",
+    ),
 ]
 
 
@@ -61,7 +67,7 @@ def list_names(kind: KindOption = None, as_json: Json = False) -> None:
 def fetch(
     names: Annotated[
         list[str] | None,
-        Argument(metavar="[NAME]...", help="Names, filterdesign/* or rawtoaces/*; all if none."),
+        Argument(metavar="[NAME]...", help="Names, or a set such as filterdesign/*; all if none."),
     ] = None,
     quiet: Quiet = False,
 ) -> None:

@@ -1,7 +1,10 @@
 """The process's manners: streams in any encoding, signals, and errors as one message."""
 
+import atexit
 import codecs
+import gc
 import io
+import os
 import signal
 import sys
 import unicodedata
@@ -27,6 +30,10 @@ _PLAIN = {
 
 
 def prepare() -> None:
+    # A short run is mostly imports, which make no garbage and need no pool of BLAS threads.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     codecs.register_error("prefilter-plain", _spell_plainly)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

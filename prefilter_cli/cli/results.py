@@ -82,10 +82,20 @@ def report(
 @reporting_errors()
 def export(
     result: ResultFolder,
-    kind: Annotated[Format, Option("--format", case_sensitive=False, help="The format to write.")],
+    kind: Annotated[
+        Format,
+        Option(
+            "--format",
+            case_sensitive=False,
+            metavar="FORMAT",
+            help="rawtoaces, dcamprof, clf, dng or xlsx.",
+        ),
+    ],
     out: Annotated[
         Path | None,
-        Option("--out", metavar="FILE", help="The file, in place of RESULT/export-FORMAT.*"),
+        Option(
+            "--out", metavar="FILE", help="The file to write; by default one in the result folder."
+        ),
     ] = None,
     illuminants: Annotated[
         list[str] | None,

@@ -94,6 +94,9 @@ class Tolerance(Section):
         le=45,
         description="The most that a coating is tilted further, in degrees.",
     )
+    cone: float | None = Field(
+        default=None, ge=0, le=45, description="The lens's half-angle in use, if not the design's."
+    )
     shift: float = Field(
         default=1.0, ge=0, le=50, description="Of the whole curve's wavelength, in nm."
     )

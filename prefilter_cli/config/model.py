@@ -99,8 +99,8 @@ class Config(Section):
         return {Path(each.file).name: each.content for each in _sources(self) if each.content}
 
     def dump(self) -> dict[str, Any]:
-        """Return plain data that loads as the same config."""
-        return self.model_dump(mode="json")
+        """Return plain data that runs the same experiment."""
+        return self.model_dump(mode="json") | {"objective": self.effective_objective}
 
 
 def _sources(value: Any) -> Iterator[Source]:

@@ -116,7 +116,7 @@ class Solver(Section):
 
 
 class Signals(Section):
-    """A further set of colour signals, with matrices of its own."""
+    """A list of further sets of colour signals. Each set has matrices of its own."""
 
     reflectances: Sources = Field(default=(), description="Surfaces, or maximum-ignorance.")
     illuminants: Sources = Field(default=named("E"), description="Their lights.")

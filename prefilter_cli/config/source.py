@@ -46,7 +46,7 @@ def locate(text: Any, info: ValidationInfo) -> Any:
     spellings = [spelled, spelled.replace("\\", "/")]  # a config saved on Windows
     paths = [start / os.path.expanduser(each) for start in starts for each in spellings]  # noqa: PTH111
     if found := next(filter(exists, paths), None):
-        return str(found.resolve())
+        return str(found.parent.resolve() / found.name)
     # What has no extension is more likely a misspelt name, and is reported as one later.
     return str(paths[1].absolute()) if paths[1].suffix[1:2].isalpha() else spelled
 

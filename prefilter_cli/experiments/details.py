@@ -26,7 +26,7 @@ def details(study: Study, solution: Solution, errors: dict[str, list[Array]]) ->
         "histogram": _histogram(errors),
         "worst": _worst(study, errors),
         "swatches": _swatches(study, sides),
-        **({"convergence": _convergence(solution.history)} if solution.iterations else {}),
+        **({"convergence": _convergence(solution.history)} if solution.history else {}),
         **({"noise_curve": _noise_curve(study, sides)} if study.scene.noise else {}),
     }
 

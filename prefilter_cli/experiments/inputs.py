@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from prefilter_cli.spectra.curves import Kind, Spectra
 from prefilter_cli.spectra.readers import single
 from prefilter_cli.spectra.resample import onto_grid
 from prefilter_cli.spectra.sources import open_source
+
+_named_onto_grid = lru_cache(maxsize=16)(onto_grid)  # every point of a sweep needs the same
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +58,9 @@ class Inputs:
             with suppress(*[InputError] * many):
                 spectra = single(spectra, label)
         self._check_size(len(spectra.values), kind, label)
-        values, notes = onto_grid(
+        values, notes = (_named_onto_grid if entry else onto_grid)(
             spectra,
-            self.grid,
+            tuple(self.grid),
             label=label,
             key=key,
             extrapolate=source.extrapolate,

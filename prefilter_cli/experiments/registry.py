@@ -60,7 +60,8 @@ def run_many(
     def prepared() -> Iterator[tuple[str, Study] | None]:
         for index, (command, config) in enumerate(runs):
             try:
-                study = experiment(command).load(config)
+                with threadpool_limits(1):  # idle BLAS threads would spin on the workers' cores
+                    study = experiment(command).load(config)
                 if known := finished(index, study):
                     settled[index] = known
             except PrefilterError as error:

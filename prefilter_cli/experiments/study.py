@@ -46,7 +46,8 @@ def load_study(config: Config, *, noisy: bool = False) -> Study:
     rho = None
     if config.noise and noisy:
         scene = replace(scene, noise=_noise(config))
-        _check_samples(scene.samples * (config.noise.draws or 1), "signals × noise.draws")
+        most = max(scene.samples, test.samples if test else 0)
+        _check_samples(most * (config.noise.draws or 1), "signals × noise.draws")
         if config.noise.correlation == "model":
             rho = config.noise.rho
             rho = fit_rho(scene.sets[0].gram, scene.sets[0].lights) if rho is None else rho

@@ -169,4 +169,6 @@ def _result(
         ],
         "warnings": warnings,
     }
-    return Result(summary, config.dump(), {"sweep": columns(lines)}, {}, config.attachments())
+    return Result(
+        summary, config.model_dump(mode="json"), {"sweep": columns(lines)}, {}, config.attachments()
+    )

@@ -1,6 +1,6 @@
 """tolerance: how a design holds under the errors of manufacture, by Monte Carlo."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import Any
@@ -51,10 +51,10 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
     )
 
     random = np.random.default_rng([study.config.seed, 5])
-    made = (
-        coated_part(stack, optics(study), errors, random) if stack else target
-        for _ in range(asked.trials)
-    )
+    made: Iterable[Array] = [target] * asked.trials
+    if stack:
+        used = optics(study) if asked.cone is None else replace(optics(study), cone=asked.cone)
+        made = (coated_part(stack, used, errors, random) for _ in made)
     parts = np.array([distorted(grid, each, errors, random) for each in made])
     score = _Scorer(study.scene.repeated(draws(study, study.scene)), target, study.config.seed)
     groups = [parts[i : i + _TASK] for i in range(0, len(parts), _TASK)]

@@ -3,6 +3,7 @@
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from prefilter_cli.arrays import Array
 from prefilter_cli.errors import InputError
@@ -18,7 +19,7 @@ _CURVES_AT_ONCE = 2_000
 
 def onto_grid(
     spectra: Spectra,
-    grid: Array,
+    wavelengths: ArrayLike,
     *,
     label: str,
     key: str,
@@ -30,7 +31,7 @@ def onto_grid(
     Input finer than the grid is integrated onto it, unless `point_sample` asks for the papers'
     convention. `key` is the config key that the messages tell the user to set.
     """
-    known = spectra.wavelengths
+    known, grid = spectra.wavelengths, np.asarray(wavelengths, dtype=float)
     notes = _check_coverage(known, grid, label, key, extrapolate)
     near = (known[1:] > grid[0]) & (known[:-1] < grid[-1])
     spacing = np.diff(known)[near]

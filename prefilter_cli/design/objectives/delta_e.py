@@ -42,8 +42,7 @@ class _SetError:
         self.correction = LinearCorrection(scene, signals)
         observer = self.correction.observer / self.correction.white[:, :, None]
         self.blocks = []
-        for lights, chosen in signals.blocks():
-            surfaces = signals.surfaces[chosen]
+        for lights, _, surfaces in signals.blocks():
             true = respond(observer[lights], surfaces)
             # Single precision halves the largest array, and the form is approximate anyway.
             metric = delta_e_2000_metric(cielab(true)).astype(np.float32) if ciede2000 else None

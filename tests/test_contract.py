@@ -1,0 +1,99 @@
+"""The two promises: what was offered keeps working, and what was written still opens."""
+
+import inspect
+import shutil
+
+import pytest
+import typer
+from pytest import approx
+
+import prefilter_cli
+from prefilter_cli.cli.app import app
+from prefilter_cli.config.base import choices
+from prefilter_cli.config.model import Config
+from prefilter_cli.config.source import Source
+from prefilter_cli.output import folder
+from prefilter_cli.spectra import catalogue
+from scripts.write_references import section_of
+
+from support import ROOT, SMALL, SMOOTH, commands, contents, mean, run
+
+FIXTURES = ROOT / "tests" / "fixtures"
+STORED = sorted(each.name for each in (FIXTURES / "format-1").iterdir())
+
+
+def config_keys(model, path=""):
+    for key, field in model.model_fields.items():
+        if section := section_of(field):
+            yield from config_keys(section, f"{path}{key}.")
+        elif not field.exclude:
+            yield from (f"{path}{key} {each}".strip() for each in ["", *choices(field.annotation)])
+
+
+def fields(value, path=""):
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        yield from fields(value[0], f"{path}[]")
+    elif isinstance(value, dict):
+        for key, each in value.items():
+            yield from fields(each, f"{path}.{key}".lstrip("."))
+    else:
+        yield path
+
+
+def offered():
+    for path, command in commands(typer.main.get_command(app)).items():
+        yield f"command {path}"
+        yield from (
+            f"command {path} {flag}"
+            for each in command.params
+            for flag in each.opts
+            if flag[0] == "-"
+        )
+    yield from (f"key {each}" for each in (*config_keys(Config), *config_keys(Source, "SOURCE.")))
+    yield from (f"name {each}" for each in catalogue.names())
+    for name in prefilter_cli.__all__:
+        member = getattr(prefilter_cli, name)
+        yield f"python {name}"
+        if inspect.isfunction(member):
+            yield from (f"python {name} {each}" for each in inspect.signature(member).parameters)
+
+    coating = run("solve-coating", SMALL, coating={"max_layers": 2, "starts": 1})
+    for result in (
+        run("solve-noise", SMALL, test={"holdout": 0.5}, solver={"method": "als", "iterations": 2}),
+        run("sample", SMALL, filter=SMOOTH | {"size": 3}, sampling={"count": 5}),
+        run("pick", SMALL),
+        coating,
+        prefilter_cli.tolerance(coating, trials=2),
+        prefilter_cli.sweep(SMALL, workers=1),
+    ):
+        yield from (f"field {each}" for each in fields(result.summary))
+        yield from (
+            f"column {name}.csv {each}" for name, table in result.tables.items() for each in table
+        )
+
+
+def test_all_that_was_offered_is_offered_still():
+    pinned, now = (
+        set((FIXTURES / "contract.txt").read_text(encoding="utf-8").splitlines()),
+        set(offered()),
+    )
+    assert pinned - now == set(), "a promise is broken"
+    assert now - pinned == set(), "add these lines to contract.txt"
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_a_format_1_result_opens_whole(name, cli, tmp_path):
+    shutil.copytree(FIXTURES / "format-1" / name, "old")
+    old = prefilter_cli.load_result("old")
+    assert old.summary["format"] == 1
+    assert {f"{each}.csv" for each in old.tables} | set(old.attachments) == {
+        each.name for each in (tmp_path / "old").glob("*.csv")
+    }
+    folder.save(old, tmp_path / "saved")
+    assert contents(tmp_path / "saved") == contents(tmp_path / "old")
+
+    cli("report", "old")
+    cli("export", "old", "--format", "dng")
+    cli("tolerance", "old", "--set", "tolerance.trials=2")
+    cli(name, "--config", "old/config.yaml", "--out", "again")
+    assert mean(prefilter_cli.load_result("again")) == approx(mean(old), rel=0.01)
