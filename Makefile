@@ -13,6 +13,9 @@ endif
 demo: $(VENV)/.run
 	$(BIN)/prefilter solve-data --config configs/demo.yaml
 
+# pytest's workers fill the cores already.
+test test-oldest: export OPENBLAS_NUM_THREADS = 1
+
 test: $(VENV)/.test
 	$(BIN)/pytest -q -n auto --maxprocesses 4
 

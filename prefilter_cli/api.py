@@ -7,20 +7,21 @@ from typing import Any
 
 from prefilter_cli.config.in_memory import python_config
 from prefilter_cli.config.model import Config
+from prefilter_cli.errors import InputError
 from prefilter_cli.experiments.registry import run_experiment
 from prefilter_cli.output import folder
 from prefilter_cli.result import Result
 from prefilter_cli.runner import Runner
 
 PathLike = str | os.PathLike[str]
-ConfigLike = PathLike | Mapping[str, Any] | None
+ConfigLike = PathLike | Mapping[str, Any] | Result | None
 
 
 def solve_data(config: ConfigLike = None, /, **keys: Any) -> Result:
     """Design a filter for given surfaces and lights.
 
-    `config` is a YAML file or a mapping, and `keys` are laid over it. Wherever a config takes a
-    name or a path, it also takes a colour-science spectral distribution or a NumPy array.
+    `config` is a YAML file, a mapping or an earlier result, and `keys` are laid over it. Wherever
+    a config takes a name or a path, it also takes colour-science spectra or a NumPy array.
     """
     return run_experiment("solve-data", _config(config, keys), Runner())
 
@@ -67,13 +68,19 @@ def evaluate(config: ConfigLike = None, /, *, filter: Any = None, **keys: Any) -
 
 
 def tolerance(
-    result: Result, /, *, workers: int | None = None, seed: int | None = None, **errors: Any
+    result: Result | PathLike,
+    /,
+    *,
+    workers: int | None = None,
+    seed: int | None = None,
+    **errors: Any,
 ) -> Result:
     """Simulate a design's manufacture. `errors` are the keys of a config's `tolerance`."""
     from prefilter_cli.experiments.tolerance import run
 
     overrides = [(f"tolerance.{key}", each) for key, each in errors.items()]
-    return run(result, [*overrides, *([] if seed is None else [("seed", seed)])], Runner(workers))
+    design = result if isinstance(result, Result) else load_result(result)
+    return run(design, [*overrides, *([] if seed is None else [("seed", seed)])], Runner(workers))
 
 
 def sweep(
@@ -107,6 +114,15 @@ def load_result(path: PathLike, /) -> Result:
 
 
 def _config(config: ConfigLike, keys: Mapping[str, Any]) -> Config:
+    if isinstance(config, Result):
+        from prefilter_cli.experiments.reopen import config_of
+
+        return python_config(config_of(config), keys)
+    if not isinstance(config, str | os.PathLike | Mapping | None):
+        raise InputError(
+            f"a {type(config).__name__} is not a config.\n"
+            "Give a path or a mapping, and curves by keyword."
+        )
     if isinstance(config, str | os.PathLike):
         return python_config(Path(config), keys)
     return python_config(None, config or {}, keys)

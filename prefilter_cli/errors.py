@@ -9,5 +9,9 @@ class InputError(PrefilterError):
     """Bad input: the message names the file or key, the cause and the fix. Status 2."""
 
 
+class CoverageError(InputError):
+    """Data stops well short of the wavelength grid."""
+
+
 class SolverError(PrefilterError):
     """A numerical step failed; the message says what to try."""

@@ -7,6 +7,7 @@ NESTING = 32  # of YAML and JSON
 GRID_WAVELENGTHS = 1_001
 SAMPLES = 20_000_000  # surfaces × lights
 SEEDS = 1_000_000
+SEEDS_IN_MANY_TERMS = 100_000  # where finding each one's neighbour takes quadratic time
 DATA_LINES = 1_000_000  # lines of text, rows of a sheet, JSON containers or XML elements
 DATA_CELLS = 25_000_000  # rows × the widest row
 DATA_TABLES = 50_000  # in one file, each with its own wavelengths

@@ -72,3 +72,8 @@ def dig(data: Any, path: str) -> Any:
 def listed(records: Any) -> list[dict[str, Any]]:
     """Return one of a summary's `inputs` as a list: a key that joins sources has several."""
     return records if isinstance(records, list) else [records]
+
+
+def formula_key(objective: str | None) -> str:
+    """Return the summary's key for the ΔE by which designs for this objective are judged."""
+    return "delta_e_2000" if objective == "delta-e-2000" else "delta_e_76"

@@ -1,7 +1,10 @@
 """The one way of running work in parallel, and of saying how far it is."""
 
 import os
+import signal
+import sys
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
@@ -53,7 +56,8 @@ class Runner:
             pool = Parallel(
                 self.workers or -1, return_as="generator_unordered", batch_size=1, max_nbytes=None
             )
-            answers = pool(delayed(call)(each) for each in numbered)
+            with _ctrl_c_held():
+                answers = pool(delayed(call)(each) for each in numbered)
         self.progress(task, 0, total)
         for done, answer in enumerate(answers, 1):
             self.progress(task, done, total)
@@ -64,6 +68,26 @@ def _call(function: Callable[[Item], Answer], numbered: tuple[int, Item]) -> tup
     # The matrices are small, and one thread gives the same sums on any number of workers.
     with threadpool_limits(1):
         return numbered[0], function(numbered[1])
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """Workers that start meanwhile never see Ctrl-C, so they cannot print tracebacks for it."""
+    if sys.platform == "win32":
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    from joblib.externals.loky.backend import resource_tracker as loky_tracker
+
+    # Each tracker unblocks the signal as it starts, so they start first.
+    resource_tracker.ensure_running()
+    loky_tracker.ensure_running()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _on_cluster(

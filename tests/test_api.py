@@ -1,6 +1,7 @@
 import runpy
 
 import numpy as np
+import pandas
 import pytest
 from pytest import approx
 
@@ -20,6 +21,7 @@ CHART = list(colour.SDS_COLOURCHECKERS["ColorChecker N Ohta"].values())
         (CAMERA.wavelengths, CAMERA.values.T),
         np.column_stack([CAMERA.wavelengths, CAMERA.values])[::-1],
         scene_of().camera.T,
+        pandas.DataFrame(CAMERA.values[:, ::-1], CAMERA.wavelengths, list("BGR")),
         {"file": (CAMERA.wavelengths, CAMERA.values[:, ::-1]), "channels": "BGR"},
     ],
 )
@@ -51,6 +53,7 @@ def test_a_saved_result_keeps_the_curves_that_it_was_given(cli, tmp_path):
         result.tables,
     )
     assert prefilter_cli.solve_vora("moved/config.yaml").tables == result.tables
+    assert mean(prefilter_cli.evaluate(loaded, filter=loaded)) == approx(mean(result))
     cli("export", "moved", "--format", "dng")
 
 

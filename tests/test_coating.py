@@ -187,3 +187,11 @@ def test_an_impossible_coating_is_refused(cli, setting, words):
         status=2,
     )
     assert words in done.stderr
+
+
+def test_a_coating_can_be_designed_for_the_vora_value():
+    values = [
+        run("solve-coating", SMALL, coating=QUICK, objective=each).summary["vora_value"]
+        for each in ("vora", "delta-e-76")
+    ]
+    assert values[0]["filtered"] > max(values[0]["native"], values[1]["filtered"])

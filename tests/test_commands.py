@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from prefilter_cli.config.loading import load_config, parse_setting
+from prefilter_cli.experiments.inputs import distinct
 from prefilter_cli.output import folder
 
-from support import GRID, bell, camera_file, contents, process, write_curves
+from support import GRID, SMALL, bell, camera_file, contents, process, run, scene_of, write_curves
 
 QUICK = ("--set", "filter.basis=cosine", "--set", "filter.min=0.2", "--set", "sampling.count=20")
 
@@ -184,3 +186,51 @@ def test_help_loads_no_heavy_library(tmp_path):
     prelude = "import atexit, sys; atexit.register(lambda: print(*sys.modules))"
     words = process("--help", cwd=tmp_path, prelude=prelude).communicate()[0].decode().split()
     assert "typer" in words and not {"scipy", "pandas", "matplotlib"} & set(words)
+
+
+@pytest.mark.parametrize(
+    ("setting", "key", "expected"),
+    [
+        ("illuminants.file=A", "illuminants", ["A"]),
+        ("illuminants.2=E", "illuminants", ["D65", "E"]),
+        ("illuminants.3=E", "illuminants", ["D65", "A", "E"]),
+        ("reflectances.2=training-190", "reflectances", ["colorchecker", "training-190"]),
+        (
+            "reflectances.extrapolate=hold",
+            "reflectances",
+            [{"file": "colorchecker", "extrapolate": "hold"}],
+        ),
+    ],
+)
+def test_set_reaches_into_lists(setting, key, expected):
+    assert load_config(SMALL, [parse_setting(setting)]).dump()[key] == expected
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "signals.nonsense=3",
+        "illuminants.0=A",
+        "test.reflectances.file=absent.csv",
+        "camera=",
+        "seed",
+    ],
+)
+def test_a_setting_is_never_dropped(cli, setting):
+    assert cli("evaluate", "--set", setting, status=2).stderr.startswith("error: ")
+
+
+def test_the_channels_own_losses_are_reported(tmp_path):
+    result = run("solve-data", filter={"mean": 0.5}, wavelengths={"start": 380, "stop": 780})
+    camera = scene_of(wavelengths={"start": 380, "stop": 780}).camera
+    lost = np.log2(camera.sum(axis=1) / (camera * result.transmittance).sum(axis=1))
+    assert result.summary["transmittance"]["channel_stops"] == approx(lost)
+    assert "barely see" in result.summary["warnings"][0]
+
+
+def test_repeated_names_stay_apart():
+    assert distinct(["a (2)", "a", "a", "a"]) == ("a (2)", "a", "a (3)", "a (4)")
+
+
+def test_a_flexible_correction_on_few_surfaces_is_called_optimistic():
+    assert "too low" in run("evaluate", SMALL, correction="pcc3").summary["warnings"][0]

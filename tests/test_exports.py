@@ -133,3 +133,10 @@ def test_a_bad_export_is_refused(design, cli, tmp_path, flags, words):
     before = contents(tmp_path)
     assert words in cli("export", "out", "--format", *flags, status=2).stderr
     assert contents(tmp_path) == before
+
+
+def test_radiances_alone_give_no_matrix_for_a_light(cli):
+    prefilter_cli.save_result(
+        run("evaluate", reflectances=[], signals=[{"radiances": "cie-led"}]), "out"
+    )
+    assert "only radiances" in cli("export", "out", "--format", "dng", status=2).stderr

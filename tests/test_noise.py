@@ -93,3 +93,13 @@ def test_noise_is_seeded():
 def test_rho_is_recovered():
     signals = scene_of(SMALL).sets[0]
     assert fit_rho(model_correlation(signals.gram, 0.97), signals.lights) == approx(0.97, abs=1e-5)
+
+
+def test_a_wrong_model_of_the_signals_cannot_beat_the_data():
+    data, model = (
+        run("evaluate", SMALL, noise={"snr_db": 40, **each}).summary["noise"]
+        for each in ({}, {"rho": 0.5})
+    )
+    assert (
+        model["snr_db"] == approx(data["snr_db"]) and model["mse"]["native"] > data["mse"]["native"]
+    )

@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 
 import pytest
@@ -108,3 +109,28 @@ def test_a_damaged_or_newer_result_is_refused(old, tmp_path, name, text, words):
     (tmp_path / "out" / name).write_text(text)
     with pytest.raises(folder.InputError, match=words):
         folder.load(tmp_path / "out")
+
+
+def test_a_run_that_replaces_its_own_input_keeps_a_copy(old, cli, tmp_path):
+    cli("evaluate", "--filter", "out/filter.csv", "--set", "wavelengths.step=20", "--out", "out")
+    assert list(folder.load(tmp_path / "out").attachments.values()) == [old["filter.csv"]]
+    cli("evaluate", "--config", "out/config.yaml", "--out", "again")
+    assert contents(tmp_path / "again")["delta_e.csv"] == contents(tmp_path / "out")["delta_e.csv"]
+
+
+def test_what_an_earlier_result_left_is_pointed_out(old, cli):
+    cli("export", "out", "--format", "clf")
+    assert (
+        "earlier result in out: export-clf.clf" in cli("solve-data", *DARKER, "--out", "out").stderr
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "words"),
+    [("500,0.5", 0, "edited filter.csv"), ("500,", 2, "damaged"), ("500,50", 2, "damaged")],
+)
+def test_an_edited_filter_is_noticed(old, cli, tmp_path, line, status, words):
+    (tmp_path / "out" / "filter.csv").write_text(
+        re.sub(r"(?m)^500,.*", line, old["filter.csv"].decode())
+    )
+    assert words in cli("export", "out", "--format", "clf", status=status).stderr

@@ -101,3 +101,11 @@ def test_any_experiment_can_be_swept():
         SMALL, sweep={"command": "evaluate", "over": over}, workers=1
     ).table("sweep")
     assert table.native_mean[1] == approx(mean(run("evaluate", SMALL, correction="rpcc2")))
+
+
+def test_a_key_within_a_swept_section_applies_in_any_order():
+    over = {"camera.quantum_efficiency": [True, False], "camera": ["nikon-5100-npl"]}
+    table = prefilter_cli.sweep(
+        SMALL, sweep={"command": "evaluate", "over": over}, workers=1
+    ).table("sweep")
+    assert table.native_mean[0] != table.native_mean[1] == approx(mean(run("evaluate", SMALL)))

@@ -72,7 +72,7 @@ def test_the_command_is_seeded_and_leaves_the_design_alone(cli, tmp_path):
         contents(tmp_path / "again")["trials.csv"]
         == contents(tmp_path / "design")["tolerance/trials.csv"]
     )
-    assert "design itself" in cli("tolerance", "design", "--out", "design", status=2).stderr
+    assert "holds a design" in cli("tolerance", "design", "--out", "design", status=2).stderr
     assert (
         "belongs to the design" in cli("tolerance", "design", "--set", "camera=x", status=2).stderr
     )
@@ -86,3 +86,10 @@ def test_a_changed_input_is_noticed(cli, tmp_path):
         "not the data that the result was made from" in cli("tolerance", "design", status=2).stderr
     )
     assert "not a result folder" in cli("tolerance", ".", status=2).stderr
+
+
+def test_another_seed_draws_other_parts_of_the_same_design():
+    design = run("solve-data", filter=SMOOTH, test={"holdout": 0.5, "holdout_lights": 0.5})
+    first, second = (simulate(design, shift=2, seed=each).summary["tolerance"] for each in (1, 2))
+    assert first["nominal"] == second["nominal"] == approx(mean(design))
+    assert first["refitted"] != second["refitted"]

@@ -37,7 +37,7 @@ class LinearCorrection:
         self.white: Array = self.observer @ signals.white
         self.mean_surface: Array = signals.training.mean(axis=0)
 
-        power = np.sum(self._times_gram(self.camera) * self.camera, axis=2)
+        power = np.sum(respond(self.camera, signals.data_gram) * self.camera, axis=2)
         total = power.sum(axis=1)
         self.noise_floor = self.noise_slope = np.zeros_like(total)
         if scene.noise:

@@ -12,15 +12,15 @@ import numpy as np
 
 from prefilter_cli.arrays import Array
 
-Mapping = Callable[[Array], Array]
-Regression = Callable[[Array, Array], Mapping]
+Transform = Callable[[Array], Array]
+Regression = Callable[[Array, Array], Transform]
 
 _CONES = 6
 _PLACES = 36  # quantiles of hue at which a border may stand
 _CHROMA = np.array([[2, -1, -1], [-1, 2, -1]]) / 3  # rg chromaticity about white, times R + G + B
 
 
-def polynomial(rgb: Array, xyz: Array, *, degree: int, root: bool) -> Mapping:
+def polynomial(rgb: Array, xyz: Array, *, degree: int, root: bool) -> Transform:
     """Fit a polynomial with no constant term, or a root-polynomial, which keeps exposure."""
     terms = [
         list(term)
@@ -39,7 +39,7 @@ def polynomial(rgb: Array, xyz: Array, *, degree: int, root: bool) -> Mapping:
     return _least_squares(expand, rgb, xyz)
 
 
-def hue_plane(rgb: Array, xyz: Array) -> Mapping:
+def hue_plane(rgb: Array, xyz: Array) -> Transform:
     """Fit one matrix to each of six cones of hue, agreeing on white and on the cones' borders.
 
     A colour is a sum of white and its cone's two borders. Fitting only the borders' images
@@ -91,7 +91,7 @@ def _shares(hue: Array, chroma: Array, borders: Array) -> Array:
     return shares
 
 
-def _least_squares(expand: Mapping, rgb: Array, xyz: Array) -> Mapping:
+def _least_squares(expand: Transform, rgb: Array, xyz: Array) -> Transform:
     weights = np.linalg.lstsq(expand(rgb).T, xyz.T, rcond=None)[0].T
     return lambda values: weights @ expand(values)
 

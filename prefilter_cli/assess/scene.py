@@ -21,7 +21,8 @@ class SignalSet:
     targets: Array  # the light under which each true colour is taken
     white: Array  # (wavelengths,): the surface that is CIELAB's white
     training: Array  # the surfaces to which corrections are fitted
-    gram: Array  # their mean outer product: all that least squares needs of them
+    data_gram: Array  # their mean outer product, which sets the noise
+    gram: Array  # that, or a model of it: all that least squares needs of them
     weight: float  # of this set in an objective, for each light
     draws: int = 1  # how many times each signal is captured, under noise
 
@@ -36,13 +37,15 @@ class SignalSet:
         weight: float = 1.0,
     ) -> "SignalSet":
         """Return a set in which each signal counts `weight` times."""
+        gram = surfaces.T @ surfaces / len(surfaces)
         return cls(
             surfaces=surfaces,
             lights=lights,
             targets=lights if target is None else np.broadcast_to(target, lights.shape),
             white=np.ones(lights.shape[1]) if white is None else white,
             training=surfaces,
-            gram=surfaces.T @ surfaces / len(surfaces),
+            data_gram=gram,
+            gram=gram,
             weight=weight * len(surfaces),
         )
 

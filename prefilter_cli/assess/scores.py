@@ -9,7 +9,7 @@ import numpy as np
 from prefilter_cli.arrays import Array
 from prefilter_cli.assess.cielab import cielab, delta_e_76
 from prefilter_cli.assess.correction import LinearCorrection, respond
-from prefilter_cli.assess.regression import Mapping, Regression
+from prefilter_cli.assess.regression import Regression, Transform
 from prefilter_cli.assess.scene import Scene
 
 Formula = Callable[[Array, Array], Array]
@@ -52,12 +52,12 @@ def measure(
         return rgb
 
     @cache
-    def fitted(light: int) -> Mapping:
+    def fitted(light: int) -> Transform:
         assert regression
         balance = np.maximum(fit.sensors[light] @ signals.white, 1e-300)[:, None]
         rgb = capture(slice(light, light + 1), signals.training)[0]
-        mapping = regression(rgb / balance, observer[light] @ signals.training.T)
-        return lambda values: mapping(values / balance)
+        transform = regression(rgb / balance, observer[light] @ signals.training.T)
+        return lambda values: transform(values / balance)
 
     for lights, captures, surfaces in signals.blocks():
         rgb = capture(lights, surfaces)

@@ -27,7 +27,8 @@ def noise_figures(scene: Scene, transmittance: Array, draws: int, seed: int) -> 
         variance = correction.deviation(responses[:, :, None], slice(None))[:, :, 0] ** 2
         residual = fit.matrices @ fit.sensors - correction.observer
 
-        snr.append(_power(fit.sensors, signals.gram) / variance.mean(axis=1))
+        noise = np.maximum(variance.mean(axis=1), 1e-300)
+        snr.append(np.maximum(_power(fit.sensors, actual.gram) / noise, 1e-30))
         amplified = np.einsum("lkc,lc->l", fit.matrices**2, variance)
         mse.append(_power(residual, actual.gram) + amplified)
         energy.append(_power(correction.observer, actual.gram))

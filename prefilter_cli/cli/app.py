@@ -104,7 +104,7 @@ _COMMANDS: dict[str, list[Entry]] = {
         ),
         (
             "sweep",
-            parallel,
+            experiments.sweep,
             "Run an experiment over a grid of settings or cameras.",
             "--set 'sweep.over={filter.mean: [0.4, 0.6, 0.8]}'",
         ),

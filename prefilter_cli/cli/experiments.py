@@ -52,6 +52,40 @@ def parallel(
     _run(name, config, settings, {"camera": camera}, out, json, quiet, report, workers, scheduler)
 
 
+@reporting_errors()
+def sweep(
+    config: ConfigFile = None,
+    settings: Settings = None,
+    camera: Camera = None,
+    out: Out = None,
+    json: Json = False,
+    quiet: Quiet = False,
+    report: Report = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    from prefilter_cli.cli.running import Delivery, build_config, default_folder
+    from prefilter_cli.experiments.sweep import run
+    from prefilter_cli.output.folder import Points
+    from prefilter_cli.output.terminal import tell
+
+    built = build_config(config, settings, {"camera": camera})
+    flagged = {each.partition("=")[0] for each in settings or ()} | (
+        {"camera"} if camera else set()
+    )
+    for key in flagged & built.sweep.over.keys():
+        tell("warning", f"sweep.over varies {key}, so the flag that sets it has no effect")
+    delivery = Delivery(
+        out or default_folder(config, "sweep"), json, quiet, report, workers, scheduler
+    )
+    result = delivery.run(partial(run, built, store=Points(delivery.out)))
+    if failed := result.summary["sweep"]["failed"]:
+        raise PrefilterError(
+            f"{failed} of the points failed; sweep.csv gives each cause.\n"
+            "Mend them and run the sweep again: the finished points are kept."
+        )
+
+
 def evaluate(
     filter_file: Annotated[
         str | None,
@@ -87,15 +121,4 @@ def _run(
 
     config = build_config(file, settings, sources)
     delivery = Delivery(out or default_folder(file, name), json, quiet, report, workers, scheduler)
-    if name != "sweep":
-        delivery.run(partial(run_experiment, name, config))
-        return
-    from prefilter_cli.experiments import sweep
-    from prefilter_cli.output.folder import Points
-
-    result = delivery.run(partial(sweep.run, config, store=Points(delivery.out)))
-    if failed := result.summary["sweep"]["failed"]:
-        raise PrefilterError(
-            f"{failed} of the points failed; sweep.csv gives each cause.\n"
-            "Mend them and run the sweep again: the finished points are kept."
-        )
+    delivery.run(partial(run_experiment, name, config))

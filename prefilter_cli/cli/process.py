@@ -2,6 +2,7 @@
 
 import atexit
 import codecs
+import errno
 import gc
 import io
 import os
@@ -14,6 +15,7 @@ from contextlib import contextmanager
 import typer
 
 from prefilter_cli.errors import InputError, PrefilterError
+from prefilter_cli.names import printable
 
 _PLAIN = {
     "Δ": "d",
@@ -44,19 +46,29 @@ def prepare() -> None:
 
 @contextmanager
 def reporting_errors() -> Iterator[None]:
-    from prefilter_cli.output.terminal import tell
-
     try:
         yield
+        sys.stdout.flush()
+        return
     except PrefilterError as error:
-        tell("error", str(error))
-        raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+        message, status = str(error), 2 if isinstance(error, InputError) else 1
     except MemoryError:
-        tell("error", "the computer ran out of memory.\nUse fewer surfaces, lights or wavelengths.")
-        raise typer.Exit(1) from None
-    except KeyboardInterrupt:
-        tell("error", "interrupted. Results written before are whole.")
-        raise typer.Exit(1) from None
+        message, status = (
+            "the computer ran out of memory.\nUse fewer surfaces, lights or wavelengths.",
+            1,
+        )
+    except (KeyboardInterrupt, ImportError) as error:
+        # An extension module that is interrupted as it loads reports an ImportError.
+        if isinstance(error, ImportError) and not isinstance(error.__context__, KeyboardInterrupt):
+            raise
+        message, status = "interrupted. Results written before are whole.", 1
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the flush at exit fails again
+        message, status = "the output could not be printed: the disk is full.\nFree some space.", 1
+    print("error:", printable(message), file=sys.stderr)
+    raise typer.Exit(status)
 
 
 def _spell_plainly(error: UnicodeError) -> tuple[str, int]:

@@ -46,17 +46,19 @@ def tolerance(
     report: Report = False,
     workers: Workers = None,
 ) -> None:
-    from prefilter_cli.cli.running import Delivery
+    from prefilter_cli.cli.running import Delivery, open_result
     from prefilter_cli.config.loading import load_config, parse_setting
     from prefilter_cli.experiments.tolerance import run
     from prefilter_cli.output import folder
 
-    design, result = folder.load(result), folder.locate(result)
+    design, result = open_result(result), folder.locate(result)
     stated = load_config(config).model_dump(include={"tolerance", "seed"}, exclude_unset=True)
     overrides = [*stated.items(), *map(parse_setting, settings or ())]
     out = out or result / "tolerance"
-    if out.resolve() == result.resolve():
-        raise InputError(f"{out} holds the design itself.\nName another folder with --out.")
+    if folder.command_of(out) not in (None, "tolerance"):
+        raise InputError(
+            f"{out} holds a design, which this would replace.\nName another folder with --out."
+        )
     Delivery(out, json, quiet, report, workers).run(partial(run, design, overrides))
 
 
@@ -68,11 +70,12 @@ def report(
     ] = None,
     quiet: Quiet = False,
 ) -> None:
+    from prefilter_cli.cli.running import open_result
     from prefilter_cli.output import folder, terminal
     from prefilter_cli.output.atomic import write_files
     from prefilter_cli.output.report import report_files
 
-    loaded, out = folder.load(result), out or folder.locate(result)
+    loaded, out = open_result(result), out or folder.locate(result)
     with folder.blaming(result):
         write_files(out, report_files(loaded))
     if not quiet:
@@ -107,6 +110,7 @@ def export(
     ] = None,
     quiet: Quiet = False,
 ) -> None:
+    from prefilter_cli.cli.running import open_result
     from prefilter_cli.experiments.profile import filtered_camera
     from prefilter_cli.output import folder, terminal
     from prefilter_cli.output.exports import clf, curves, dng
@@ -117,7 +121,7 @@ def export(
             f"{kind} takes {len(lights)} of --illuminant, not {len(illuminants)}.\n"
             "Give it once for clf, twice for dng, and not at all for the others."
         )
-    loaded, result = folder.load(result), folder.locate(result)
+    loaded, result = open_result(result), folder.locate(result)
     out, notes = out or result / f"export-{kind}.{_SUFFIXES.get(kind, 'json')}", tuple[str, ...]()
     with folder.blaming(result):
         if kind == Format.xlsx:

@@ -12,6 +12,8 @@ from prefilter_cli.output import folder, terminal
 from prefilter_cli.result import Result
 from prefilter_cli.runner import Runner
 
+_ORDERS = ("layers", "materials", "ranking", "supplier")  # tables that someone might order from
+
 
 def build_config(
     file: Path | None, settings: Sequence[str] | None, sources: dict[str, str | None]
@@ -21,6 +23,14 @@ def build_config(
         (key, Typed(each)) for key, each in sources.items() if each is not None
     )
     return load_config(file, [*flags, *map(parse_setting, settings or ())])
+
+
+def open_result(path: Path) -> Result:
+    result = folder.load(path)
+    for warning in result.summary.get("warnings", ()):
+        if warning.startswith(folder.EDITED):
+            terminal.tell("warning", warning)
+    return result
 
 
 def default_folder(file: Path | None, command: str) -> Path:
@@ -58,8 +68,9 @@ class Delivery:
             terminal.say(f"Wrote {self.out / 'report.html' if self.report else self.out}")
         for warning in result.summary["warnings"]:
             terminal.tell("warning", warning)
-        if not self.report and (self.out / "report.html").exists():
+        made_from = ["tolerance", "export-*", *(() if self.report else ("report.html", "plots"))]
+        made_from += [f"{name}.csv" for name in _ORDERS if name not in result.tables]
+        if stale := sorted(path.name for each in made_from for path in self.out.glob(each)):
             terminal.tell(
-                "warning",
-                f"report.html is from an earlier run; renew it with `prefilter report {self.out}`",
+                "warning", f"left from an earlier result in {self.out}: {', '.join(stale)}"
             )

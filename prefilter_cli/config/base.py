@@ -29,8 +29,10 @@ class Section(BaseModel):
                 known = [name for name, field in cls.model_fields.items() if not field.exclude]
                 raise ValueError(f"unknown key {key!r}.\n{suggest(str(key), known)}")
             field = cls.model_fields[key]
-            if value is None and not field.is_required():
-                continue  # a key left empty takes its default
+            if value is None:
+                if field.default is None or field.default_factory or field.default == ():
+                    continue  # nothing, or a section with nothing in it
+                raise ValueError(f"{key} is empty.\nGive it a value, or remove the key.")
             if isinstance(value, bool) and bool not in (
                 field.annotation,
                 *get_args(field.annotation),

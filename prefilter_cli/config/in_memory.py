@@ -19,14 +19,14 @@ from prefilter_cli.errors import InputError
 from prefilter_cli.table_text import to_csv
 
 
-def python_config(path: Path | None, *layers: Mapping[str, Any]) -> Config:
-    """Return the file's config with each layer of keys laid over it, a section key by key."""
+def python_config(base: Path | Config | None, *layers: Mapping[str, Any]) -> Config:
+    """Return the base config with each layer of keys laid over it, a section key by key."""
     overrides = [each for layer in layers for each in _dotted(layer)]
     # An array without wavelengths lies on the grid, so the grid is settled first.
     grid = load_config(
-        path, [each for each in overrides if each[0].startswith("wavelengths")]
+        base, [each for each in overrides if each[0].startswith("wavelengths")]
     ).wavelengths.grid
-    return load_config(path, [(key, _plain(value, key, grid)) for key, value in overrides])
+    return load_config(base, [(key, _plain(value, key, grid)) for key, value in overrides])
 
 
 def _dotted(keys: Mapping[str, Any]) -> Iterator[Override]:
@@ -39,8 +39,8 @@ def _dotted(keys: Mapping[str, Any]) -> Iterator[Override]:
 
 def _plain(value: Any, key: str, grid: Array) -> Any:
     is_pair = isinstance(value, tuple) and len(value) == 2 and _are_wavelengths(value[0])
-    is_curves = is_pair or isinstance(value, np.ndarray) or hasattr(value, "wavelengths")
-    if is_curves and key.rpartition(".")[2] in SOURCE_KEYS:
+    is_curves = is_pair or hasattr(value, "__array__") or hasattr(value, "wavelengths")
+    if is_curves and not isinstance(value, np.generic) and key.rpartition(".")[2] in SOURCE_KEYS:
         if key.startswith("sweep"):
             raise InputError(f"{key} holds curves in memory.\nA sweep takes names and paths there.")
         return _source(value, key, grid)
@@ -63,16 +63,15 @@ def _source(curves: Any, key: str, grid: Array) -> dict[str, Any]:
             "Give (wavelengths, values), a table "
             f"whose first column is wavelengths, or {len(grid)} rows of numbers on the grid."
         ) from None
-    if hasattr(curves, "labels") and len(set(curves.labels)) == len(values) - 1:
-        names = [
-            each if each[:1].isalpha() else f"curve {each}" for each in map(str, curves.labels)
-        ]
+    labels = list(getattr(curves, "labels", getattr(curves, "columns", ())))[1 - len(values) :]
+    if len(set(labels)) == len(values) - 1:
+        names = [each if each[:1].isalpha() else f"curve {each}" for each in map(str, labels)]
     elif key.removesuffix(".file").endswith(("filter", "start")) and len(values) == 2:
         names = ["transmittance"]  # which means fractions
     else:
         names = [f"curve {i}" for i in range(1, len(values))]
     content = to_csv(dict(zip(["wavelength_nm", *names], values, strict=True)))
-    name = getattr(curves, "name", "")
+    name = curves.name if isinstance(getattr(curves, "name", None), str) else ""
     # colour-science names a nameless curve by its address, which differs from run to run.
     name = key.removesuffix(".file") if not name or re.search(r"\d{9}", name) else name
     stem = re.sub(r"\W+", "-", name, flags=re.ASCII).strip("-")[:40]
@@ -85,6 +84,8 @@ def _split(curves: Any, grid: Array) -> tuple[Array, Array]:
     if hasattr(curves, "wavelengths"):
         return np.asarray(curves.wavelengths, dtype=float), np.asarray(curves.values, dtype=float)
     table = np.asarray(curves, dtype=float)
+    if hasattr(curves, "iloc") and _are_wavelengths(list(curves.index)):  # pandas
+        return np.asarray(curves.index, dtype=float), table
     if table.ndim == 2 and table.shape[1] > 1 and _are_wavelengths(table[:, 0]):
         return table[:, 0], table[:, 1:]
     return grid, table

@@ -39,7 +39,7 @@ def load_source(name: str, overrides: Iterable[Override]) -> Source:
     try:
         return Source.model_validate({"file": name, **dict(overrides)})
     except ValidationError as error:
-        raise InputError(explain(error, name)) from None
+        raise InputError(explain(error, repr(name))) from None
 
 
 def read_mapping(path: Path) -> dict[str, Any]:
@@ -73,11 +73,11 @@ def explain(error: ValidationError, label: str) -> str:
     given = repr(first["input"])[:80]
     if first["type"] == "model_type":
         return f"{where} cannot be {given}.\nGive it keys and values, or for data a name or a path."
-    fix = (
-        first["msg"]
-        .replace("Input should be", "Make it")
-        .replace(", unable to parse string as", ", written as")
-    )
+    fix = first["msg"].replace("Input should be", "Make it")
+    if first["type"].endswith("_parsing"):
+        fix = "Write a plain " + {"float": "number, such as 0.2", "int": "whole number"}.get(
+            first["type"].split("_")[0], "true or false"
+        )
     is_percent = key.startswith("filter.m") and first["type"] == "less_than_equal"
     return f"{where} cannot be {given}.\n{fix}{': write 0.2 for 20 %' if is_percent else ''}."
 
@@ -88,10 +88,20 @@ def _with(data: Any, keys: list[str], value: Any, default: Any) -> Any:
         return value
     data = default if data is None else data
     if isinstance(data, list | tuple):
-        if keys[0].isdecimal() and 1 <= int(keys[0]) <= len(data):
+        if keys[0].isdecimal() and 1 <= int(keys[0]) <= len(data) + 1:
             index = int(keys[0]) - 1
-            return [*data[:index], _with(data[index], keys[1:], value, None), *data[index + 1 :]]
-        return [_with(each, keys, value, None) for each in data]  # every source of a list
+            item = _with(data[index] if index < len(data) else None, keys[1:], value, None)
+            return [*data[:index], item, *data[index + 1 :]]
+        if keys[0].isdecimal():
+            raise InputError(
+                f"the list has no item {keys[0]}.\n"
+                f"Count from 1 to {len(data)}; one more adds an item."
+            )
+        if data and keys[0] != "file":  # an option, for every item
+            return [_with(each, keys, value, None) for each in data]
+        return [_with(data[0] if len(data) == 1 else None, keys, value, None)]
+    if keys[0] in ("1", "2") and isinstance(default, tuple):  # one item stood for the list
+        return _with([data], keys, value, default)
     if isinstance(data, Section):
         data = {key: getattr(data, key) for key in data.model_fields_set}
     data = Source.expand(data)

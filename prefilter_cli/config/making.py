@@ -103,6 +103,9 @@ class Tolerance(Section):
     transmittance_error: float = Field(
         default=0.005, ge=0, le=0.5, description="Of a smooth ripple added to the transmittance."
     )
+    seed: int | None = Field(
+        default=None, ge=0, lt=2**63, description="For the parts alone; the config's if not set."
+    )
     limit: float | None = Field(
         default=None,
         gt=0,

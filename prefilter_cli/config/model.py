@@ -84,6 +84,8 @@ class Config(Section):
             )
         if not self.illuminants or not (self.reflectances or self.signals):
             raise ValueError("there is nothing to look at.\nName reflectances and illuminants.")
+        if not self.reflectances and any(self.test.model_dump().values()):
+            raise ValueError("test needs the main reflectances.\nName some, or remove test.")
         if len(list(_sources(self))) > limits.SOURCES:
             raise ValueError(f"it names over {limits.SOURCES:,} sources.\nJoin them into a file.")
         return self
@@ -92,7 +94,7 @@ class Config(Section):
     def effective_objective(self) -> ObjectiveName:
         """The objective, or XYZ least squares where the solver can minimise no other."""
         needs_squares = self.solver.method in ("als", "gauss-newton")
-        return "xyz" if needs_squares and self.objective != "sharma" else self.objective
+        return "xyz" if needs_squares and self.objective.startswith("delta-e") else self.objective
 
     def attachments(self) -> dict[str, bytes]:
         """Return the sources that are only in memory, as the files that config.yaml names."""

@@ -213,7 +213,8 @@ class Noise(Section):
             self.read_noise and not self.electrons
         ):
             raise ValueError(
-                "it needs exactly one noise model.\nGive snr_db, or electrons with read_noise."
+                "it needs exactly one noise model.\nGive snr_db, or electrons with read_noise; "
+                "clear the other with null."
             )
         return self
 

@@ -23,7 +23,7 @@ filter:
   basis: cosine   # smooth; or hermite, or free
   size: 8         # more terms follow finer detail
   min: 0.2        # the least transmittance at any wavelength
-  mean: 0.0       # the least mean transmittance; 0.5 costs one stop at most
+  mean: 0.0       # the least mean transmittance; 0.5 is about one stop
 
 objective: delta-e-76   # or delta-e-2000
 

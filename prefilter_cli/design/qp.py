@@ -18,10 +18,6 @@ class Constraints:
     limits: Array
     backend: str = "quadprog"  # any dense solver that qpsolvers knows
 
-    def violation(self, parameters: Array) -> Array:
-        """Return the largest excess over a limit, for parameters of (..., size)."""
-        return np.asarray(np.max(parameters @ self.rows.T - self.limits, axis=-1))
-
     def step(self, parameters: Array, gradient: Array, hessian: Array) -> Array:
         """Return the d that minimises g·d + ½ dᵀHd and keeps `parameters + d` within bounds."""
         from qpsolvers import ProblemError, solve_qp

@@ -11,6 +11,7 @@ from prefilter_cli.arrays import Array
 from prefilter_cli.design.filters import BasisFilter
 from prefilter_cli.errors import SolverError
 
+TREE_TERMS = 10  # in more dimensions a k-d tree is slower than comparing every pair
 _BATCH = 2048
 _DRAWS = 2**15  # from the box at once
 _HOPELESS = 2e-4  # share of the box within bounds below which rejection is given up
@@ -68,7 +69,14 @@ def draw_seeds(
 def neighbour_angles(model: BasisFilter, parameters: Array) -> Array:
     """Return the angle in degrees from each filter to the nearest other; 180 for a lone one."""
     directions = _directions(model, parameters)
-    chords = np.ravel(KDTree(directions).query(directions, k=[2], workers=-1)[0])
+    if directions.shape[1] <= TREE_TERMS:
+        chords = np.ravel(KDTree(directions).query(directions, k=[2])[0])
+    else:
+        chords = np.empty(len(directions))
+        for first in range(0, len(directions), 256):
+            cosines = directions[first : first + 256] @ directions.T
+            np.fill_diagonal(cosines[:, first:], -1)
+            chords[first : first + 256] = np.sqrt(np.maximum(2 - 2 * cosines.max(axis=1), 0))
     return np.asarray(np.degrees(2 * np.arcsin(np.minimum(chords / 2, 1))))
 
 
@@ -80,7 +88,7 @@ def _directions(model: BasisFilter, parameters: Array) -> Array:
 
 def _distinct(batch: Array, kept: Array, chord: float) -> list[int]:
     """Return the rows that, taken in order, lie beyond `chord` of all rows kept before them."""
-    free = np.isinf(KDTree(kept).query(batch, distance_upper_bound=chord, workers=-1)[0])
+    free = np.isinf(KDTree(kept).query(batch, distance_upper_bound=chord)[0])
     tree, new = KDTree(batch), []
     crowded = np.isfinite(np.ravel(tree.query(batch, k=[2], distance_upper_bound=chord)[0]))
     for index in range(len(batch)):

@@ -79,18 +79,19 @@ def solve(
             watch=(lambda p, value: watch(model.brightest(p), value)) if watch else None,
         )
         parameters = descent.parameters
-        history += descent.history[objective is not stages[0] :]
+        # A stage's first value replaces the last one's end: they are of one filter.
+        history[len(history) - (objective is not stages[0]) :] = descent.history
 
     # A poor start can end in a minimum that no filter at all would beat.
-    better = descent.value <= final(flat)[0]
-    transmittance = model.brightest(parameters) if better else flat
-    return Solution(transmittance, method, tuple(history), descent.stop)
+    if (bare := final(flat)[0]) < descent.value:
+        return Solution(flat, method, (*history[:-1], bare), descent.stop)
+    return Solution(model.brightest(parameters), method, tuple(history), descent.stop)
 
 
-def luther_filter(camera: Array, observer: Array) -> Array:
+def luther_filter(camera: Array, observer: Array, backend: str) -> Array:
     """Return the free filter nearest to the Luther condition, scaled to peak 1."""
     size = camera.shape[1]
-    free = BasisFilter(np.eye(size), Bounds())
+    free = BasisFilter(np.eye(size), Bounds(), backend)
     return solve([LeastSquares.luther(camera, observer)], free, np.ones(size)).transmittance
 
 

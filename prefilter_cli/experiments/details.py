@@ -19,13 +19,15 @@ from prefilter_cli.experiments.study import Study
 _BINS, _WORST, _HISTORY, _NOISE_SAMPLES = 60, 8, 500, 10_000
 
 
-def details(study: Study, solution: Solution, errors: dict[str, list[Array]]) -> dict[str, Any]:
+def shared_details(
+    study: Study, solution: Solution, errors: dict[str, list[Array]]
+) -> dict[str, Any]:
     sides = {"native": np.ones_like(solution.transmittance), "filtered": solution.transmittance}
     return {
         "sensitivities": _sensitivities(study.scene, sides),
         "histogram": _histogram(errors),
         "worst": _worst(study, errors),
-        "swatches": _swatches(study, sides),
+        **({"swatches": _swatches(study, study.reflective, sides)} if study.reflective else {}),
         **({"convergence": _convergence(solution.history)} if solution.history else {}),
         **({"noise_curve": _noise_curve(study, sides)} if study.scene.noise else {}),
     }
@@ -71,13 +73,13 @@ def _worst(study: Study, errors: dict[str, list[Array]]) -> list[dict[str, Any]]
     return sorted(found, key=lambda each: -each["filtered"])[:_WORST]
 
 
-def _swatches(study: Study, sides: dict[str, Array]) -> dict[str, Any]:
+def _swatches(study: Study, signals: SignalSet, sides: dict[str, Array]) -> dict[str, Any]:
     """The ColorChecker under D65, corrected by a matrix fitted to the training surfaces."""
     inputs = Inputs(study.inputs.grid)
     chart = inputs.one(Source(file="colorchecker", extrapolate="hold"), "reflectance", "chart")
     daylight = inputs.one(Source(file="D65", extrapolate="hold"), "illuminant", "light").values
     scene = Scene(study.scene.camera, study.scene.observer, (), ridge=study.scene.ridge)
-    correction = LinearCorrection(scene, SignalSet.of(study.scene.sets[0].training, daylight))
+    correction = LinearCorrection(scene, SignalSet.of(signals.training, daylight))
     fits = {side: correction.fit(each) for side, each in sides.items()}
     sensors = {"true": correction.observer} | {
         side: fit.matrices @ fit.sensors for side, fit in fits.items()

@@ -6,14 +6,22 @@ import numpy as np
 
 from prefilter_cli.config.model import Config
 from prefilter_cli.design.solve import Solution
-from prefilter_cli.experiments.scoring import scored
+from prefilter_cli.experiments.assemble import scored
 from prefilter_cli.experiments.study import Study, load_study
 from prefilter_cli.result import Result
 from prefilter_cli.runner import Runner
 
+_FEW_SURFACES = 100  # five for each of the 19 terms of the largest correction
+
 
 def load(config: Config) -> Study:
     study = load_study(config, noisy=True)
+    surfaces = min(len(each.training) for each in study.scene.sets)
+    if config.correction != "linear" and surfaces < _FEW_SURFACES and not study.test:
+        study.inputs.warnings.append(
+            f"{config.correction} is fitted to the {surfaces} surfaces that score it, so its "
+            "errors are too low; add surfaces, or set test.reflectances"
+        )
     if not config.evaluate.filter:
         return study
     curves = study.inputs.filter(config.evaluate.filter, "evaluate.filter")

@@ -118,9 +118,12 @@ class Inputs:
 
 def distinct(names: Sequence[str]) -> tuple[str, ...]:
     """Return the names, with a number after each repeat."""
-    seen: Counter[str] = Counter()
-    unique = []
+    taken, repeats, unique = set(names), Counter[str](), []
     for name in names:
-        seen[name] += 1
-        unique.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+        repeats[name] += 1
+        numbered = name
+        while repeats[name] > 1 and (numbered := f"{name} ({repeats[name]})") in taken:
+            repeats[name] += 1
+        taken.add(numbered)
+        unique.append(numbered)
     return tuple(unique)

@@ -13,9 +13,10 @@ from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
 from prefilter_cli.design.objectives.choice import objective
 from prefilter_cli.design.solve import Solution
-from prefilter_cli.errors import InputError
+from prefilter_cli.errors import CoverageError, InputError
+from prefilter_cli.experiments.assemble import scored
 from prefilter_cli.experiments.inputs import Inputs, distinct
-from prefilter_cli.experiments.scoring import FORMULAE, mean_error, scored
+from prefilter_cli.experiments.scoring import FORMULAE, mean_error
 from prefilter_cli.experiments.study import Study, load_study
 from prefilter_cli.fabrication.stock import rank_stacks
 from prefilter_cli.result import Result, columns
@@ -45,7 +46,7 @@ def load(config: Config) -> Study:
             cause = str(error).splitlines()[0]
             hint = (
                 " Set stock.extrapolate to true to hold its ends."
-                if "experiment runs" in cause
+                if isinstance(error, CoverageError)
                 else ""
             )
             skipped.append(f"skipped {path.name}: {cause}{hint}")
@@ -54,11 +55,12 @@ def load(config: Config) -> Study:
         names += [path.stem if is_one else f"{path.stem}: {each}" for each in found.names]
         curves += list(found.values)
         records.append(own.records["stock"] | {"notes": own.notes})
+    if skipped and not curves:
+        raise InputError(f"no file in {folder} can be used.\nMend the first and see: {skipped[0]}")
     if not 0 < len(curves) <= limits.STOCK_FILTERS:
         raise InputError(
             f"{folder} holds {len(curves):,} usable filter curves, and pick takes from 1 to "
-            f"{limits.STOCK_FILTERS:,}.\nCheck stock.folder; `prefilter datasets show FILE --kind "
-            "filter` tells what is read from a file."
+            f"{limits.STOCK_FILTERS:,}.\nCheck stock.folder."
         )
     inputs.records["stock"] = records
     inputs.warnings += skipped
@@ -116,7 +118,7 @@ def run(study: Study, runner: Runner) -> Result:
         objective=goal,
         summary={"pick": summary},
         tables={"ranking": columns(listed)},
-        views={"other_curves": parts},
+        details={"other_curves": parts},
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from prefilter_cli.arrays import Array
 from prefilter_cli.assess.correction import LinearCorrection
 from prefilter_cli.camera_profile import Calibration, FilteredCamera
-from prefilter_cli.config.source import Source
+from prefilter_cli.config.loading import load_source
 from prefilter_cli.errors import InputError
 from prefilter_cli.experiments.reopen import reopen
 from prefilter_cli.experiments.study import Study, read_lights
@@ -53,13 +53,18 @@ def filtered_camera(
 def _calibration(
     study: Study, transmittance: Array, name: str | None, as_designed: bool
 ) -> Calibration:
-    signals = study.scene.sets[0]
-    own = study.light_names[: len(signals.lights)]
+    if not (signals := study.reflective):
+        raise InputError(
+            "the result has only radiances, so no matrix can be fitted under a light.\n"
+            "Run evaluate with its filter and some reflectances, and export that."
+        )
+    first = sum(len(each.lights) for each in study.scene.sets[: study.scene.sets.index(signals)])
+    own = study.light_names[first : first + len(signals.lights)]
     if found := (own[0] if name is None else find(name, own)):
         light = signals.lights[[own.index(found)]]
     else:
         try:
-            read = read_lights(study.inputs, (Source(file=str(name)),), "--illuminant")
+            read = read_lights(study.inputs, (load_source(str(name), ()),), "--illuminant")
         except InputError as error:
             raise InputError(f"{error}\nThe result's own lights are {some(own)}.") from None
         if len(read.names) > 1:

@@ -23,10 +23,10 @@ class Experiment:
 
 # Named, not imported, so that a command loads only the libraries that it uses.
 _EXPERIMENTS = {
-    "solve-luther": ("ideal.load", "solve_spectral.run_luther"),
-    "solve-vora": ("ideal.load", "solve_spectral.run_vora"),
-    "solve-data": ("ideal.load", "solve_data.run"),
-    "solve-noise": ("solve_data.load_noisy", "solve_data.run"),
+    "solve-luther": ("ideal.load", "solve_ideal.run_luther"),
+    "solve-vora": ("ideal.load", "solve_ideal.run_vora"),
+    "solve-data": ("ideal.load", "solve_ideal.run_data"),
+    "solve-noise": ("solve_ideal.load_noisy", "solve_ideal.run_data"),
     "sample": ("sample.load", "sample.run"),
     "evaluate": ("evaluate.load", "evaluate.run"),
     "solve-coating": ("solve_coating.load", "solve_coating.run"),

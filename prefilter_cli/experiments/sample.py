@@ -15,12 +15,13 @@ from prefilter_cli.design.filters import BasisFilter
 from prefilter_cli.design.objectives.choice import coarse_to_fine
 from prefilter_cli.design.objectives.delta_e import MeanDeltaE
 from prefilter_cli.design.objectives.least_squares import LeastSquares
-from prefilter_cli.design.seeds import draw_seeds, neighbour_angles
-from prefilter_cli.design.solve import Solution, solve
+from prefilter_cli.design.seeds import TREE_TERMS, draw_seeds, neighbour_angles
+from prefilter_cli.design.solve import Solution
 from prefilter_cli.design.solvers.als_batch import AlternatingBatch
 from prefilter_cli.errors import InputError
 from prefilter_cli.experiments import ideal
-from prefilter_cli.experiments.scoring import mean_error, scored, summarise
+from prefilter_cli.experiments.assemble import scored
+from prefilter_cli.experiments.scoring import mean_error, summarise
 from prefilter_cli.experiments.study import Study
 from prefilter_cli.result import Result
 from prefilter_cli.runner import Runner
@@ -40,6 +41,11 @@ def load(config: Config) -> Study:
             f"sample cannot search {size} filter terms under {lights:,} lights: its limits are "
             f"{limits.SEED_TERMS} terms and {limits.LIGHT_VALUES:,} for terms² × lights.\n"
             "Set filter.basis to cosine with a small filter.size, or use solve-data."
+        )
+    if size > TREE_TERMS and config.sampling.count > limits.SEEDS_IN_MANY_TERMS:
+        raise InputError(
+            f"with over {TREE_TERMS} filter terms, sample takes at most "
+            f"{limits.SEEDS_IN_MANY_TERMS:,} seeds.\nLower sampling.count or filter.size."
         )
     return study
 
@@ -64,9 +70,10 @@ def run(study: Study, runner: Runner) -> Result:
     unrefined = _leaders(study, model, first, scores[:, 0])[0]
     leaders = _leaders(study, model, last, scores[:, 1])
     _, index, transmittance = leaders[0]
-    solution = Solution(transmittance, "als", _history(study, model, first[index]), "converged")
     objective = config.effective_objective
-    if objective != "xyz":
+    if objective == "xyz":
+        solution = _stopped_early(study, model, first[index], transmittance)
+    else:
         solution = _polished(study, [each[2] for each in leaders[: sampling.polish]], runner)
 
     angles = neighbour_angles(model, first)
@@ -101,7 +108,7 @@ def run(study: Study, runner: Runner) -> Result:
         objective=objective,
         summary={"sampling": summary},
         tables={"seeds": table},
-        views={"other_curves": {"best by ALS alone": transmittance.tolist()}},
+        details={"other_curves": {"best by ALS alone": transmittance.tolist()}},
         warnings=[shortfall] if count < sampling.count else [],
     )
 
@@ -144,11 +151,16 @@ def _leaders(
     return sorted((mean_error(study, curve), row, curve) for row, curve in curves.items())
 
 
-def _history(study: Study, model: BasisFilter, seed: Array) -> tuple[float, ...]:
-    """Retrace the best seed's steps, which the batches keep no record of."""
-    stages, steps = [LeastSquares(study.scene)], study.config.sampling.iterations
-    history = solve(stages, model, seed @ model.basis, method="als", iterations=steps).history
-    return history[: steps + 1]
+def _stopped_early(study: Study, model: BasisFilter, seed: Array, best: Array) -> Solution:
+    """Return the published method's answer, retracing its seed: the batches keep no history."""
+    objective, path = LeastSquares(study.scene), [seed[None]]
+    als = AlternatingBatch(objective, model)
+    for _ in range(0 if model.is_fixed else study.config.sampling.iterations):
+        path.append(als.step(path[-1]))
+    study.inputs.notes.append("ALS is stopped early on purpose: converged, its ΔE is higher")
+    return Solution(
+        best, "als", tuple(objective(each[0] @ model.basis)[0] for each in path), "early"
+    )
 
 
 def _polished(study: Study, starts: list[Array], runner: Runner) -> Solution:

@@ -16,17 +16,18 @@ from prefilter_cli.design.filters import BasisFilter
 from prefilter_cli.design.objectives.choice import coarse_to_fine
 from prefilter_cli.design.solve import Solution, solve
 from prefilter_cli.errors import InputError
+from prefilter_cli.experiments.assemble import scored
 from prefilter_cli.experiments.ideal import qp_backend
 from prefilter_cli.experiments.inputs import Inputs, distinct
-from prefilter_cli.experiments.scoring import formula_key, mean_error, scored
+from prefilter_cli.experiments.scoring import mean_error
 from prefilter_cli.experiments.study import Study, load_study
 from prefilter_cli.fabrication.coating import Process, Stack
 from prefilter_cli.fabrication.coating_search import Brief, search
 from prefilter_cli.fabrication.materials import MATERIALS
 from prefilter_cli.fabrication.thin_film import Optics
 from prefilter_cli.files import exists
-from prefilter_cli.names import find, suggest
-from prefilter_cli.result import Result, Table
+from prefilter_cli.names import find, some
+from prefilter_cli.result import Result, Table, formula_key
 from prefilter_cli.runner import Runner
 
 _COARSEST = 2.0  # nm; on a coarser grid the search hides ripples between the samples
@@ -126,7 +127,7 @@ def run(study: Study, runner: Runner) -> Result:
         objective=objective,
         summary={"coating": recipe, "comparison": comparison},
         tables=_tables(study, stack),
-        views={"other_curves": {"ideal filter": ideal.tolist()}, "angles": _angles(study, stack)},
+        details={"other_curves": {"ideal filter": ideal.tolist()}, "angles": _angles(study, stack)},
     )
 
 
@@ -150,7 +151,7 @@ def _index(inputs: Inputs, source: Source, key: str) -> Array:
     if source.content is None and not Path(source.file).suffix and not exists(Path(source.file)):
         raise InputError(
             f"{key}: {source.file!r} is neither a file nor a built-in material.\n"
-            + suggest(source.file, MATERIALS)
+            f"Name a file of its n and k, or choose from: {some(MATERIALS)}."
         )
     curves = inputs.one(source, "material", key)
     index = np.vstack([curves.values, np.zeros_like(grid)])[:2]

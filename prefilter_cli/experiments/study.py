@@ -28,6 +28,7 @@ class Study:
     test: Scene | None
     light_names: tuple[str, ...]  # through all the scene's sets
     surface_names: tuple[tuple[str, ...], ...]  # for each set
+    reflective: SignalSet | None  # the first set whose surfaces can be put under another light
     rho: float | None = None  # of K_model, if that is used
     curves: dict[str, Array] = field(default_factory=dict)  # what one experiment reads besides
 
@@ -66,7 +67,13 @@ def load_study(config: Config, *, noisy: bool = False) -> Study:
         inputs.notes.append("noise is left out here; solve-noise and evaluate take it in")
     tested = replace(scene, sets=(replace(test, gram=scene.sets[0].gram),)) if test else None
     names = distinct(builder.light_names)
-    return Study(config, inputs, scene, tested, names, tuple(builder.surface_names), rho)
+    kinds = [True] * bool(config.reflectances) + [
+        bool(each.reflectances) for each in config.signals
+    ]
+    reflective = scene.sets[kinds.index(True)] if any(kinds) else None
+    return Study(
+        config, inputs, scene, tested, names, tuple(builder.surface_names), reflective, rho
+    )
 
 
 def read_lights(inputs: Inputs, sources: tuple[Source, ...], key: str) -> Curves:
@@ -208,7 +215,10 @@ def _split(
             "curves.\nChange the share, or add data."
         )
     order = random.permutation(len(curves.names)).tolist()
-    return curves.take(sorted(order[count:])), curves.take(sorted(order[:count]))
+    training = replace(
+        curves.take(sorted(order[count:])), label=f"what {key} leaves of {curves.label}"
+    )
+    return training, curves.take(sorted(order[:count]))
 
 
 def _noise(config: Config) -> Noise:

@@ -50,7 +50,9 @@ def run(config: Config, runner: Runner, store: Store | None = None) -> Result:
     configs: dict[int, Config] = {}
     for index, point in enumerate(points):
         try:
-            configs[index] = load_config(config, [("sweep", None), *point.items()])
+            # A whole section first, or it would wipe out a key set within it.
+            keys = sorted(point.items(), key=lambda each: each[0].count("."))
+            configs[index] = load_config(config, [("sweep", None), *keys])
         except InputError as error:
             outcomes[index] = error
 
@@ -138,7 +140,7 @@ def _result(
             continue
         figures = {column: dig(outcome, path) for column, path in _FIGURES.items()}
         lines.append(line | figures | {"folder": f"points/{name}", "error": None})
-        if not figures["converged"]:
+        if outcome["solver"]["stop"] not in ("converged", "early"):
             warnings.append(f"{where} did not converge")
         for key, records in outcome["inputs"].items():
             inputs.setdefault(key, {}).update({_label(each): each for each in listed(records)})

@@ -14,12 +14,13 @@ from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.config.loading import Override, load_config
 from prefilter_cli.design.solve import Solution
 from prefilter_cli.errors import InputError
+from prefilter_cli.experiments.assemble import scored
 from prefilter_cli.experiments.reopen import config_of, reopen
-from prefilter_cli.experiments.scoring import draws, scored, summarise
+from prefilter_cli.experiments.scoring import draws, summarise
 from prefilter_cli.experiments.solve_coating import optics
 from prefilter_cli.experiments.study import Study
 from prefilter_cli.fabrication.coating import Stack
-from prefilter_cli.fabrication.errors_of_making import Errors, coated_part, distorted
+from prefilter_cli.fabrication.errors_of_making import PartErrors, coated_part, distorted
 from prefilter_cli.result import Result, Table, rows
 from prefilter_cli.runner import Runner
 
@@ -37,12 +38,21 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
                 f"{key} belongs to the design, which tolerance takes as it is.\n"
                 "Set only seed, or keys such as tolerance.thickness_error."
             )
-    study, started = reopen(design, load_config(config_of(design), overrides)), perf_counter()
+    # The design's own seed must stay: it chose any held-out data.
+    overrides = [("tolerance.seed" if key == "seed" else key, each) for key, each in overrides]
+    config = load_config(config_of(design), [*overrides, ("correction", "linear")])
+    study, started = reopen(design, config), perf_counter()
+    if design.summary.get("correction") != "linear":
+        study.inputs.notes.append(
+            "the parts are scored with a 3×3 matrix, not the result's correction"
+        )
     asked, grid, target = study.config.tolerance, study.inputs.grid, design.transmittance
     stack = _stack(design, study) if "layers" in design.tables else None
     if stack:
         target = stack.transmittance(optics(study))
-    errors = Errors(
+    else:
+        study.inputs.notes.append("this is no coating, so only shift and transmittance_error apply")
+    errors = PartErrors(
         asked.thickness_error,
         asked.index_error,
         asked.angle,
@@ -50,7 +60,7 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
         asked.transmittance_error,
     )
 
-    random = np.random.default_rng([study.config.seed, 5])
+    random = np.random.default_rng([config.seed if asked.seed is None else asked.seed, 5])
     made: Iterable[Array] = [target] * asked.trials
     if stack:
         used = optics(study) if asked.cone is None else replace(optics(study), cone=asked.cone)
@@ -78,7 +88,7 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
         }
     }
     good, warnings = parts[scores["refitted"] <= limit], []
-    if len(good) < 10:
+    if len(good) < min(10, len(parts)):
         good = parts
         warnings.append(
             "fewer than ten parts meet the limit, so the band in supplier.csv is that of all parts"

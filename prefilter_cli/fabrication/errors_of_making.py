@@ -13,7 +13,7 @@ _RIPPLES = 8  # cosine terms in the error of transmittance
 
 
 @dataclass(frozen=True)
-class Errors:
+class PartErrors:
     """Standard deviations, but for the angle, which is uniform from 0 to this."""
 
     thickness: float  # nm, each layer on its own
@@ -23,7 +23,9 @@ class Errors:
     transmittance: float
 
 
-def coated_part(stack: Stack, optics: Optics, errors: Errors, random: np.random.Generator) -> Array:
+def coated_part(
+    stack: Stack, optics: Optics, errors: PartErrors, random: np.random.Generator
+) -> Array:
     """Return the transmittance of one coating run, mounted with some tilt."""
     thicknesses = stack.thicknesses + errors.thickness * random.standard_normal(
         len(stack.materials)
@@ -36,7 +38,7 @@ def coated_part(stack: Stack, optics: Optics, errors: Errors, random: np.random.
 
 
 def distorted(
-    wavelengths: Array, curve: Array, errors: Errors, random: np.random.Generator
+    wavelengths: Array, curve: Array, errors: PartErrors, random: np.random.Generator
 ) -> Array:
     """Return any filter's curve, shifted in wavelength and with a smooth ripple added."""
     shifted = np.interp(wavelengths - errors.shift * random.standard_normal(), wavelengths, curve)

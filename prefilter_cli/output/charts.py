@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from prefilter_cli.output.plots import COLOURS, Chart, Series
-from prefilter_cli.output.views import sides
+from prefilter_cli.output.views import point_label, sides
 from prefilter_cli.result import Result, rows
 
 _NM, _ERROR = "Wavelength (nm)", "Mean ΔE*ab"
@@ -184,7 +184,7 @@ def _trade_off(result: Result) -> Chart:
     )
     groups: dict[str, list[dict[str, float]]] = {}
     for point in points:
-        groups.setdefault(", ".join(str(point[key]) for key in others), []).append(point)
+        groups.setdefault(", ".join(point_label(point[key]) for key in others), []).append(point)
     is_few = len(groups) <= len(COLOURS) - 2
     series = [
         Series(

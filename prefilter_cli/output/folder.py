@@ -4,7 +4,8 @@ import json
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +15,18 @@ from prefilter_cli.config.loading import read_mapping
 from prefilter_cli.errors import InputError
 from prefilter_cli.files import exists, read_bytes
 from prefilter_cli.output.atomic import locked, write_files
-from prefilter_cli.result import FORMAT, Result
+from prefilter_cli.result import FORMAT, Result, Table
 from prefilter_cli.table_text import from_csv, to_csv
 
+EDITED = "someone has edited"  # opens the warning that `load` adds
 _SUMMARY = "summary.json"
 _SHARED = ("filter.csv", "matrices.csv", "delta_e.csv", "config.yaml", "details.json", _SUMMARY)
 
 
 def summary_json(result: Result) -> str:
     """Return summary.json. It lists the folder's files, so one left by another run is not read."""
-    listing = {"tables": list(result.tables), "attachments": list(result.attachments)}
+    hashes = {name: _digest(table) for name, table in result.tables.items()}
+    listing = {"tables": hashes, "attachments": list(result.attachments)}
     return json.dumps(result.summary | {"files": listing}, indent=2, allow_nan=False) + "\n"
 
 
@@ -33,7 +36,7 @@ def save(result: Result, folder: Path, *, report: bool = False) -> None:
         from prefilter_cli.output.report import report_files, sweep_picture
 
         files = (report_files(result) if report else {}) | sweep_picture(result)
-    files |= _files(result)
+    files |= _files(_keeping_inputs(result, folder))
     check_destination(folder, files)
     write_files(folder, files)
 
@@ -48,7 +51,7 @@ def check_destination(folder: Path, names: Iterable[str] = _SHARED) -> None:
         return
     with locked(folder):
         taken = [name for name in names if os.path.lexists(folder / name)]
-        if taken and not _is_result(folder):
+        if taken and not command_of(folder):
             raise InputError(
                 f"{folder / taken[0]} would be replaced, but is not part of a result.\n"
                 "Move it, or name another folder with --out."
@@ -82,6 +85,15 @@ class Points:
         write_files(place, _files(result))  # the place is ours, even if what is there is damaged
 
 
+def command_of(folder: Path) -> str | None:
+    """Return the command whose result is in the folder, if one is."""
+    try:
+        summary = _json(folder / _SUMMARY)
+        return str(summary["command"]) if "format" in summary else None
+    except (InputError, ValueError, KeyError, TypeError, RecursionError):
+        return None
+
+
 def locate(path: Path) -> Path:
     """Return the folder, whether it or its summary.json was named."""
     return path.parent if path.name == _SUMMARY and exists(path) else path
@@ -105,14 +117,22 @@ def load(folder: Path) -> Result:
             listing, tables, attachments = summary.pop("files"), {}, {}
             for name in listing["attachments"]:
                 attachments[name] = read_bytes(folder / _plain(name), limits.FILE_BYTES)
-            for name in listing["tables"]:
+            for name, digest in listing["tables"].items():
                 path = folder / f"{_plain(name)}.csv"
                 tables[name] = from_csv(read_bytes(path, limits.FILE_BYTES))
+                if _digest(tables[name]) != digest:
+                    summary["warnings"].append(
+                        f"{EDITED} {path.name}, so the stored scores may not be its own"
+                    )
             path = folder / "details.json"
-            return Result(
+            result = Result(
                 summary, read_mapping(folder / "config.yaml"), tables, _json(path), attachments
             )
-        except (ValueError, KeyError, TypeError, RecursionError):
+            path = folder / "filter.csv"
+            if "filter" in tables and not _is_filter(result):
+                raise ValueError(path)
+            return result
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             raise _damaged(path) from None
 
 
@@ -123,6 +143,24 @@ def blaming(folder: Path) -> Iterator[None]:
         yield
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise _damaged(folder) from error
+
+
+def _keeping_inputs(result: Result, folder: Path) -> Result:
+    """Attach a copy of any input that this very result is about to replace."""
+    replaced = {str(folder.resolve() / f"{name}.csv") for name in result.tables}
+    attachments = dict(result.attachments)
+
+    def kept(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: kept(each) for key, each in value.items()}
+        if not (isinstance(value, str) and value in replaced):
+            return value
+        data = read_bytes(Path(value), limits.FILE_BYTES)
+        name = f"input-{sha256(data).hexdigest()[:6]}-{Path(value).name}"
+        attachments[name] = data
+        return name
+
+    return replace(result, config=kept(result.config), attachments=attachments)
 
 
 def _files(result: Result) -> dict[str, bytes]:
@@ -142,6 +180,18 @@ def _damaged(path: Path) -> InputError:
     )
 
 
+def _digest(table: Table) -> str:
+    """Hash the values, not the file, which other line ends would change."""
+    return sha256(to_csv(table)).hexdigest()[:16]
+
+
+def _is_filter(result: Result) -> bool:
+    curve = result.transmittance
+    return len(result.wavelengths) > 1 and bool(
+        0 <= curve.min() <= curve.max() <= 1 and curve.any()
+    )
+
+
 def _plain(name: str) -> str:
     if Path(name).name != name:
         raise ValueError(name)
@@ -150,13 +200,6 @@ def _plain(name: str) -> str:
 
 def _json(path: Path) -> Any:
     return json.loads(read_bytes(path, limits.FILE_BYTES))
-
-
-def _is_result(folder: Path) -> bool:
-    try:
-        return {"format", "command"} <= set(_json(folder / _SUMMARY))
-    except (InputError, ValueError, TypeError, RecursionError):
-        return False
 
 
 def _not_a_result(folder: Path) -> InputError:

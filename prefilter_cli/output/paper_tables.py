@@ -1,21 +1,18 @@
 """Write results/tables: a CSV a table, the papers' figures, and one page that holds them all."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-import numpy as np
 import pandas
 
 from prefilter_cli import limits
-from prefilter_cli.config.paper_table import NAMES, Job, Panel, PaperTable, load_paper_table
+from prefilter_cli.config.paper_table import NAMES, Job, PaperTable, load_paper_table
 from prefilter_cli.errors import InputError
 from prefilter_cli.files import exists, read_bytes
 from prefilter_cli.output.atomic import write_files
-from prefilter_cli.output.charts import sensitivities, transmittances
-from prefilter_cli.output.plots import Chart, Series, render
+from prefilter_cli.output.paper_figures import figure_files
 from prefilter_cli.output.views import View, markdown
-from prefilter_cli.result import Result, Table, dig
+from prefilter_cli.result import Result, Table
 from prefilter_cli.table_text import from_csv, to_csv
 
 _HEADING = "# The papers' tables, regenerated"
@@ -64,7 +61,7 @@ def write(folder: Path, tables: Mapping[str, Table], results: Mapping[Job, Resul
             sections.append(_section(spec, tables.get(name) or committed(folder, name)))
         if name in tables:
             files[f"{name}.csv"] = to_csv(tables[name])
-            files |= _figures(spec, results)
+            files |= figure_files(spec, results)
     write_files(folder, files | {"README.md": "\n".join(sections).encode()})
 
 
@@ -105,64 +102,3 @@ def _differences(table: Table) -> Iterator[str]:
             + "; ".join(f"{row} ({', '.join(each)})" for row, each in by_row)
             + "."
         )
-
-
-def _figures(spec: PaperTable, results: Mapping[Job, Result]) -> dict[str, bytes]:
-    files = {}
-    for figure in spec.figures:
-        charts, curves = [], {}
-        for panel in figure.panels:
-            found = {
-                label: [results[job] for job in jobs]
-                for label, jobs in panel.jobs(spec.set).items()
-            }
-            charts.append(replace(_chart(panel, found), title=panel.title))
-            if panel.draw == "transmittance":
-                curves["wavelength_nm"] = charts[-1].series[0].x
-                curves |= {
-                    f"{panel.title} {each.label}".strip(): each.y for each in charts[-1].series
-                }
-        files[f"{figure.name}.png"] = render(charts, ["png"])["png"]
-        if curves:
-            files[f"{figure.name}.csv"] = to_csv(
-                {name: np.round(np.asarray(each), 4).tolist() for name, each in curves.items()}
-            )
-    return files
-
-
-def _chart(panel: Panel, found: Mapping[str, Sequence[Result]]) -> Chart:
-    first = next(iter(found.values()))
-    if panel.draw == "transmittance":
-        curves = {label: each[0].tables["filter"]["transmittance"] for label, each in found.items()}
-        return transmittances("", first[0].tables["filter"]["wavelength_nm"], curves)
-    if panel.draw == "convergence":
-        steps = {label: each[0].details["convergence"] for label, each in found.items()}
-        series = [
-            Series(label, np.add(each["iteration"], 1), 1 - np.array(each["objective"]))
-            for label, each in steps.items()
-        ]
-        return Chart("", "Iteration + 1", "Vora-Value", series, y_range=(None, None), log="x")
-    if not panel.values:
-        return sensitivities(first[0], panel.draw)
-
-    values = {
-        label: np.array(
-            [[dig(each.summary, path) for each in runs] for path in panel.values.values()]
-        )
-        for label, runs in found.items()
-    }
-    if panel.draw == "means":
-        places = np.arange(len(panel.values)) - 0.1 * (len(values) - 1)
-        series = [
-            Series(
-                label, places + 0.2 * i, each.mean(axis=1), "bars", spread=each.std(axis=1, ddof=1)
-            )
-            for i, (label, each) in enumerate(values.items())
-        ]
-        return Chart("", "", "ΔE*ab", series, list(panel.values))
-    cameras = [each.summary["inputs"]["camera"]["name"] for each in first]
-    series = [
-        Series(f"{label}, mean {each.mean():.3f}", np.arange(len(cameras)), each[0], "points")
-        for label, each in values.items()
-    ]
-    return Chart("", "", next(iter(panel.values)), series, cameras, y_range=(None, None))

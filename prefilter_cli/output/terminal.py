@@ -32,10 +32,10 @@ def say(text: str, style: str = "", *, stderr: bool = False) -> None:
 
 
 def tell(kind: str, message: str) -> None:
-    """Print a note, a warning or an error on stderr."""
+    """Print a note or a warning on stderr."""
     say(
         f"{kind}: {message}",
-        {"note": "dim", "warning": "yellow", "error": "red"}[kind],
+        {"note": "dim", "warning": "yellow"}[kind],
         stderr=True,
     )
 

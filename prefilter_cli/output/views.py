@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from prefilter_cli.assess.scores import STATISTICS
-from prefilter_cli.result import Result, listed, rows
+from prefilter_cli.result import Result, formula_key, listed, rows
 
 FORMULA_NAMES = {"delta_e_76": "ΔE*ab", "delta_e_2000": "ΔE00"}
 STATISTIC_NAMES = ("mean", "median", "90 %", "95 %", "99 %", "max")
@@ -44,7 +45,7 @@ def verdict(result: Result) -> str:
     summary = result.summary
     if "sweep" in summary:
         return _sweep_verdict(summary["sweep"])
-    key = "delta_e_2000" if summary["objective"] == "delta-e-2000" else "delta_e_76"
+    key = formula_key(summary["objective"])
     before, after = (summary[key][side]["mean"] for side in _SIDES)
     error, stops = f"mean {FORMULA_NAMES[key]}", summary["transmittance"]["stops"]
     if is_bare(result):
@@ -136,6 +137,9 @@ def _measures(result: Result) -> View:
         ]
     shown = sides(result)
     lines = [[name, *(format(each[side], spec) for side in shown)] for name, each, spec in measures]
+    if "filtered" in shown:
+        lost = ", ".join(f"{each:.1f}" for each in light["channel_stops"])
+        lines.insert(3, ["stops lost by R, G, B", "", lost])
     return View("", ["", *shown], lines)
 
 
@@ -226,9 +230,15 @@ def _points(result: Result) -> View:
         return [f"{row['native_mean']:.3f}", f"{row['filtered_mean']:.3f}", f"{row['stops']:.2f}"]
 
     lines = [
-        [*(str(row[key]) for key in keys), *scores(row)] for row in rows(result.tables["sweep"])
+        [*(point_label(row[key]) for key in keys), *scores(row)]
+        for row in rows(result.tables["sweep"])
     ]
     return View("Mean ΔE*ab", [*keys, *_SIDES, "stops"], lines, labels=len(keys))
+
+
+def point_label(value: Any) -> str:
+    """Return a swept value briefly: a file by its name alone."""
+    return Path(value).name if isinstance(value, str) and Path(value).is_absolute() else str(value)
 
 
 def _sweep_verdict(sweep: Mapping[str, Any]) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prefilter_cli.arrays import Array
-from prefilter_cli.errors import InputError
+from prefilter_cli.errors import CoverageError, InputError
 from prefilter_cli.spectra.curves import Spectra
 
 Extrapolation = Literal["hold", "zero"]
@@ -77,7 +77,7 @@ def _check_coverage(
     if above > SMALL_GAP:
         runs.append(f"to {grid[-1]:g}")
         fixes.append(f"wavelengths.stop to {inside[-1]:g}")
-    raise InputError(
+    raise CoverageError(
         f"{label} {covers}, but the experiment runs {' '.join(runs)} nm.\n"
         f'Set {" and ".join(fixes)}, or set {key}.extrapolate to "hold" or "zero".'
     )
@@ -105,17 +105,21 @@ def _integrate(known: Array, values: Array, grid: Array) -> Array:
     padded = grid[0] + step * np.arange(-2, len(grid) + 2)
     nodes = np.union1d(known[(known > padded[0]) & (known < padded[-1])], padded)
     source = np.array([np.interp(nodes, known, curve) for curve in values])
-    offsets = (nodes - padded[1:-1, None]) / step
-    weights = np.maximum(1 - np.abs(offsets), 0) * np.gradient(nodes)
-    weights /= weights.sum(axis=1, keepdims=True)
-    blurred = source @ weights.T
+    widths, binned = np.gradient(nodes), []
+    for centre in padded[1:-1]:
+        near = slice(
+            *np.searchsorted(nodes, [centre - step - _ROUNDING, centre + step + _ROUNDING])
+        )
+        offsets, window = (nodes[near] - centre) / step, source[:, near]
+        weights = np.maximum(1 - np.abs(offsets), 0) * widths[near]
+        weights /= weights.sum()
+        binned.append(
+            (window @ weights, weights @ offsets**2, window.min(axis=1), window.max(axis=1))
+        )
+    blurred, spread, low, high = (np.transpose(each) for each in zip(*binned, strict=True))
 
-    spread = np.sum(weights * offsets**2, axis=1)[1:-1]
-    sharpening = -spread / 2 * np.diff(blurred, 2)
-    blurred = blurred[:, 1:-1]
-    windows = [source[:, np.abs(offset) < 1 + _ROUNDING] for offset in offsets[1:-1]]
-    low = np.stack([window.min(axis=1) for window in windows], axis=1)
-    high = np.stack([window.max(axis=1) for window in windows], axis=1)
+    sharpening = -spread[1:-1] / 2 * np.diff(blurred, 2)
+    blurred, low, high = blurred[:, 1:-1], low[:, 1:-1], high[:, 1:-1]
     # One share for a whole curve leaves its power and centroid alone. A slight excess, in the
     # tail of a peak say, is clipped instead.
     room = np.where(sharpening > 0, high - blurred, blurred - low)

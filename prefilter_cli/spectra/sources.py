@@ -56,6 +56,8 @@ def open_source(
 def _unknown(name: str, kind: Kind | None) -> str:
     if other := catalogue.lookup(name):
         return f"{name!r} names {other.kind} data, where {kind} data is needed.\nCheck its key."
+    if "," in name:
+        return f"{name!r} is not one name.\nWrite a list in brackets: [{name}]."
     known = catalogue.names(kind)
     hint = f"{suggest(name, known)} `prefilter datasets list` shows every name."
     what = f"{kind} name" if kind else "name"

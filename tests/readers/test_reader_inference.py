@@ -219,3 +219,31 @@ def test_an_unknown_kind_leaves_values_as_written():
     spectra = read(table("", NM, 100 * B, 100 * G, 100 * R), None)
     np.testing.assert_allclose(spectra.values, 100 * np.array([B, G, R]))
     assert "--kind" in said(spectra)
+
+
+@pytest.mark.parametrize(
+    ("header", "kind", "words"),
+    [
+        ("nm,A", "filter", "light that is lost"),
+        ("nm,Absorption (%)", "filter", "light that is lost"),
+        ("nm,Extinktion", "filter", "light that is lost"),
+        ("nm,Attenuation (dB)", "filter", "logarithm"),
+        ("nm,log power", "illuminant", "logarithm"),
+        ("Frequency (THz),power", "illuminant", "column of wavelengths"),
+    ],
+)
+def test_a_heading_of_another_quantity_stops_the_reading(header, kind, words):
+    with pytest.raises(InputError, match=words):
+        read(table(header, NM, G), kind)
+
+
+def test_a_stated_unit_settles_a_doubtful_heading():
+    np.testing.assert_allclose(
+        read(table("nm,A", NM, G), "filter", units="density").values, [10**-G]
+    )
+
+
+def test_photon_flux_becomes_power():
+    spectra = read(table("nm,Photon flux (umol/m2/s/nm)", NM, G), "illuminant")
+    np.testing.assert_allclose(spectra.values, [G * 550 / NM])
+    assert "photon flux" in spectra.notes[0]

@@ -7,7 +7,7 @@ from prefilter_cli.design.objectives.delta_e import MeanDeltaE
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.problem import Objective
 
-ObjectiveName = Literal["delta-e-76", "delta-e-2000", "xyz", "sharma"]
+ObjectiveName = Literal["delta-e-76", "delta-e-2000", "xyz", "sharma", "luther", "vora"]
 _COARSE_SAMPLES = 6_000
 
 
@@ -17,6 +17,10 @@ def objective(
     """Return the objective, or with `samples` a stand-in that costs about that many signals."""
     if name == "xyz":
         return LeastSquares(scene)
+    if name == "luther":
+        return LeastSquares.luther(scene.camera, scene.observer)
+    if name == "vora":
+        return LeastSquares.vora(scene.camera, scene.observer)
     if name == "sharma":
         return LeastSquares.sharma(scene)
     return MeanDeltaE(scene, ciede2000=name == "delta-e-2000", seed=seed, samples=samples)

@@ -8,7 +8,7 @@ from prefilter_cli.arrays import Array
 from prefilter_cli.design.problem import Problem
 from prefilter_cli.errors import SolverError
 
-StopReason = Literal["converged", "iteration-limit", "stalled"]
+StopReason = Literal["converged", "iteration-limit", "stalled", "early"]  # early: on purpose
 Watcher = Callable[[Array, float], None]
 
 _SUFFICIENT = 1e-4  # Armijo's share of the predicted decrease

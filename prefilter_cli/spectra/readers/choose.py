@@ -25,7 +25,7 @@ def select(spectra: Spectra, wanted: tuple[str | int, ...], label: str) -> Spect
         # Whatever order they were asked for in, a camera's channels stay R, G, B.
         letters = [name.rpartition(" ")[2] for name in chosen.names]
         for order in ("RGB", "XYZ"):
-            if _in_threes(chosen) and sorted(letters) == sorted(order):
+            if _comes_in_threes(chosen) and sorted(letters) == sorted(order):
                 return _take(chosen, [letters.index(letter) for letter in order])
         return chosen
     return _take(spectra, _rows_of(cameras, wanted, label))
@@ -71,14 +71,14 @@ def _rows_of(
 def single(spectra: Spectra, label: str) -> Spectra:
     """Return one camera or observer (3 curves), or one curve of any other kind."""
     count = len(spectra.names)
-    if spectra.kind == "material" or count == (3 if _in_threes(spectra) else 1):
+    if spectra.kind == "material" or count == (3 if _comes_in_threes(spectra) else 1):
         return spectra
     if cameras := _cameras(spectra):
         raise InputError(
             f"{label} holds {len(cameras)} {spectra.kind}s. "
             f"Set select to one of: {some((name for name, _ in cameras), 30)}."
         )
-    if _in_threes(spectra):
+    if _comes_in_threes(spectra):
         raise InputError(
             f"{label} holds {count} curve{'s' * (count != 1)}, but a single {spectra.kind} has 3. "
             f"Give a file with all three, or set select to three of: {some(spectra.names)}."
@@ -96,13 +96,13 @@ def single(spectra: Spectra, label: str) -> Spectra:
     )
 
 
-def _in_threes(spectra: Spectra) -> bool:
+def _comes_in_threes(spectra: Spectra) -> bool:
     return spectra.kind in ("camera", "observer")
 
 
 def _cameras(spectra: Spectra) -> list[tuple[str, list[int]]]:
     """Return each camera's name and rows, where the names run "Camera R", "Camera G", …."""
-    if not _in_threes(spectra) or len(spectra.names) % 3:
+    if not _comes_in_threes(spectra) or len(spectra.names) % 3:
         return []
     cameras = []
     for first in range(0, len(spectra.names), 3):

@@ -75,6 +75,8 @@ def curve_columns(
 
 def take(grid: Grid, rows: Indices, axis: int, heading: str, names: dict[int, str]) -> Table:
     """Return the curves in the named columns. Every cell must be a number, or plainly missing."""
+    if words.OTHER_AXIS.match(heading):
+        raise Fault(f"its curves run over {quote(heading)}. Add a column of wavelengths in nm.")
     columns = list(names)
     marks = grid.marks[rows[:, None], columns]
     values = grid.values[rows[:, None], columns]

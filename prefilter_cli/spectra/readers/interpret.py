@@ -10,6 +10,7 @@ from prefilter_cli.names import fold
 from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
 from prefilter_cli.spectra.readers import axis, channels, kinds, words
 from prefilter_cli.spectra.readers.choose import select, select_curves
+from prefilter_cli.spectra.readers.quantities import check_quantity
 from prefilter_cli.spectra.readers.raw import Contents, Fault
 from prefilter_cli.spectra.readers.scale import rescale
 
@@ -27,6 +28,7 @@ def interpret(
     elif contents.kind not in (None, kind):
         notes.append(f"Read as kind {kind}, though the file says {contents.kind}.")
     table = kinds.of_kind(table, kind, notes)
+    table = check_quantity(table, kind, options.units, notes)
     unnamed = not any(table.names)
     names = tuple(name or f"curve {number}" for number, name in enumerate(table.names, 1))
     table = replace(table, names=names)

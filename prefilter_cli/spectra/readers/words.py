@@ -29,7 +29,7 @@ _SPREAD = re.compile(
     r"(?<![a-z])st(?:an)?d?(?:ard)?[\W_]*(?:dev|err)|uncertaint|variance|±|\+/-", re.I
 )
 _SHORT_SPREAD = re.compile(r"(?<![a-z])(?:s\.?d\.?|std|sem|err|error|sigma|σ)(?![a-z])", re.I)
-_OTHER_AXIS = re.compile(
+OTHER_AXIS = re.compile(
     r"wave ?number|frequency|[(\[]ev[)\]]|ev$|pixels?$|photon energy|energy\W+ev", re.I
 )
 _INDEX = re.compile(r"(?:(?:sample|patch)[\s_]?)?(?:id|index|idx|no\.?|nr\.?|number|#|row)", re.I)
@@ -87,7 +87,7 @@ def not_curves(headings: list[str]) -> list[bool]:
         # "R sd" beside "R" is a spread; "Sigma SD1" and "white std" are names.
         rest, found = _SHORT_SPREAD.subn("", heading)
         short = found == 1 and (_stem(rest) in stems or not _stem(rest).strip("0123456789"))
-        verdicts.append(bool(short or _SPREAD.search(heading) or _OTHER_AXIS.match(heading)))
+        verdicts.append(bool(short or _SPREAD.search(heading) or OTHER_AXIS.match(heading)))
     return verdicts
 
 

@@ -1,4 +1,4 @@
-"""solve-data and solve-noise: design for given surfaces and lights, without or with noise."""
+"""solve-data, solve-noise, solve-luther and solve-vora: one ideal curve, from one start."""
 
 from dataclasses import replace
 from time import perf_counter
@@ -6,9 +6,12 @@ from time import perf_counter
 from prefilter_cli.arrays import Array
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
-from prefilter_cli.design.objectives.choice import coarse_to_fine
+from prefilter_cli.design.objectives.choice import ObjectiveName, coarse_to_fine
+from prefilter_cli.design.objectives.penalties import NormPenalty
+from prefilter_cli.errors import InputError
 from prefilter_cli.experiments import ideal
-from prefilter_cli.experiments.scoring import mean_error, scored
+from prefilter_cli.experiments.assemble import scored
+from prefilter_cli.experiments.scoring import mean_error
 from prefilter_cli.experiments.study import Study
 from prefilter_cli.result import Result
 from prefilter_cli.runner import Runner
@@ -24,20 +27,39 @@ def load_noisy(config: Config) -> Study:
     return study
 
 
-def run(study: Study, runner: Runner) -> Result:
-    config, started = study.config, perf_counter()
-    objective, checkpoints = config.effective_objective, _Checkpoints()
-    stages = coarse_to_fine(objective, study.scene, config.seed)
+def run_data(study: Study, runner: Runner) -> Result:
+    command = "solve-noise" if study.scene.noise else "solve-data"
+    return _run(study, runner, command, study.config.effective_objective)
+
+
+def run_luther(study: Study, runner: Runner) -> Result:
+    return _run(study, runner, "solve-luther", "luther")
+
+
+def run_vora(study: Study, runner: Runner) -> Result:
+    return _run(study, runner, "solve-vora", "vora")
+
+
+def _run(study: Study, runner: Runner, command: str, objective: ObjectiveName) -> Result:
+    solver, started, checkpoints = study.config.solver, perf_counter(), _Checkpoints()
+    stages = coarse_to_fine(objective, study.scene, study.config.seed)
+    if solver.alpha and objective == "vora":
+        if solver.method in ("als", "gauss-newton"):
+            raise InputError(
+                f"solver.alpha is set, but {solver.method} has no regulariser.\n"
+                "Set solver.method to newton or gradient, or solver.alpha to 0."
+            )
+        stages = [NormPenalty(each, solver.alpha) for each in stages]
     solution = ideal.design(study, stages, runner, checkpoints.add)
 
     # ALS passes better filters than the one that it converges to, and the papers report those.
     summary = {}
-    if solution.method == "als" and solution.stop != "converged" and config.solver.keep == "best":
+    is_cut_short = solution.method == "als" and solution.stop != "converged"
+    if is_cut_short and solver.keep == "best" and objective not in ("luther", "vora"):
         kept = checkpoints.kept | {solution.iterations: solution.transmittance}
         best = min(kept, key=lambda step: mean_error(study, kept[step]))
         solution, summary = replace(solution, transmittance=kept[best]), {"kept_iteration": best}
         study.inputs.notes.append(f"kept iteration {best}, which has the least ΔE (solver.keep)")
-    command = "solve-noise" if study.scene.noise else "solve-data"
     seconds = perf_counter() - started
     return scored(study, command, solution, seconds, objective=objective, summary=summary)
 

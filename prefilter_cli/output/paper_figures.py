@@ -1,0 +1,74 @@
+"""Draw the papers' figures from the runs that their configs name."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from prefilter_cli.config.paper_table import Job, Panel, PaperTable
+from prefilter_cli.output.charts import sensitivities, transmittances
+from prefilter_cli.output.plots import Chart, Series, render
+from prefilter_cli.result import Result, dig
+from prefilter_cli.table_text import to_csv
+
+
+def figure_files(spec: PaperTable, results: Mapping[Job, Result]) -> dict[str, bytes]:
+    """Return each figure as a PNG, and the filters that it shows as a CSV."""
+    files = {}
+    for figure in spec.figures:
+        charts, curves = [], {}
+        for panel in figure.panels:
+            found = {
+                label: [results[job] for job in jobs]
+                for label, jobs in panel.jobs(spec.set).items()
+            }
+            charts.append(replace(_chart(panel, found), title=panel.title))
+            if panel.draw == "transmittance":
+                curves["wavelength_nm"] = charts[-1].series[0].x
+                curves |= {
+                    f"{panel.title} {each.label}".strip(): each.y for each in charts[-1].series
+                }
+        files[f"{figure.name}.png"] = render(charts, ["png"])["png"]
+        if curves:
+            files[f"{figure.name}.csv"] = to_csv(
+                {name: np.round(np.asarray(each), 4).tolist() for name, each in curves.items()}
+            )
+    return files
+
+
+def _chart(panel: Panel, found: Mapping[str, Sequence[Result]]) -> Chart:
+    first = next(iter(found.values()))
+    if panel.draw == "transmittance":
+        curves = {label: each[0].tables["filter"]["transmittance"] for label, each in found.items()}
+        return transmittances("", first[0].tables["filter"]["wavelength_nm"], curves)
+    if panel.draw == "convergence":
+        steps = {label: each[0].details["convergence"] for label, each in found.items()}
+        series = [
+            Series(label, np.add(each["iteration"], 1), 1 - np.array(each["objective"]))
+            for label, each in steps.items()
+        ]
+        return Chart("", "Iteration + 1", "Vora-Value", series, y_range=(None, None), log="x")
+    if not panel.values:
+        return sensitivities(first[0], panel.draw)
+
+    values = {
+        label: np.array(
+            [[dig(each.summary, path) for each in runs] for path in panel.values.values()]
+        )
+        for label, runs in found.items()
+    }
+    if panel.draw == "means":
+        places = np.arange(len(panel.values)) - 0.1 * (len(values) - 1)
+        series = [
+            Series(
+                label, places + 0.2 * i, each.mean(axis=1), "bars", spread=each.std(axis=1, ddof=1)
+            )
+            for i, (label, each) in enumerate(values.items())
+        ]
+        return Chart("", "", "ΔE*ab", series, list(panel.values))
+    cameras = [each.summary["inputs"]["camera"]["name"] for each in first]
+    series = [
+        Series(f"{label}, mean {each.mean():.3f}", np.arange(len(cameras)), each[0], "points")
+        for label, each in values.items()
+    ]
+    return Chart("", "", next(iter(panel.values)), series, cameras, y_range=(None, None))
