@@ -65,6 +65,7 @@ scaled to 100. A test shows that it gives the same iterates as our ALS.
 - The larger sets are ten copies of the surfaces or the lights, each value changed by up to 1 %,
   read from a CSV file.
 - For the XYZ optimum, ALS runs from a flat 0.4 to within 0.01 % of the fast solver's value.
+- Some of a sweep cannot be shared between cores: each process's imports, and the plot at the end.
 - BLAS has one thread throughout, as it has in the toolkit.
 
 ## Hardware

@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -51,13 +52,7 @@ class Runner:
         elif self.workers == 1 or total <= 1:
             answers = map(call, numbered)
         else:
-            from joblib import Parallel, delayed
-
-            pool = Parallel(
-                self.workers or -1, return_as="generator_unordered", batch_size=1, max_nbytes=None
-            )
-            with _ctrl_c_held():
-                answers = pool(delayed(call)(each) for each in numbered)
+            answers = _on_cores(self.workers, call, numbered)
         self.progress(task, 0, total)
         for done, answer in enumerate(answers, 1):
             self.progress(task, done, total)
@@ -68,6 +63,24 @@ def _call(function: Callable[[Item], Answer], numbered: tuple[int, Item]) -> tup
     # The matrices are small, and one thread gives the same sums on any number of workers.
     with threadpool_limits(1):
         return numbered[0], function(numbered[1])
+
+
+def _on_cores(
+    workers: int | None, call: Callable[[Item], Answer], items: Iterator[Item]
+) -> Iterator[Answer]:
+    from joblib import Parallel, delayed
+
+    pool = Parallel(workers or -1, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+    answers = None
+    try:
+        with _ctrl_c_held():
+            answers = pool(delayed(call)(each) for each in items)
+        for answer in answers:  # noqa: UP028 (`yield from` would close it, with a warning)
+            yield answer
+    finally:
+        if answers is not None:
+            with warnings.catch_warnings(action="ignore"):  # that unfinished tasks are dropped
+                answers.close()
 
 
 @contextmanager

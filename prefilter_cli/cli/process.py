@@ -8,6 +8,7 @@ import io
 import os
 import signal
 import sys
+import threading
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -41,7 +42,9 @@ def prepare() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="prefilter-plain")
     # A polite kill unwinds as Ctrl-C does, so that a write in progress is undone.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, _interrupt)
+    if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+        signal.signal(signal.SIGINT, _interrupt)
 
 
 @contextmanager
@@ -69,6 +72,11 @@ def reporting_errors() -> Iterator[None]:
         message, status = "the output could not be printed: the disk is full.\nFree some space.", 1
     print("error:", printable(message), file=sys.stderr)
     raise typer.Exit(status)
+
+
+def _interrupt(number: int, frame: object) -> None:
+    threading.excepthook = lambda failure: None  # the worker pool's threads may trip as it stops
+    raise KeyboardInterrupt
 
 
 def _spell_plainly(error: UnicodeError) -> tuple[str, int]:
