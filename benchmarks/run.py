@@ -38,7 +38,9 @@ peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
 print(time.perf_counter() - started, peak / (1e6 if sys.platform == "darwin" else 1e3))
 """
 IMPORTS = """
-import prefilter_cli.cli.app, prefilter_cli.cli.running, prefilter_cli.experiments.solve_ideal
+import prefilter_cli.cli.app
+prefilter_cli.cli.process.prepare()
+import prefilter_cli.cli.running, prefilter_cli.experiments.solve_ideal
 import qpsolvers, scipy.interpolate, scipy.io
 """
 
