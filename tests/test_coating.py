@@ -85,7 +85,7 @@ def test_the_glasses_have_their_catalogue_index(name, index):
 
 def test_the_recipe_alone_gives_the_score(paper, cli, tmp_path):
     prefilter_cli.save_result(
-        run("solve-coating", paper, workers=2, filter={"mean": 0.5}, coating={"starts": 12}), "out"
+        run("solve-coating", paper, workers=2, filter={"mean": 0.5}, coating={"starts": 8}), "out"
     )
     layers, materials = (pandas.read_csv(f"out/{each}.csv") for each in ("layers", "materials"))
     assert list(layers) == ["layer", "material", "thickness_nm"]

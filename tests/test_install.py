@@ -18,7 +18,7 @@ import prefilter_cli
 from prefilter_cli.cli.app import app
 assert prefilter_cli.__file__.startswith({str(tmp_path)!r})
 design = "solve-data -c prefilter.yaml --report --out o"
-for line in ("init", design, "export o --format clf", "pick", "tables cic-2 --workers 1"):
+for line in ("init", design, "export o --format clf", "pick", "tables sensors --workers 1"):
     assert not app(line.split(), standalone_mode=False)
 """
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
@@ -26,4 +26,4 @@ for line in ("init", design, "export o --format clf", "pick", "tables cic-2 --wo
         [sys.executable, "-c", script], cwd=tmp_path / "work", env=environment, check=True
     )
     assert (tmp_path / "work" / "o" / "report.html").is_file()
-    assert (tmp_path / "work" / "results" / "tables" / "cic-2.csv").is_file()
+    assert (tmp_path / "work" / "results" / "tables" / "sensors.csv").is_file()

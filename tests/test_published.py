@@ -117,13 +117,12 @@ def test_delta_e_minimised_directly(paper, keys, expected):
     assert mean(result) == approx(expected, rel=0.01)
 
 
-@pytest.mark.parametrize(("shape", "expected"), [({}, 0.386), (SMOOTH, 0.674)])
-def test_delta_e_minimised_for_28_cameras(paper, shape, expected):
+def test_delta_e_minimised_for_28_cameras(paper):  # test_sweep.py has the smooth filters
     cameras = catalogue.matching("filterdesign/*")
-    results = [run("solve-data", paper, camera=each.name, filter=shape) for each in cameras]
+    results = [run("solve-data", paper, camera=each.name) for each in cameras]
     assert all(each.summary["solver"]["converged"] for each in results)
     assert np.mean([mean(each, "native") for each in results]) == printed(1.633)
-    assert np.mean([mean(each) for each in results]) == approx(expected, rel=0.01)
+    assert np.mean([mean(each) for each in results]) == approx(0.386, rel=0.01)
 
 
 def test_a_design_holds_on_data_that_it_has_not_seen(paper):

@@ -128,10 +128,13 @@ def test_every_start_reaches_one_optimum(tmp_path):
     assert scores == approx([scores[0]] * 4, rel=1e-4)
 
 
-def test_another_qp_back_end_gives_the_same_filter():
+@pytest.mark.parametrize("shape", [SMOOTH, {"min": 0.2}, {"mean": 0.7}])
+def test_another_qp_back_end_gives_the_same_filter(shape):
     first, second = (
-        run("solve-data", filter=SMOOTH, solver={"qp": each}) for each in ("quadprog", "daqp")
+        run("solve-data", filter=shape, solver={"qp": each, "start": "luther"})
+        for each in ("quadprog", "daqp")
     )
+    assert second.summary["solver"]["converged"]
     assert mean(second) == approx(mean(first), rel=1e-4)
 
 

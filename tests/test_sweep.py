@@ -87,7 +87,8 @@ def test_28_cameras_give_one_answer_on_joblib_and_on_dask(paper):
     keys = {**paper, "filter": SMOOTH, "sweep": {"over": {"camera": ["filterdesign/*"]}}}
     local = prefilter_cli.sweep(keys, workers=2)
     assert local.summary["sweep"]["mean"]["native"] == approx(1.633, abs=1e-3)
-    assert local.summary["sweep"]["mean"]["filtered"] <= 0.68
+    assert 0.99 * 0.674 <= local.summary["sweep"]["mean"]["filtered"] <= 0.68
+    assert all(local.tables["sweep"]["converged"])
     # The workers are given no data folder, so all that they use must be sent to them.
     options = {"host": "127.0.0.1", "dashboard_address": None, "env": {"PREFILTER_DATA": ""}}
     with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:

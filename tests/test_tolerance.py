@@ -11,11 +11,11 @@ EXACT = {"thickness_error": 0, "index_error": 0, "angle": 0, "shift": 0, "transm
 
 @pytest.fixture(scope="module")
 def coating():
-    return run("solve-coating", SMALL, coating={"max_layers": 6, "starts": 2}, filter={"mean": 0.5})
+    return run("solve-coating", SMALL, coating={"max_layers": 6, "starts": 8}, filter={"mean": 0.5})
 
 
 def simulate(design, **errors):
-    return prefilter_cli.tolerance(design, workers=1, **(EXACT | {"trials": 40} | errors))
+    return prefilter_cli.tolerance(design, workers=1, **(EXACT | {"trials": 200} | errors))
 
 
 def test_without_errors_every_part_is_the_design(coating):

@@ -120,7 +120,7 @@ _COMMANDS: dict[str, list[Entry]] = {
             "Write a result in another tool's format.",
             "results/default/solve-data --format clf --illuminant D65 --out camera.clf",
         ),
-        ("tables", tables.tables, "Regenerate the five papers' tables and figures.", "cic-1"),
+        ("tables", tables.tables, "Regenerate the five papers' tables and figures.", "sensors"),
     ],
 }
 _DATA_COMMANDS: list[Entry] = [

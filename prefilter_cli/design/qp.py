@@ -8,6 +8,7 @@ from prefilter_cli.arrays import Array
 from prefilter_cli.errors import SolverError
 
 _SLACK = 1e-8
+_OPTIONS = {"daqp": {"primal_tol": 1e-11}}  # by default it oversteps a bound by 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,14 @@ class Constraints:
         for ridge in (1e-13, 1e-9, 1e-5):
             definite = symmetric + ridge * np.eye(len(gradient))
             try:
-                step = solve_qp(definite, gradient / scale, self.rows, room, solver=self.backend)
+                step = solve_qp(
+                    definite,
+                    gradient / scale,
+                    self.rows,
+                    room,
+                    solver=self.backend,
+                    **_OPTIONS.get(self.backend, {}),
+                )
             except ProblemError:
                 continue
             if step is not None and np.all(self.rows @ step <= room + _SLACK):  # false for NaN

@@ -57,7 +57,7 @@ def search(brief: Brief, starts: int, runner: Runner) -> Candidate | None:
     random = np.random.default_rng([brief.seed, 4])
     stacks = [random_stack(brief.optics, brief.process, random) for _ in range(starts)]
     exact = replace(brief, process=brief.process.exact())
-    pool = _evolved(exact, stacks, _ROUNDS, random, runner)
+    pool = _evolved(exact, stacks, min(_ROUNDS, starts), random, runner)
     best = _best(exact, _leaders(pool, min(_FINALISTS, starts)), runner)
     if not (best and brief.process.has_errors):
         return best
