@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from qpsolvers import solve_qp
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.assess.scene import Scene
+from prefilter_cli.support.arrays import Array
 
 
 def plain_als(scene: Scene, basis: Array, least: float, start: Array) -> Iterator[Array]:

@@ -21,10 +21,10 @@ from prefilter_cli.config.loading import load_config
 from prefilter_cli.design.objectives.choice import coarse_to_fine
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.solve import solve
-from prefilter_cli.experiments.ideal import filter_model
-from prefilter_cli.experiments.study import load_study
 from prefilter_cli.output.terminal import show_view
 from prefilter_cli.output.views import View, markdown
+from prefilter_cli.study.ideal import filter_model
+from prefilter_cli.study.loading import load_study
 
 ROOT = Path(__file__).parent.parent
 CONFIG = ROOT / "configs" / "canon40d_fmin20.yaml"

@@ -5,8 +5,8 @@ The names here are the public API; docs/python.md is its manual. Every submodule
 
 from typing import TYPE_CHECKING, Any
 
-from prefilter_cli.errors import InputError, PrefilterError
-from prefilter_cli.version import __version__
+from prefilter_cli.support.errors import InputError, PrefilterError
+from prefilter_cli.support.version import __version__
 
 if TYPE_CHECKING:
     from prefilter_cli.api import (
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
         sweep,
         tolerance,
     )
-    from prefilter_cli.result import Result
+    from prefilter_cli.result.model import Result
 
 __all__ = [
     "InputError",

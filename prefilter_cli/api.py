@@ -7,11 +7,12 @@ from typing import Any
 
 from prefilter_cli.config.in_memory import python_config
 from prefilter_cli.config.model import Config
-from prefilter_cli.errors import InputError
 from prefilter_cli.experiments.registry import run_experiment
-from prefilter_cli.output import folder
-from prefilter_cli.result import Result
-from prefilter_cli.runner import Runner
+from prefilter_cli.output import saving
+from prefilter_cli.result import folder
+from prefilter_cli.result.model import Result
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.runner import Runner
 
 PathLike = str | os.PathLike[str]
 ConfigLike = PathLike | Mapping[str, Any] | Result | None
@@ -105,7 +106,7 @@ def sweep(
 
 def save_result(result: Result, out: PathLike, /, *, report: bool = False) -> None:
     """Write a result folder, as a command does."""
-    folder.save(result, Path(out), report=report)
+    saving.save(result, Path(out), report=report)
 
 
 def load_result(path: PathLike, /) -> Result:
@@ -115,7 +116,7 @@ def load_result(path: PathLike, /) -> Result:
 
 def _config(config: ConfigLike, keys: Mapping[str, Any]) -> Config:
     if isinstance(config, Result):
-        from prefilter_cli.experiments.reopen import config_of
+        from prefilter_cli.study.reopen import config_of
 
         return python_config(config_of(config), keys)
     if not isinstance(config, str | os.PathLike | Mapping | None):

@@ -7,7 +7,7 @@ import prefilter_cli as prefilter
 from prefilter_cli.output.charts import charts
 from prefilter_cli.output.plots import render
 from prefilter_cli.output.views import View, markdown
-from prefilter_cli.result import rows
+from prefilter_cli.result.model import rows
 
 ROOT = Path(__file__).parent.parent
 CONFIG = ROOT / "configs" / "canon40d_fmin20.yaml"

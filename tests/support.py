@@ -10,8 +10,8 @@ import numpy as np
 
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.experiments.registry import run_experiment
-from prefilter_cli.experiments.study import load_study
-from prefilter_cli.runner import Runner
+from prefilter_cli.study.loading import load_study
+from prefilter_cli.support.runner import Runner
 
 with warnings.catch_warnings(), np.printoptions():  # it warns of extras and changes the options
     warnings.simplefilter("ignore")

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from prefilter_cli.config.loading import load_config, parse_setting
-from prefilter_cli.experiments.inputs import distinct
-from prefilter_cli.output import folder
+from prefilter_cli.result import folder
+from prefilter_cli.study.inputs import distinct
 
 from support import GRID, SMALL, bell, camera_file, contents, process, run, scene_of, write_curves
 

@@ -12,7 +12,7 @@ from prefilter_cli.cli.app import app
 from prefilter_cli.config.base import choices
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
-from prefilter_cli.output import folder
+from prefilter_cli.result import folder
 from prefilter_cli.spectra import catalogue
 from scripts.write_references import section_of
 

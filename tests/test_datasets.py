@@ -8,10 +8,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pytest
 
-from prefilter_cli.errors import InputError, PrefilterError
 from prefilter_cli.spectra import catalogue, download
 from prefilter_cli.spectra.curves import ReadOptions
 from prefilter_cli.spectra.sources import open_source
+from prefilter_cli.support.errors import InputError, PrefilterError
 
 from support import colour, contents
 

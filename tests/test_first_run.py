@@ -7,7 +7,7 @@ import yaml
 
 from prefilter_cli.cli.app import app
 from prefilter_cli.config.loading import load_config
-from prefilter_cli.version import __version__
+from prefilter_cli.support.version import __version__
 
 from support import GRID, ROOT, camera_file, commands, process
 

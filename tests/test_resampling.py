@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from prefilter_cli.errors import InputError
 from prefilter_cli.spectra.curves import Spectra
 from prefilter_cli.spectra.resample import onto_grid
+from prefilter_cli.support.errors import InputError
 
 from support import GRID, bell, colour, scene_of, write_curves
 

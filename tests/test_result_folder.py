@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from prefilter_cli.output import folder
+from prefilter_cli.result import folder
 
 from support import contents, process
 

@@ -2,7 +2,7 @@ import pandas
 import pytest
 
 from prefilter_cli.config.loading import load_config
-from prefilter_cli.config.paper_table import NAMES, load_paper_table
+from prefilter_cli.papers.spec import NAMES, load_paper_table
 
 from support import ROOT, contents
 

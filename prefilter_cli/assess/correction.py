@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.assess.scene import Scene, SignalSet
+from prefilter_cli.support.arrays import Array
 
 _DIAGONAL = np.arange(3)
 JITTER = 1e-14  # keeps the normal matrix invertible behind a filter that passes one colour

@@ -5,7 +5,7 @@ from math import log10
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
+from prefilter_cli.support.arrays import Array
 
 
 @dataclass(frozen=True)

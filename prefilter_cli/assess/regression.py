@@ -10,7 +10,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
+from prefilter_cli.support.arrays import Array
 
 Transform = Callable[[Array], Array]
 Regression = Callable[[Array, Array], Transform]

@@ -6,8 +6,8 @@ from math import ceil, sqrt
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.assess.noise import Noise
+from prefilter_cli.support.arrays import Array
 
 _BLOCK = 8_000  # samples worked on at once, so that their arrays stay in the cache
 

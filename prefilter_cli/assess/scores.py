@@ -6,11 +6,11 @@ from functools import cache
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.assess.cielab import cielab, delta_e_76
 from prefilter_cli.assess.correction import LinearCorrection, respond
 from prefilter_cli.assess.regression import Regression, Transform
 from prefilter_cli.assess.scene import Scene
+from prefilter_cli.support.arrays import Array
 
 Formula = Callable[[Array, Array], Array]
 STATISTICS = ("mean", "median", "p90", "p95", "p99", "max")

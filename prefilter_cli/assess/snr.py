@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.assess.correction import LinearCorrection
 from prefilter_cli.assess.scene import Scene, SignalSet
 from prefilter_cli.assess.scores import measure
 from prefilter_cli.assess.vora import orthonormal
+from prefilter_cli.support.arrays import Array
 
 
 def noise_figures(scene: Scene, transmittance: Array, draws: int, seed: int) -> dict[str, float]:

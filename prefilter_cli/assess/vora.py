@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
+from prefilter_cli.support.arrays import Array
 
 
 def orthonormal(curves: Array) -> Array:

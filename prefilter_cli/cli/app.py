@@ -7,7 +7,7 @@ import typer
 
 from prefilter_cli.cli import datasets, experiments, init, process, results, tables
 from prefilter_cli.cli.experiments import parallel, serial
-from prefilter_cli.version import __version__
+from prefilter_cli.support.version import __version__
 
 Entry = tuple[str, Callable[..., None], str, str]
 

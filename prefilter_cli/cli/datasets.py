@@ -71,10 +71,10 @@ def fetch(
     ] = None,
     quiet: Quiet = False,
 ) -> None:
-    from prefilter_cli.errors import InputError
-    from prefilter_cli.names import suggest
     from prefilter_cli.output.terminal import say
     from prefilter_cli.spectra import catalogue, download
+    from prefilter_cli.support.errors import InputError
+    from prefilter_cli.support.names import suggest
 
     chosen = [] if names else [each for each in catalogue.entries() if each.sha256]
     for name in names or ():

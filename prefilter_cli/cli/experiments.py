@@ -18,7 +18,7 @@ from prefilter_cli.cli.options import (
     Workers,
 )
 from prefilter_cli.cli.process import reporting_errors
-from prefilter_cli.errors import PrefilterError
+from prefilter_cli.support.errors import PrefilterError
 
 
 def serial(
@@ -66,8 +66,8 @@ def sweep(
 ) -> None:
     from prefilter_cli.cli.running import Delivery, build_config, default_folder
     from prefilter_cli.experiments.sweep import run
-    from prefilter_cli.output.folder import Points
     from prefilter_cli.output.terminal import tell
+    from prefilter_cli.result.folder import Points
 
     built = build_config(config, settings, {"camera": camera})
     flagged = {each.partition("=")[0] for each in settings or ()} | (

@@ -11,7 +11,7 @@ from typer import Option
 
 from prefilter_cli.cli.options import Camera, Quiet
 from prefilter_cli.cli.process import reporting_errors
-from prefilter_cli.errors import InputError
+from prefilter_cli.support.errors import InputError
 
 
 @reporting_errors()
@@ -30,11 +30,11 @@ def init(
     from prefilter_cli.cli.running import build_config
     from prefilter_cli.config.template import SCHEMA_FILE, starting_config
     from prefilter_cli.output import terminal
-    from prefilter_cli.output.atomic import write_files
     from prefilter_cli.spectra import catalogue
     from prefilter_cli.spectra.readers import single
     from prefilter_cli.spectra.resample import SMALL_GAP
     from prefilter_cli.spectra.sources import open_source
+    from prefilter_cli.support.atomic import write_files
 
     if os.path.lexists(out) and not force:
         raise InputError(f"{out} exists already.\nName another file with --out, or add --force.")

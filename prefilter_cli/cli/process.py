@@ -15,8 +15,8 @@ from contextlib import contextmanager
 
 import typer
 
-from prefilter_cli.errors import InputError, PrefilterError
-from prefilter_cli.names import printable
+from prefilter_cli.support.errors import InputError, PrefilterError
+from prefilter_cli.support.names import printable
 
 _PLAIN = {
     "Δ": "d",

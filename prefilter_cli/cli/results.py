@@ -9,7 +9,7 @@ from typer import Option
 
 from prefilter_cli.cli.options import Json, Quiet, Report, ResultFolder, Settings, Workers
 from prefilter_cli.cli.process import reporting_errors
-from prefilter_cli.errors import InputError
+from prefilter_cli.support.errors import InputError
 
 
 class Format(StrEnum):
@@ -49,7 +49,7 @@ def tolerance(
     from prefilter_cli.cli.running import Delivery, open_result
     from prefilter_cli.config.loading import load_config, parse_setting
     from prefilter_cli.experiments.tolerance import run
-    from prefilter_cli.output import folder
+    from prefilter_cli.result import folder
 
     design, result = open_result(result), folder.locate(result)
     stated = load_config(config).model_dump(include={"tolerance", "seed"}, exclude_unset=True)
@@ -71,9 +71,10 @@ def report(
     quiet: Quiet = False,
 ) -> None:
     from prefilter_cli.cli.running import open_result
-    from prefilter_cli.output import folder, terminal
-    from prefilter_cli.output.atomic import write_files
+    from prefilter_cli.output import terminal
     from prefilter_cli.output.report import report_files
+    from prefilter_cli.result import folder
+    from prefilter_cli.support.atomic import write_files
 
     loaded, out = open_result(result), out or folder.locate(result)
     with folder.blaming(result):
@@ -111,9 +112,10 @@ def export(
     quiet: Quiet = False,
 ) -> None:
     from prefilter_cli.cli.running import open_result
-    from prefilter_cli.experiments.profile import filtered_camera
-    from prefilter_cli.output import folder, terminal
+    from prefilter_cli.output import terminal
     from prefilter_cli.output.exports import clf, curves, dng
+    from prefilter_cli.output.exports.calibration import filtered_camera
+    from prefilter_cli.result import folder
 
     lights = _LIGHTS.get(kind, [])
     if illuminants and len(illuminants) != len(lights):

@@ -8,9 +8,10 @@ from pathlib import Path
 from prefilter_cli.config.loading import Override, load_config, parse_setting
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Typed
-from prefilter_cli.output import folder, terminal
-from prefilter_cli.result import Result
-from prefilter_cli.runner import Runner
+from prefilter_cli.output import saving, terminal
+from prefilter_cli.result import folder
+from prefilter_cli.result.model import Result
+from prefilter_cli.support.runner import Runner
 
 _ORDERS = ("layers", "materials", "ranking", "supplier")  # tables that someone might order from
 
@@ -54,7 +55,7 @@ class Delivery:
             result = work(Runner(self.workers, self.scheduler, progress))
             if self.report:
                 progress("drawing the report", 0, None)
-            folder.save(result, self.out, report=self.report)
+            saving.save(result, self.out, report=self.report)
         self._show(result)
         return result
 

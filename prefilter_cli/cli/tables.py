@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from prefilter_cli.cli.options import Quiet, Workers
 from prefilter_cli.cli.process import reporting_errors
-from prefilter_cli.errors import PrefilterError
+from prefilter_cli.support.errors import PrefilterError
 
 
 @reporting_errors()
@@ -33,22 +33,24 @@ def tables(
     quiet: Quiet = False,
     workers: Workers = None,
 ) -> None:
-    from prefilter_cli.config.paper_table import NAMES, load_paper_table
-    from prefilter_cli.experiments.tables import drifted, run_jobs, tabulate
-    from prefilter_cli.output import folder, paper_tables, terminal
-    from prefilter_cli.runner import Runner
+    from prefilter_cli.output import terminal
+    from prefilter_cli.papers import pages
+    from prefilter_cli.papers.runs import drifted, run_jobs, tabulate
+    from prefilter_cli.papers.spec import NAMES, load_paper_table
+    from prefilter_cli.result import folder
+    from prefilter_cli.support.runner import Runner
 
     specs = [load_paper_table(name) for name in names or NAMES]
-    before = {spec.name: paper_tables.committed(out, spec.name) for spec in specs if check}
+    before = {spec.name: pages.committed(out, spec.name) for spec in specs if check}
     if not check:
         folder.check_destination(out, ())
-        paper_tables.check_destination(out)
+        pages.check_destination(out)
     with terminal.progress_display(quiet=quiet) as progress:
         results = run_jobs(specs, Runner(workers, progress=progress), figures=not check)
     fresh = {spec.name: tabulate(spec, results) for spec in specs}
 
     if not check:
-        paper_tables.write(out, fresh, results)
+        pages.write(out, fresh, results)
     elif moved := [
         line for spec in specs for line in drifted(spec, fresh[spec.name], before[spec.name])
     ]:
@@ -59,7 +61,7 @@ def tables(
         terminal.say(f"In agreement with {out}: {', '.join(fresh)}.")
         return
     for spec in specs:
-        terminal.show_view(paper_tables.view(spec, fresh[spec.name]))
+        terminal.show_view(pages.view(spec, fresh[spec.name]))
     terminal.say(
         "\nEach cell: published / the paper's method here / our default. † does not reproduce."
     )

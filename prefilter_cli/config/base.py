@@ -4,7 +4,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-from prefilter_cli.names import find, suggest
+from prefilter_cli.support.names import find, suggest
 
 
 class Section(BaseModel):

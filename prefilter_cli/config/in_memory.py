@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.config.loading import Override, load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import SOURCE_KEYS
-from prefilter_cli.errors import InputError
-from prefilter_cli.table_text import to_csv
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.tables import to_csv
 
 
 def python_config(base: Path | Config | None, *layers: Mapping[str, Any]) -> Config:

@@ -6,13 +6,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from prefilter_cli import limits
 from prefilter_cli.config import yaml_text
 from prefilter_cli.config.base import Section
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source, Typed
-from prefilter_cli.errors import InputError
-from prefilter_cli.files import read_bytes
+from prefilter_cli.support import limits
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.files import read_bytes
 
 Override = tuple[str, Any]  # a dotted key and its value
 

@@ -6,7 +6,6 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from prefilter_cli import limits
 from prefilter_cli.config.base import Section
 from prefilter_cli.config.making import Coating, Stock, Tolerance
 from prefilter_cli.config.sections import (
@@ -22,6 +21,7 @@ from prefilter_cli.config.sections import (
 )
 from prefilter_cli.config.source import Source, Sources, named
 from prefilter_cli.design.objectives.choice import ObjectiveName
+from prefilter_cli.support import limits
 
 
 class Config(Section):

@@ -5,14 +5,14 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from prefilter_cli import limits
-from prefilter_cli.arrays import Array
 from prefilter_cli.config.base import Section
 from prefilter_cli.config.source import SOURCE_KEYS, Source, Sources, locate, named
 from prefilter_cli.design.filters import Bounds
 from prefilter_cli.design.solve import Method
-from prefilter_cli.names import find, fold
 from prefilter_cli.spectra.catalogue import MAXIMUM_IGNORANCE
+from prefilter_cli.support import limits
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.names import find, fold
 
 Fraction = Annotated[float, Field(ge=0, le=1)]
 STARTS = ("flat", "luther", "identity")

@@ -16,10 +16,10 @@ from pydantic.json_schema import SkipJsonSchema
 
 from prefilter_cli.config.base import Section
 from prefilter_cli.fabrication.materials import MATERIALS
-from prefilter_cli.files import exists
-from prefilter_cli.names import find
 from prefilter_cli.spectra import catalogue
 from prefilter_cli.spectra.curves import ReadOptions, Units, WavelengthUnits
+from prefilter_cli.support.files import exists
+from prefilter_cli.support.names import find
 
 # The last part of every key whose value may be a name or a path.
 SOURCE_KEYS = {

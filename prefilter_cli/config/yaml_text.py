@@ -6,8 +6,8 @@ from typing import Any
 
 import yaml
 
-from prefilter_cli import limits
-from prefilter_cli.errors import InputError
+from prefilter_cli.support import limits
+from prefilter_cli.support.errors import InputError
 
 _TAG = "tag:yaml.org,2002:"
 _QUOTED_PATH = re.compile(r'"((?:[A-Za-z]:|\.\.?)\\[^"\n]*|[^"\n]*\\[^"\n]*\.[A-Za-z]\w*)"')

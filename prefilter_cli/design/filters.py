@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.design.qp import Constraints
+from prefilter_cli.support.arrays import Array
 
 
 @dataclass(frozen=True)

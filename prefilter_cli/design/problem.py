@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.design.qp import Constraints
+from prefilter_cli.support.arrays import Array
 
 
 class Objective(Protocol):

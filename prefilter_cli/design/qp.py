@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
-from prefilter_cli.errors import SolverError
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import SolverError
 
 _SLACK = 1e-8
 _OPTIONS = {"daqp": {"primal_tol": 1e-11}}  # by default it oversteps a bound by 1e-6

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.spatial import KDTree
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.design.filters import BasisFilter
-from prefilter_cli.errors import SolverError
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import SolverError
 
 TREE_TERMS = 10  # in more dimensions a k-d tree is slower than comparing every pair
 _BATCH = 2048

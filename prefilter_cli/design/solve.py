@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.design.filters import BasisFilter, Bounds
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.problem import Objective, Problem
@@ -15,6 +14,7 @@ from prefilter_cli.design.solvers.descent import StepRule, StopReason, descend
 from prefilter_cli.design.solvers.gradient import Gradient
 from prefilter_cli.design.solvers.newton import Newton, differenced_hessian
 from prefilter_cli.design.solvers.quasi_newton import QuasiNewton
+from prefilter_cli.support.arrays import Array
 
 Method = Literal["auto", "als", "gradient", "newton", "gauss-newton", "bfgs"]
 

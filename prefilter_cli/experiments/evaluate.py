@@ -6,10 +6,10 @@ import numpy as np
 
 from prefilter_cli.config.model import Config
 from prefilter_cli.design.solve import Solution
-from prefilter_cli.experiments.assemble import scored
-from prefilter_cli.experiments.study import Study, load_study
-from prefilter_cli.result import Result
-from prefilter_cli.runner import Runner
+from prefilter_cli.result.model import Result
+from prefilter_cli.scoring.assemble import scored
+from prefilter_cli.study.loading import Study, load_study
+from prefilter_cli.support.runner import Runner
 
 _FEW_SURFACES = 100  # five for each of the 19 terms of the largest correction
 

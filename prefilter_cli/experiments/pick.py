@@ -7,20 +7,21 @@ from time import perf_counter
 
 import numpy as np
 
-from prefilter_cli import limits
-from prefilter_cli.bundled import bundled
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
 from prefilter_cli.design.objectives.choice import objective
 from prefilter_cli.design.solve import Solution
-from prefilter_cli.errors import CoverageError, InputError
-from prefilter_cli.experiments.assemble import scored
-from prefilter_cli.experiments.inputs import Inputs, distinct
-from prefilter_cli.experiments.scoring import FORMULAE, mean_error
-from prefilter_cli.experiments.study import Study, load_study
 from prefilter_cli.fabrication.stock import rank_stacks
-from prefilter_cli.result import Result, columns
-from prefilter_cli.runner import Runner
+from prefilter_cli.result.model import Result
+from prefilter_cli.scoring.assemble import scored
+from prefilter_cli.scoring.errors import FORMULAE, mean_error
+from prefilter_cli.study.inputs import Inputs, distinct
+from prefilter_cli.study.loading import Study, load_study
+from prefilter_cli.support import limits
+from prefilter_cli.support.bundled import bundled
+from prefilter_cli.support.errors import CoverageError, InputError
+from prefilter_cli.support.runner import Runner
+from prefilter_cli.support.tables import columns
 
 _SCREENING_SAMPLES = 2_000
 _LISTED = 10

@@ -7,10 +7,10 @@ from importlib import import_module
 from threadpoolctl import threadpool_limits
 
 from prefilter_cli.config.model import Config
-from prefilter_cli.errors import PrefilterError
-from prefilter_cli.experiments.study import Study
-from prefilter_cli.result import Result
-from prefilter_cli.runner import Runner
+from prefilter_cli.result.model import Result
+from prefilter_cli.study.loading import Study
+from prefilter_cli.support.errors import PrefilterError
+from prefilter_cli.support.runner import Runner
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,9 @@ class Experiment:
 
 # Named, not imported, so that a command loads only the libraries that it uses.
 _EXPERIMENTS = {
-    "solve-luther": ("ideal.load", "solve_ideal.run_luther"),
-    "solve-vora": ("ideal.load", "solve_ideal.run_vora"),
-    "solve-data": ("ideal.load", "solve_ideal.run_data"),
+    "solve-luther": ("solve_ideal.load", "solve_ideal.run_luther"),
+    "solve-vora": ("solve_ideal.load", "solve_ideal.run_vora"),
+    "solve-data": ("solve_ideal.load", "solve_ideal.run_data"),
     "solve-noise": ("solve_ideal.load_noisy", "solve_ideal.run_data"),
     "sample": ("sample.load", "sample.run"),
     "evaluate": ("evaluate.load", "evaluate.run"),

@@ -6,8 +6,6 @@ from time import perf_counter
 
 import numpy as np
 
-from prefilter_cli import limits
-from prefilter_cli.arrays import Array
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.config.model import Config
@@ -18,13 +16,15 @@ from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.seeds import TREE_TERMS, draw_seeds, neighbour_angles
 from prefilter_cli.design.solve import Solution
 from prefilter_cli.design.solvers.als_batch import AlternatingBatch
-from prefilter_cli.errors import InputError
-from prefilter_cli.experiments import ideal
-from prefilter_cli.experiments.assemble import scored
-from prefilter_cli.experiments.scoring import mean_error, summarise
-from prefilter_cli.experiments.study import Study
-from prefilter_cli.result import Result
-from prefilter_cli.runner import Runner
+from prefilter_cli.result.model import Result
+from prefilter_cli.scoring.assemble import scored
+from prefilter_cli.scoring.errors import mean_error, summarise
+from prefilter_cli.study import ideal
+from prefilter_cli.study.loading import Study
+from prefilter_cli.support import limits
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.runner import Runner
 
 _CHUNK = 500  # seeds in one task, whatever the number of workers, so that results repeat
 _BATCH_VALUES = 6_400  # seeds × lights in one ALS step, to stay in the cache

@@ -3,20 +3,22 @@
 from dataclasses import replace
 from time import perf_counter
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.design.objectives.choice import ObjectiveName, coarse_to_fine
 from prefilter_cli.design.objectives.penalties import NormPenalty
-from prefilter_cli.errors import InputError
-from prefilter_cli.experiments import ideal
-from prefilter_cli.experiments.assemble import scored
-from prefilter_cli.experiments.scoring import mean_error
-from prefilter_cli.experiments.study import Study
-from prefilter_cli.result import Result
-from prefilter_cli.runner import Runner
+from prefilter_cli.result.model import Result
+from prefilter_cli.scoring.assemble import scored
+from prefilter_cli.scoring.errors import mean_error
+from prefilter_cli.study import ideal
+from prefilter_cli.study.loading import Study
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.runner import Runner
 
 _DEFAULT_SNR_DB = 50
+
+load = ideal.load
 
 
 def load_noisy(config: Config) -> Study:

@@ -9,16 +9,17 @@ from math import prod
 from statistics import fmean
 from typing import Any, Protocol
 
-from prefilter_cli import limits
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
-from prefilter_cli.errors import InputError, PrefilterError
 from prefilter_cli.experiments.registry import run_many
-from prefilter_cli.experiments.study import Study
-from prefilter_cli.result import FORMAT, Result, columns, dig, listed
-from prefilter_cli.runner import Runner
+from prefilter_cli.result.model import FORMAT, Result, dig, listed
 from prefilter_cli.spectra import catalogue
-from prefilter_cli.version import __version__
+from prefilter_cli.study.loading import Study
+from prefilter_cli.support import limits
+from prefilter_cli.support.errors import InputError, PrefilterError
+from prefilter_cli.support.runner import Runner
+from prefilter_cli.support.tables import columns
+from prefilter_cli.support.version import __version__
 
 _FIGURES = {
     "native_mean": "delta_e_76.native.mean",

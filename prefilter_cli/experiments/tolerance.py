@@ -7,22 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.assess.correction import LinearCorrection
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.config.loading import Override, load_config
 from prefilter_cli.design.solve import Solution
-from prefilter_cli.errors import InputError
-from prefilter_cli.experiments.assemble import scored
-from prefilter_cli.experiments.reopen import config_of, reopen
-from prefilter_cli.experiments.scoring import draws, summarise
-from prefilter_cli.experiments.solve_coating import optics
-from prefilter_cli.experiments.study import Study
 from prefilter_cli.fabrication.coating import Stack
 from prefilter_cli.fabrication.errors_of_making import PartErrors, coated_part, distorted
-from prefilter_cli.result import Result, Table, rows
-from prefilter_cli.runner import Runner
+from prefilter_cli.result.model import Result
+from prefilter_cli.scoring.assemble import scored
+from prefilter_cli.scoring.errors import draws, summarise
+from prefilter_cli.study.coating import optics
+from prefilter_cli.study.loading import Study
+from prefilter_cli.study.reopen import config_of, reopen
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.runner import Runner
+from prefilter_cli.support.tables import Table, rows
 
 _TASK = 25  # parts scored by one worker at a time
 _DEFAULT_LIMIT = 1.25  # times the design's error

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.design.qp import Constraints
 from prefilter_cli.fabrication.thin_film import Optics, ThinFilm
+from prefilter_cli.support.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,6 @@ from itertools import chain, cycle, islice
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.design.filters import Bounds
 from prefilter_cli.design.objectives.choice import ObjectiveName, objective
@@ -22,7 +21,8 @@ from prefilter_cli.design.solvers.quasi_newton import QuasiNewton
 from prefilter_cli.fabrication.coating import CoatingModel, Process, Stack
 from prefilter_cli.fabrication.coating_moves import mutated, random_stack
 from prefilter_cli.fabrication.thin_film import Optics
-from prefilter_cli.runner import Runner
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.runner import Runner
 
 _SEARCH_SAMPLES = 2_000
 _ROUNDS, _ROBUST_ROUNDS, _PARENTS, _FINALISTS = 20, 5, 8, 6

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.design.filters import cosine_basis
 from prefilter_cli.fabrication.coating import Stack
 from prefilter_cli.fabrication.thin_film import Optics
+from prefilter_cli.support.arrays import Array
 
 _RIPPLES = 8  # cosine terms in the error of transmittance
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
+from prefilter_cli.support.arrays import Array
 
 
 @dataclass(frozen=True)

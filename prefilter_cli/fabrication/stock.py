@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import comb
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.design.filters import Bounds
 from prefilter_cli.design.problem import Objective
+from prefilter_cli.support.arrays import Array
 
 Choice = tuple[int, ...]  # filters in ascending order, repeats allowed
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from prefilter_cli.arrays import Array
+from prefilter_cli.support.arrays import Array
 
 Indices = NDArray[Any]  # n + ik, or real where nothing absorbs
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from prefilter_cli.output.plots import COLOURS, Chart, Series
 from prefilter_cli.output.views import point_label, sides
-from prefilter_cli.result import Result, rows
+from prefilter_cli.result.model import Result
+from prefilter_cli.support.tables import rows
 
 _NM, _ERROR = "Wavelength (nm)", "Mean ΔE*ab"
 _CHANNELS = (COLOURS[1], COLOURS[2], COLOURS[0])

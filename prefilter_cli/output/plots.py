@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 from numpy.typing import ArrayLike
 
-from prefilter_cli.names import printable
 from prefilter_cli.output.screen_colours import spectrum
+from prefilter_cli.support.names import printable
 
 # Okabe and Ito's palette, which every kind of colour vision tells apart. Dashes serve print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")

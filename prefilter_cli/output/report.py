@@ -12,7 +12,7 @@ from prefilter_cli.output.charts import charts
 from prefilter_cli.output.plots import render
 from prefilter_cli.output.screen_colours import css_colour
 from prefilter_cli.output.views import View, input_records, sides, subject, verdict, views
-from prefilter_cli.result import Result
+from prefilter_cli.result.model import Result
 
 _FORMATS = ("svg", "pdf")
 

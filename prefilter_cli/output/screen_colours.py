@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.spectra.curves import ReadOptions
 from prefilter_cli.spectra.sources import open_source
+from prefilter_cli.support.arrays import Array
 
 _FROM_XYZ = np.array(
     [[3.2406, -1.5372, -0.4986], [-0.9689, 1.8758, 0.0415], [0.0557, -0.2040, 1.0570]]

@@ -10,11 +10,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from prefilter_cli.arrays import Array
-from prefilter_cli.names import printable
 from prefilter_cli.output.views import View, counted, is_bare, subject, verdict, views
-from prefilter_cli.result import Result
-from prefilter_cli.runner import Progress
+from prefilter_cli.result.model import Result
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.names import printable
+from prefilter_cli.support.runner import Progress
 
 _WIDTH, _HEIGHT = 61, 6
 

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from prefilter_cli.assess.scores import STATISTICS
-from prefilter_cli.result import Result, formula_key, listed, rows
+from prefilter_cli.result.model import Result, formula_key, listed
+from prefilter_cli.support.tables import rows
 
 FORMULA_NAMES = {"delta_e_76": "ΔE*ab", "delta_e_2000": "ΔE00"}
 STATISTIC_NAMES = ("mean", "median", "90 %", "95 %", "99 %", "max")

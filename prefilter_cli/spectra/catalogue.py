@@ -4,9 +4,9 @@ import csv
 from dataclasses import dataclass
 from functools import cache
 
-from prefilter_cli.bundled import bundled
-from prefilter_cli.names import fold
 from prefilter_cli.spectra.curves import Kind
+from prefilter_cli.support.bundled import bundled
+from prefilter_cli.support.names import fold
 
 EMBEDDED = "embedded"
 MAXIMUM_IGNORANCE = "maximum-ignorance"

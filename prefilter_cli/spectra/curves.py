@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from prefilter_cli.arrays import Array
+from prefilter_cli.support.arrays import Array
 
 Kind = Literal["camera", "reflectance", "illuminant", "observer", "filter", "material"]
 Units = Literal["fraction", "percent", "density"]

@@ -5,11 +5,11 @@ import os
 from pathlib import Path
 from urllib.parse import quote
 
-from prefilter_cli import limits
-from prefilter_cli.bundled import bundled
-from prefilter_cli.errors import InputError, PrefilterError
-from prefilter_cli.files import exists, read_bytes
 from prefilter_cli.spectra.catalogue import EMBEDDED, Entry
+from prefilter_cli.support import limits
+from prefilter_cli.support.bundled import bundled
+from prefilter_cli.support.errors import InputError, PrefilterError
+from prefilter_cli.support.files import exists, read_bytes
 
 _HOST = "https://raw.githubusercontent.com"
 # For each collection: its folder in a mirror or the cache, and its repository at one commit.

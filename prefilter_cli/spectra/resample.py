@@ -5,9 +5,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefilter_cli.arrays import Array
-from prefilter_cli.errors import CoverageError, InputError
 from prefilter_cli.spectra.curves import Spectra
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import CoverageError, InputError
 
 Extrapolation = Literal["hold", "zero"]
 

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from prefilter_cli import limits
-from prefilter_cli.errors import InputError
-from prefilter_cli.files import exists, read_bytes
-from prefilter_cli.names import suggest
 from prefilter_cli.spectra import catalogue, download
 from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
 from prefilter_cli.spectra.readers import read_spectra, select
+from prefilter_cli.support import limits
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.files import exists, read_bytes
+from prefilter_cli.support.names import suggest
 
 # The papers' .mat files hold no dependable wavelengths: variable, first wavelength and step.
 _MAT_LAYOUT = {

@@ -5,8 +5,8 @@ import pytest
 import reader_samples as samples
 from reader_samples import NM, B, G, R, read, said, table
 
-from prefilter_cli import limits
-from prefilter_cli.errors import InputError
+from prefilter_cli.support import limits
+from prefilter_cli.support.errors import InputError
 
 GOOD = {
     "rawtoaces": (samples.rawtoaces(("B", "G", "R"), (B, G, R)), "camera", [R, G, B]),

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from reader_samples import NM, B, G, R, bell, read, said, table
 
-from prefilter_cli.errors import InputError
 from prefilter_cli.spectra.readers import select, single
+from prefilter_cli.support.errors import InputError
 
 WIDE = np.arange(300.0, 1001.0, 5.0)
 

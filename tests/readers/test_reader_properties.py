@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from reader_samples import NM, B, G, R, bell, read, table
 
-from prefilter_cli.errors import InputError
+from prefilter_cli.support.errors import InputError
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
 FORMS = st.fixed_dictionaries(

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from reader_samples import read
 
-from prefilter_cli.errors import InputError
 from prefilter_cli.spectra.readers import single
+from prefilter_cli.support.errors import InputError
 
 
 def test_every_sample_gives_its_expected_values(formats):

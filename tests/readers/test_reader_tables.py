@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from reader_samples import NM, B, G, R, across, bell, read, said, table, workbook
 
-from prefilter_cli.errors import InputError
+from prefilter_cli.support.errors import InputError
 
 CAMERA = table("wavelength,R,G,B", NM, R, G, B)
 BARE = table("", NM, R, G, B)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.assess.cielab import OPPONENTS, cielab, compress, delta_e_2000_metric
 from prefilter_cli.assess.correction import LinearCorrection, respond
 from prefilter_cli.assess.scene import Scene, SignalSet
+from prefilter_cli.support.arrays import Array
 
 _ROUNDING = 1e-3  # in ΔE: rounds off the cone's tip, where there is no gradient
 _NOISY_SAMPLES = 60_000

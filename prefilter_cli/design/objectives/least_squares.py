@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.assess.correction import Fit, LinearCorrection
 from prefilter_cli.assess.scene import Scene, SignalSet
 from prefilter_cli.assess.vora import orthonormal
+from prefilter_cli.support.arrays import Array
 
 
 class LeastSquares:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.design.filters import Bounds
 from prefilter_cli.design.problem import Objective
+from prefilter_cli.support.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.design.filters import BasisFilter
 from prefilter_cli.design.objectives.least_squares import LeastSquares
+from prefilter_cli.support.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ tables made once, a step for a whole batch is a few matrix products.
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.assess.correction import JITTER, respond
 from prefilter_cli.design.filters import BasisFilter
 from prefilter_cli.design.objectives.least_squares import LeastSquares
+from prefilter_cli.support.arrays import Array
 
 _DIAGONAL = np.arange(3)
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.design.problem import Problem
-from prefilter_cli.errors import SolverError
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import SolverError
 
 StopReason = Literal["converged", "iteration-limit", "stalled", "early"]  # early: on purpose
 Watcher = Callable[[Array, float], None]

@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
+from prefilter_cli.support.arrays import Array
 
 _FIRST_STEP = 0.1  # of the parameters' size
 

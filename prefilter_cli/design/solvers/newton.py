@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.design.problem import Problem
+from prefilter_cli.support.arrays import Array
 
 Hessian = Callable[[Array], Array]
 

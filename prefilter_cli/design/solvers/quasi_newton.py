@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.design.solvers.gradient import first_stiffness
+from prefilter_cli.support.arrays import Array
 
 
 class QuasiNewton:

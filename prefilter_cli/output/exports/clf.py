@@ -5,8 +5,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
-from prefilter_cli.camera_profile import FilteredCamera
-from prefilter_cli.names import printable
+from prefilter_cli.output.exports.camera import FilteredCamera
+from prefilter_cli.support.names import printable
 
 
 def clf(camera: FilteredCamera) -> bytes:

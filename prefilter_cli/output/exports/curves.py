@@ -3,8 +3,8 @@
 import json
 from datetime import UTC, datetime
 
-from prefilter_cli.camera_profile import FilteredCamera
-from prefilter_cli.version import __version__
+from prefilter_cli.output.exports.camera import FilteredCamera
+from prefilter_cli.support.version import __version__
 
 
 def rawtoaces(camera: FilteredCamera) -> bytes:

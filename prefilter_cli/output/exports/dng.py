@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
-from prefilter_cli.camera_profile import Calibration, FilteredCamera
-from prefilter_cli.errors import InputError
-from prefilter_cli.names import some
+from prefilter_cli.output.exports.camera import Calibration, FilteredCamera
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.names import some
 
 # The embedded lights that have an EXIF light source, under DCamProf's names, warmest first.
 _LIGHT_SOURCES = {

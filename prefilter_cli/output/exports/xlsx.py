@@ -10,9 +10,10 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from prefilter_cli.config import yaml_text
-from prefilter_cli.names import printable
 from prefilter_cli.output.views import input_records, subject, verdict
-from prefilter_cli.result import Result, columns
+from prefilter_cli.result.model import Result
+from prefilter_cli.support.names import printable
+from prefilter_cli.support.tables import columns
 
 _FIRST = ("supplier", "filter", "layers", "materials", "ranking")  # what a supplier looks for
 

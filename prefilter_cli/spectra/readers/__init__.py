@@ -4,12 +4,12 @@
 become a `Grid` for the one finder in `table`. `interpret` then settles units, order and channels.
 """
 
-from prefilter_cli.errors import InputError
 from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
 from prefilter_cli.spectra.readers.choose import select, single
 from prefilter_cli.spectra.readers.formats import read_contents
 from prefilter_cli.spectra.readers.interpret import interpret
 from prefilter_cli.spectra.readers.raw import Fault
+from prefilter_cli.support.errors import InputError
 
 __all__ = ["read_spectra", "select", "single"]
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from prefilter_cli import limits
-from prefilter_cli.arrays import Array
-from prefilter_cli.names import some
 from prefilter_cli.spectra.curves import Spectra
 from prefilter_cli.spectra.readers.grid import Indices
 from prefilter_cli.spectra.readers.raw import Fault, Table, quote, within
+from prefilter_cli.support import limits
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.names import some
 
 NANOMETRES = {"nm": 1.0, "um": 1e3, "angstrom": 0.1, "m": 1e9}
 _UNIT_NAMES = {"um": "µm", "angstrom": "ångströms", "m": "metres"}

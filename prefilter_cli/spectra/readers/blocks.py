@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prefilter_cli import limits
-from prefilter_cli.names import some
 from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.cells import ABSENT, EMPTY, NUMBER, TEXT
 from prefilter_cli.spectra.readers.grid import Grid, Indices
 from prefilter_cli.spectra.readers.raw import Fault, quote, within
+from prefilter_cli.support import limits
+from prefilter_cli.support.names import some
 
 _NEARLY_A_NUMBER = re.compile(r"(?=\d|.*\d.*\d)[\d.,]*[^\d.,]{0,2}[\d.,]*")
 

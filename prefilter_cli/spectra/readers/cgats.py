@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from prefilter_cli import limits
-from prefilter_cli.arrays import Array
 from prefilter_cli.spectra.curves import Kind, Units
 from prefilter_cli.spectra.readers import cells, words
 from prefilter_cli.spectra.readers.grid import pack
 from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, quote, within
+from prefilter_cli.support import limits
+from prefilter_cli.support.arrays import Array
 
 _TOKEN = re.compile(r'"([^"]*)"|(#.*)|(\S+)')
 _BAND = re.compile(r"(?:SPEC(?:TRAL)?_?(?:NM)?|NM|R)_?(\d{3,4}(?:\.\d+)?)", re.I)

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
-from prefilter_cli.names import some
 from prefilter_cli.spectra.curves import Spectra
 from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.raw import Fault, quote
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.names import some
 
 _SPELLINGS = {
     "RGB": (

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli.errors import InputError
-from prefilter_cli.names import fold, some, suggest
 from prefilter_cli.spectra.curves import Spectra
 from prefilter_cli.spectra.readers.axis import visible
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.names import fold, some, suggest
 
 _REPLICATE_RMS = 0.02  # of the peak: replicates differ by less, and different filters by more
 _REPLICATE_WORST = 0.05

@@ -6,8 +6,6 @@ from itertools import takewhile
 import numpy as np
 from numpy.typing import NDArray
 
-from prefilter_cli import limits
-from prefilter_cli.names import some
 from prefilter_cli.spectra.curves import Units
 from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.blocks import extra_value
@@ -24,6 +22,8 @@ from prefilter_cli.spectra.readers.cells import (
 )
 from prefilter_cli.spectra.readers.grid import Grid, Indices, counts_up
 from prefilter_cli.spectra.readers.raw import Fault, Table, quote, within
+from prefilter_cli.support import limits
+from prefilter_cli.support.names import some
 
 _CELL_UNITS: dict[int, Units] = {PERCENT: "percent", DENSITY: "density"}
 _SHORT_LINE = (

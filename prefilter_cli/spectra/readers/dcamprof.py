@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.spectra.readers.json_text import number, numbers
 from prefilter_cli.spectra.readers.raw import Contents, Fault, Table
+from prefilter_cli.support.arrays import Array
 
 
 def read_camera(document: dict[str, Any]) -> Contents:

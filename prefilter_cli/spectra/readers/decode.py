@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from prefilter_cli import limits
 from prefilter_cli.spectra.readers.raw import Fault, quote, within
+from prefilter_cli.support import limits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with

@@ -7,11 +7,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from prefilter_cli import limits
 from prefilter_cli.spectra.readers import cells, words
 from prefilter_cli.spectra.readers.channels import named_channel
 from prefilter_cli.spectra.readers.grid import Grid, is_even, pack
 from prefilter_cli.spectra.readers.raw import Fault, quote, within
+from prefilter_cli.support import limits
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # the first wins a tie
 _SAMPLED_LINES = 200

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from prefilter_cli import limits
-from prefilter_cli.arrays import Array
 from prefilter_cli.spectra.readers.cells import ABSENT, EMPTY, NUMBER, TEXT
 from prefilter_cli.spectra.readers.raw import within
+from prefilter_cli.support import limits
+from prefilter_cli.support.arrays import Array
 
 Indices = NDArray[np.intp]
 _LONGEST_TEXT = 300

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from prefilter_cli import limits
-from prefilter_cli.arrays import Array
 from prefilter_cli.spectra.readers import cells
 from prefilter_cli.spectra.readers.raw import LARGEST, Fault, quote, within
+from prefilter_cli.support import limits
+from prefilter_cli.support.arrays import Array
 
 # An unclosed string or comment runs to the end, so that no text is scanned twice.
 _COMMENT = r"//[^\n]*+|/\*.*?(?:\*/|\Z)"

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.cells import NM, NUMBER, TEXT, UM
 from prefilter_cli.spectra.readers.grid import Grid, counts_up, is_even
 from prefilter_cli.spectra.readers.raw import Fault, NoTable
+from prefilter_cli.support.arrays import Array
 
 _SEARCHED_COLUMNS = 40
 _PREFIXED = re.compile(r"([^\W\d][^\d]{0,14})(\d{3,4}(?:\.\d+)?)\s?(?:nm)?", re.I)

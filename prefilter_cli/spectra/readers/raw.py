@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.spectra.curves import Kind, Units
+from prefilter_cli.support.arrays import Array
 
 LARGEST = 1e100  # beyond any measurement, and safe to square
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
-from prefilter_cli.names import some
 from prefilter_cli.spectra.curves import Kind, Units
 from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.axis import visible
 from prefilter_cli.spectra.readers.raw import Fault, Table, quote
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.names import some
 
 _FIX = 'Set units to "percent", "fraction" or "density" for this file.'
 _WORDS = {"percent": "percent", "density": "optical density"}

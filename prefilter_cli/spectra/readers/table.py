@@ -6,9 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli import limits
-from prefilter_cli.arrays import Array
-from prefilter_cli.names import some
 from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.blocks import Block, find_blocks, note_ignored
 from prefilter_cli.spectra.readers.cells import EMPTY, NUMBER
@@ -17,6 +14,9 @@ from prefilter_cli.spectra.readers.grid import Grid, Indices, counts_up
 from prefilter_cli.spectra.readers.headings import read_headings
 from prefilter_cli.spectra.readers.locate import Axis, find_axis, likeness
 from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, within
+from prefilter_cli.support import limits
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.names import some
 
 
 def find_tables(grid: Grid, notes: list[str]) -> Contents:

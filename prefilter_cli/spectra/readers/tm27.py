@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from prefilter_cli import limits
 from prefilter_cli.spectra.curves import Kind
 from prefilter_cli.spectra.readers import cells, words
 from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, quote, within
+from prefilter_cli.support import limits
 
 _KINDS: dict[str, Kind] = {
     "reflectance": "reflectance",

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-from prefilter_cli import limits
-from prefilter_cli.names import find, some, suggest
 from prefilter_cli.spectra.curves import ReadOptions
 from prefilter_cli.spectra.readers import cells
 from prefilter_cli.spectra.readers.grid import Grid, pack
 from prefilter_cli.spectra.readers.raw import LARGEST, Contents, Fault, NoTable, quote, within
 from prefilter_cli.spectra.readers.table import find_tables
+from prefilter_cli.support import limits
+from prefilter_cli.support.names import find, some, suggest
 
 
 class _Percentage(float):

@@ -7,12 +7,12 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from prefilter_cli.bundled import bundled
 from prefilter_cli.config.base import Section
 from prefilter_cli.config.loading import read_mapping
-from prefilter_cli.errors import InputError
-from prefilter_cli.names import find, suggest
 from prefilter_cli.spectra import catalogue
+from prefilter_cli.support.bundled import bundled
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.names import find, suggest
 
 Keys = dict[str, Any]  # dotted config keys and their values
 NAMES = (

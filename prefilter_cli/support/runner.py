@@ -13,7 +13,7 @@ from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from prefilter_cli.errors import InputError, PrefilterError
+from prefilter_cli.support.errors import InputError, PrefilterError
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from prefilter_cli.arrays import Array
+from prefilter_cli.support.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.assess.correction import LinearCorrection
-from prefilter_cli.camera_profile import Calibration, FilteredCamera
 from prefilter_cli.config.loading import load_source
-from prefilter_cli.errors import InputError
-from prefilter_cli.experiments.reopen import reopen
-from prefilter_cli.experiments.study import Study, read_lights
-from prefilter_cli.names import find, some
-from prefilter_cli.result import Result
+from prefilter_cli.output.exports.camera import Calibration, FilteredCamera
+from prefilter_cli.result.model import Result
 from prefilter_cli.spectra.resample import onto_grid
+from prefilter_cli.study.loading import Study, read_lights
+from prefilter_cli.study.reopen import reopen
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.names import find, some
 
 _GRID = np.arange(380.0, 781, 5)  # rawtoaces takes no other
 

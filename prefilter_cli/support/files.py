@@ -3,7 +3,7 @@
 import stat
 from pathlib import Path
 
-from prefilter_cli.errors import InputError
+from prefilter_cli.support.errors import InputError
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

@@ -7,11 +7,11 @@ from typing import Any
 
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
-from prefilter_cli.config.paper_table import Column, Job, PaperTable, Row
 from prefilter_cli.experiments.registry import run_many
-from prefilter_cli.result import Result, Table, columns, dig, rows
-from prefilter_cli.runner import Runner
-from prefilter_cli.table_text import to_csv
+from prefilter_cli.papers.spec import Column, Job, PaperTable, Row
+from prefilter_cli.result.model import Result, dig
+from prefilter_cli.support.runner import Runner
+from prefilter_cli.support.tables import Table, columns, rows, to_csv
 
 _METHODS = ("paper_method", "our_method")
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli.config.paper_table import Job, Panel, PaperTable
 from prefilter_cli.output.charts import sensitivities, transmittances
 from prefilter_cli.output.plots import Chart, Series, render
-from prefilter_cli.result import Result, dig
-from prefilter_cli.table_text import to_csv
+from prefilter_cli.papers.spec import Job, Panel, PaperTable
+from prefilter_cli.result.model import Result, dig
+from prefilter_cli.support.tables import to_csv
 
 
 def figure_files(spec: PaperTable, results: Mapping[Job, Result]) -> dict[str, bytes]:

@@ -2,21 +2,21 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from prefilter_cli import limits
 from prefilter_cli.config import yaml_text
 from prefilter_cli.config.loading import read_mapping
-from prefilter_cli.errors import InputError
-from prefilter_cli.files import exists, read_bytes
-from prefilter_cli.output.atomic import locked, write_files
-from prefilter_cli.result import FORMAT, Result, Table
-from prefilter_cli.table_text import from_csv, to_csv
+from prefilter_cli.result.model import FORMAT, Result
+from prefilter_cli.support import limits
+from prefilter_cli.support.atomic import locked, write_files
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.files import exists, read_bytes
+from prefilter_cli.support.tables import Table, from_csv, to_csv
 
 EDITED = "someone has edited"  # opens the warning that `load` adds
 _SUMMARY = "summary.json"
@@ -30,13 +30,8 @@ def summary_json(result: Result) -> str:
     return json.dumps(result.summary | {"files": listing}, indent=2, allow_nan=False) + "\n"
 
 
-def save(result: Result, folder: Path, *, report: bool = False) -> None:
-    files = {}
-    if report or "sweep" in result.tables:  # matplotlib is slow to import
-        from prefilter_cli.output.report import report_files, sweep_picture
-
-        files = (report_files(result) if report else {}) | sweep_picture(result)
-    files |= _files(_keeping_inputs(result, folder))
+def save(result: Result, folder: Path, pictures: Mapping[str, bytes] | None = None) -> None:
+    files = {**(pictures or {}), **_files(_keeping_inputs(result, folder))}
     check_destination(folder, files)
     write_files(folder, files)
 

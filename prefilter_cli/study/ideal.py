@@ -6,16 +6,16 @@ from itertools import count
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.sections import STARTS
 from prefilter_cli.design.filters import BASES, BasisFilter
 from prefilter_cli.design.problem import Objective
 from prefilter_cli.design.solve import Solution, luther_filter, solve
-from prefilter_cli.errors import InputError
-from prefilter_cli.experiments.study import Study, independent, load_study
-from prefilter_cli.names import some
-from prefilter_cli.runner import Runner
+from prefilter_cli.study.loading import Study, independent, load_study
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.names import some
+from prefilter_cli.support.runner import Runner
 
 
 def load(config: Config, *, noisy: bool = False) -> Study:

@@ -5,10 +5,10 @@ from typing import Any
 
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
-from prefilter_cli.errors import InputError
-from prefilter_cli.experiments.registry import experiment
-from prefilter_cli.experiments.study import Study, load_study
-from prefilter_cli.result import Result, listed
+from prefilter_cli.result.model import Result, listed
+from prefilter_cli.study.coating import load_coating
+from prefilter_cli.study.loading import Study, load_study
+from prefilter_cli.support.errors import InputError
 
 
 def config_of(result: Result) -> Config:
@@ -35,7 +35,7 @@ def reopen(result: Result, config: Config | None = None) -> Study:
     config = config or config_of(result)
     try:
         if "layers" in result.tables:
-            study = experiment("solve-coating").load(config)
+            study = load_coating(config)
         else:
             study = load_study(config, noisy="noise" in result.summary)
     except InputError as error:

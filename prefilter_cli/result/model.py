@@ -1,18 +1,17 @@
 """What an experiment returns, and what a result folder holds."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.tables import Table
 
 if TYPE_CHECKING:
     import pandas
 
 FORMAT = 1
-Table = Mapping[str, Sequence[Any]]  # columns by name
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,16 +49,6 @@ class Result:
         import pandas
 
         return pandas.DataFrame(dict(self.tables[name]))
-
-
-def columns(rows: Sequence[Mapping[str, Any]]) -> Table:
-    """Return rows as a table. A cell that a row lacks is None."""
-    names = dict.fromkeys(name for row in rows for name in row)
-    return {name: [row.get(name) for row in rows] for name in names}
-
-
-def rows(table: Table) -> list[dict[str, Any]]:
-    return [dict(zip(table, cells, strict=True)) for cells in zip(*table.values(), strict=True)]
 
 
 def dig(data: Any, path: str) -> Any:

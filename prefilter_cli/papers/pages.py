@@ -5,15 +5,15 @@ from pathlib import Path
 
 import pandas
 
-from prefilter_cli import limits
-from prefilter_cli.config.paper_table import NAMES, Job, PaperTable, load_paper_table
-from prefilter_cli.errors import InputError
-from prefilter_cli.files import exists, read_bytes
-from prefilter_cli.output.atomic import write_files
-from prefilter_cli.output.paper_figures import figure_files
 from prefilter_cli.output.views import View, markdown
-from prefilter_cli.result import Result, Table
-from prefilter_cli.table_text import from_csv, to_csv
+from prefilter_cli.papers.figures import figure_files
+from prefilter_cli.papers.spec import NAMES, Job, PaperTable, load_paper_table
+from prefilter_cli.result.model import Result
+from prefilter_cli.support import limits
+from prefilter_cli.support.atomic import write_files
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.files import exists, read_bytes
+from prefilter_cli.support.tables import Table, from_csv, to_csv
 
 _HEADING = "# The papers' tables, regenerated"
 _PREAMBLE = f"""{_HEADING}

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.assess.cielab import cielab, delta_e_76
 from prefilter_cli.assess.correction import LinearCorrection
 from prefilter_cli.assess.scene import Scene, SignalSet
@@ -13,8 +12,9 @@ from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.assess.snr import noise_figures
 from prefilter_cli.config.source import Source
 from prefilter_cli.design.solve import Solution
-from prefilter_cli.experiments.inputs import Inputs
-from prefilter_cli.experiments.study import Study
+from prefilter_cli.study.inputs import Inputs
+from prefilter_cli.study.loading import Study
+from prefilter_cli.support.arrays import Array
 
 _BINS, _WORST, _HISTORY, _NOISE_SAMPLES = 60, 8, 500, 10_000
 

@@ -3,9 +3,10 @@
 import csv
 import io
 import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from prefilter_cli.result import Table
+Table = Mapping[str, Sequence[Any]]  # columns by name
 
 _FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
 # Their cells are names, even where they look like numbers.
@@ -20,6 +21,16 @@ _TEXT_COLUMNS = {
     "column",
     "note",
 }
+
+
+def columns(rows: Sequence[Mapping[str, Any]]) -> Table:
+    """Return rows as a table. A cell that a row lacks is None."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: [row.get(name) for row in rows] for name in names}
+
+
+def rows(table: Table) -> list[dict[str, Any]]:
+    return [dict(zip(table, cells, strict=True)) for cells in zip(*table.values(), strict=True)]
 
 
 def to_csv(table: Table) -> bytes:

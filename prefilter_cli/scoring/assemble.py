@@ -9,8 +9,9 @@ import numpy as np
 
 from prefilter_cli.assess.vora import vora_value
 from prefilter_cli.design.solve import Solution
-from prefilter_cli.experiments.details import shared_details
-from prefilter_cli.experiments.scoring import (
+from prefilter_cli.result.model import FORMAT, Result, formula_key
+from prefilter_cli.scoring.details import shared_details
+from prefilter_cli.scoring.errors import (
     both_errors,
     by_light,
     counts,
@@ -18,9 +19,9 @@ from prefilter_cli.experiments.scoring import (
     pooled_statistics,
     under_noise,
 )
-from prefilter_cli.experiments.study import Study, independent
-from prefilter_cli.result import FORMAT, Result, Table, formula_key
-from prefilter_cli.version import __version__
+from prefilter_cli.study.loading import Study, independent
+from prefilter_cli.support.tables import Table
+from prefilter_cli.support.version import __version__
 
 _WORTHWHILE = 0.02  # the share of the error that a filter must remove to be worth having
 _DARK = 0.25  # mean transmittance

@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from prefilter_cli import limits
-from prefilter_cli.arrays import Array
 from prefilter_cli.config.source import Source
-from prefilter_cli.errors import InputError
-from prefilter_cli.names import fold
 from prefilter_cli.spectra.catalogue import MAXIMUM_IGNORANCE
 from prefilter_cli.spectra.curves import Kind, Spectra
 from prefilter_cli.spectra.readers import single
 from prefilter_cli.spectra.resample import onto_grid
 from prefilter_cli.spectra.sources import open_source
+from prefilter_cli.support import limits
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.names import fold
 
 _named_onto_grid = lru_cache(maxsize=16)(onto_grid)  # every point of a sweep needs the same
 

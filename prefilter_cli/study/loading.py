@@ -5,15 +5,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from prefilter_cli import limits
-from prefilter_cli.arrays import Array
 from prefilter_cli.assess.noise import Noise, ShotNoise, WhiteNoise, fit_rho, model_correlation
 from prefilter_cli.assess.scene import Scene, SignalSet
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.sections import Signals
 from prefilter_cli.config.source import Source
-from prefilter_cli.errors import InputError
-from prefilter_cli.experiments.inputs import Curves, Inputs, distinct
+from prefilter_cli.study.inputs import Curves, Inputs, distinct
+from prefilter_cli.support import limits
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import InputError
 
 _DEPENDENT = 1e-6  # least singular value, over the greatest, of curves that count as independent
 

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from prefilter_cli.errors import InputError, PrefilterError
+from prefilter_cli.support.errors import InputError, PrefilterError
 
 _WORK = ".prefilter-writing"
 

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from prefilter_cli.arrays import Array
 from prefilter_cli.assess.cielab import delta_e_76, delta_e_2000
 from prefilter_cli.assess.correction import LinearCorrection
 from prefilter_cli.assess.regression import REGRESSIONS
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import STATISTICS, colour_errors, pooled, statistics
 from prefilter_cli.assess.snr import noise_figures
-from prefilter_cli.experiments.study import Study
-from prefilter_cli.result import Table
+from prefilter_cli.study.loading import Study
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.tables import Table
 
 FORMULAE = {"delta_e_76": delta_e_76, "delta_e_2000": delta_e_2000}
 _NOISY_SAMPLES = 400_000

@@ -1,0 +1,1 @@
+"""Turn a curve into its summary, tables and warnings."""

@@ -1,0 +1,1 @@
+"""Turn a config into checked arrays, and reopen the data behind a result."""

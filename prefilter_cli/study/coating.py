@@ -1,0 +1,96 @@
+"""Load a study with a coating's materials."""
+
+from dataclasses import replace
+from math import ceil
+from pathlib import Path
+
+import numpy as np
+
+from prefilter_cli.config.loading import load_config
+from prefilter_cli.config.model import Config
+from prefilter_cli.config.source import Source
+from prefilter_cli.fabrication.materials import MATERIALS
+from prefilter_cli.fabrication.thin_film import Optics
+from prefilter_cli.study.inputs import Inputs, distinct
+from prefilter_cli.study.loading import Study, load_study
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.files import exists
+from prefilter_cli.support.names import find, some
+
+_COARSEST = 2.0  # nm; on a coarser grid the search hides ripples between the samples
+_LEAK = 0.01  # share of a channel's response beyond the grid that is worth a warning
+
+
+def load_coating(config: Config) -> Study:
+    span = config.wavelengths.stop - config.wavelengths.start
+    if config.wavelengths.step > _COARSEST:
+        config = load_config(config, [("wavelengths.step", span / ceil(span / _COARSEST))])
+    study = load_study(config, noisy=True)
+    inputs, coating = study.inputs, config.coating
+    sources = {f"coating.materials.{i}": each for i, each in enumerate(coating.materials, 1)}
+    sources["coating.substrate"] = coating.substrate
+    indices = [_index(inputs, each, key) for key, each in sources.items()]
+    if indices[-1][1].any():
+        inputs.notes.append("the substrate's k is left out: it is taken as lossless")
+        indices[-1][1] = 0
+    if (outside := _response_outside(inputs)) > _LEAK:
+        inputs.warnings.append(
+            f"{outside:.1%} of a camera channel's response lies outside "
+            f"{inputs.grid[0]:g}–{inputs.grid[-1]:g} nm, where the stack is uncontrolled; widen "
+            "wavelengths, or add a UV and IR cut filter"
+        )
+    names = distinct([Path(inputs.records[key]["name"]).stem for key in sources])
+    return replace(study, curves=dict(zip(names, indices, strict=True)))
+
+
+def optics(study: Study) -> Optics:
+    """Return the optics of a loaded study. Its curves are each material's n and k."""
+    *films, substrate = study.curves.values()
+    n, k = np.swapaxes(films, 0, 1)
+    coating = study.config.coating
+    indices = n + 1j * k if k.any() else n
+    return Optics(
+        study.inputs.grid, indices, substrate[0], coating.angle, coating.cone, coating.back_face
+    )
+
+
+def _index(inputs: Inputs, source: Source, key: str) -> Array:
+    """Return a material's n and k on the grid."""
+    grid = inputs.grid
+    if name := find(source.file, MATERIALS):
+        material = MATERIALS[name]
+        inputs.records[key] = {
+            "name": name,
+            "sha256": "",
+            "credit": material.source,
+            "licence": "CC0",
+        }
+        if grid[0] < material.valid[0] or grid[-1] > material.valid[1]:
+            low, high = material.valid
+            inputs.warnings.append(
+                f"the index of {name} is extrapolated beyond {low:g}–{high:g} nm"
+            )
+        return np.array([material.index(grid), np.zeros_like(grid)])
+    if source.content is None and not Path(source.file).suffix and not exists(Path(source.file)):
+        raise InputError(
+            f"{key}: {source.file!r} is neither a file nor a built-in material.\n"
+            f"Name a file of its n and k, or choose from: {some(MATERIALS)}."
+        )
+    curves = inputs.one(source, "material", key)
+    index = np.vstack([curves.values, np.zeros_like(grid)])[:2]
+    if not 1 <= index[0].min() <= index[0].max() <= 6 or index[1].max() > 1:
+        raise InputError(
+            f"{curves.label} is not a dielectric: n must be from 1 to 6 and k at most 1.\n"
+            "Check that the file has the columns n and, if need be, k."
+        )
+    return index
+
+
+def _response_outside(inputs: Inputs) -> float:
+    """Return the greatest share of a channel's area that lies beyond the grid."""
+    assert inputs.camera
+    wavelengths = inputs.camera.wavelengths
+    areas = np.maximum(inputs.camera.values, 0) * np.gradient(wavelengths)
+    beyond = (wavelengths < inputs.grid[0]) | (wavelengths > inputs.grid[-1])
+    return float(np.max(areas[:, beyond].sum(axis=1) / areas.sum(axis=1)))

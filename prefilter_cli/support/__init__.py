@@ -1,0 +1,1 @@
+"""What every layer needs: errors, limits, names, files and the parallel runner."""
