@@ -9,6 +9,7 @@ from prefilter_cli.config.loading import Override, load_config, parse_setting
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Typed
 from prefilter_cli.output import saving, terminal
+from prefilter_cli.output.progress import progress_display
 from prefilter_cli.result import folder
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.runner import Runner
@@ -51,7 +52,7 @@ class Delivery:
 
     def run(self, work: Callable[[Runner], Result]) -> Result:
         folder.check_destination(self.out)  # before the work, not after it
-        with terminal.progress_display(quiet=self.quiet) as progress:
+        with progress_display(quiet=self.quiet) as progress:
             result = work(Runner(self.workers, self.scheduler, progress))
             if self.report:
                 progress("drawing the report", 0, None)

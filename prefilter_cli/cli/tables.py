@@ -34,6 +34,7 @@ def tables(
     workers: Workers = None,
 ) -> None:
     from prefilter_cli.output import terminal
+    from prefilter_cli.output.progress import progress_display
     from prefilter_cli.papers import pages
     from prefilter_cli.papers.runs import drifted, run_jobs, tabulate
     from prefilter_cli.papers.spec import NAMES, load_paper_table
@@ -45,7 +46,7 @@ def tables(
     if not check:
         folder.check_destination(out, ())
         pages.check_destination(out)
-    with terminal.progress_display(quiet=quiet) as progress:
+    with progress_display(quiet=quiet) as progress:
         results = run_jobs(specs, Runner(workers, progress=progress), figures=not check)
     fresh = {spec.name: tabulate(spec, results) for spec in specs}
 

@@ -1,8 +1,6 @@
-"""Show results, messages and progress. No text is ever read as markup."""
+"""Show results and messages. No text is ever read as markup."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import numpy as np
 from rich import box
@@ -14,7 +12,6 @@ from prefilter_cli.output.views import View, counted, is_bare, subject, verdict,
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.names import printable
-from prefilter_cli.support.runner import Progress
 
 _WIDTH, _HEIGHT = 61, 6
 
@@ -78,41 +75,6 @@ def show_curve(wavelengths: Array, values: Array, top: float, title: str) -> Non
         label = {_HEIGHT - 1: f"{top:.3g}", 0: "0"}.get(row, "")
         say(f"{label:>7} |" + "".join(blocks[i] for i in np.clip(eighths - 8 * row, 0, 8)).rstrip())
     say(" " * 9 + "".join(f"{each:<20.0f}" for each in across[::20]).rstrip() + " nm")
-
-
-@contextmanager
-def progress_display(*, quiet: bool) -> Iterator[Progress]:
-    """Yield a callback that draws a bar on a terminal, and names each task once in a log."""
-    seen: list[str] = []
-
-    def log(task: str, done: int, total: int | None) -> None:
-        if not quiet and task not in seen:
-            seen.append(task)
-            say(f"{task}...", stderr=True)
-
-    if quiet or not sys.stderr.isatty():
-        yield log
-        return
-    from rich import progress
-
-    name = progress.TextColumn("{task.description}", markup=False)
-    columns = (
-        name,
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeElapsedColumn(),
-    )
-    with progress.Progress(*columns, console=console(stderr=True), transient=True) as bar:
-        current, seen = bar.add_task("reading", total=None), ["reading"]
-
-        def draw(task: str, done: int, total: int | None) -> None:
-            nonlocal current
-            if task != seen[0]:  # a bar's total cannot be made unknown again
-                bar.remove_task(current)
-                current, seen[0] = bar.add_task(task, total=total), task
-            bar.update(current, completed=done)
-
-        yield draw
 
 
 def _text(text: str, style: str = "") -> Text:
