@@ -2,6 +2,7 @@
 
 import csv
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from functools import cache
 
 from prefilter_cli.spectra.curves import Kind
@@ -42,12 +43,19 @@ def lookup(name: str, kind: Kind | None = None) -> Entry | None:
 
 
 def matching(pattern: str) -> list[Entry]:
-    """Return the cameras that `filterdesign/*` or `rawtoaces/*` stands for; else none."""
+    """Return the cameras that a pattern stands for, as in `canon-eos-r*` or `rawtoaces/*`."""
+    if "*" not in pattern:
+        return []
     return [
-        each
-        for each in entries()
-        if each.kind == "camera" and fold(pattern) == f"{each.collection}/*"
+        camera
+        for camera in entries()
+        if camera.kind == "camera" and _is_matched(camera, fold(pattern))
     ]
+
+
+def _is_matched(camera: Entry, pattern: str) -> bool:
+    name = camera.name.rpartition("/")[2]
+    return fnmatchcase(fold(f"{camera.collection}/{name}" if "/" in pattern else name), pattern)
 
 
 def names(kind: Kind | None = None) -> list[str]:
