@@ -43,7 +43,7 @@ docs: $(VENV)/.run
 test-oldest:
 	$(PYTHON) -m venv .venv-oldest
 	sed -n 's/^    "\(.*\)>=\(.*\)",$$/\1==\2/p' pyproject.toml > .venv-oldest/oldest.txt
-	.venv-oldest/bin/python -m pip install --quiet --constraint .venv-oldest/oldest.txt --editable ".[test]"
+	.venv-oldest/bin/python -m pip install --quiet --constraint .venv-oldest/oldest.txt --editable ".[test,photo]"
 	.venv-oldest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 $(BIN)/python:
@@ -54,5 +54,5 @@ $(VENV)/.run: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --editable ".[$*,photo]"
 	touch $@ $(VENV)/.run
