@@ -1,13 +1,13 @@
 """Read spectra from the bytes of a file. docs/input.md gives the forms and the rules.
 
 `formats` finds the reader, which returns the file's `Contents` as written. Text and workbooks
-become a `Grid` for the one finder in `table`. `interpret` then settles units, order and channels.
+become a `Grid` for the one finder in `tables`. `meaning` then settles units, order and channels.
 """
 
 from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
-from prefilter_cli.spectra.readers.choose import select, single
-from prefilter_cli.spectra.readers.formats import read_contents
-from prefilter_cli.spectra.readers.interpret import interpret
+from prefilter_cli.spectra.readers.formats.detect import read_contents
+from prefilter_cli.spectra.readers.meaning.choose import select, single
+from prefilter_cli.spectra.readers.meaning.interpret import interpret
 from prefilter_cli.spectra.readers.raw import Fault
 from prefilter_cli.support.errors import InputError
 

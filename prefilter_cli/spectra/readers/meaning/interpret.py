@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
-from prefilter_cli.spectra.readers import axis, channels, kinds, words
-from prefilter_cli.spectra.readers.choose import select, select_curves
-from prefilter_cli.spectra.readers.quantities import check_quantity
+from prefilter_cli.spectra.readers import words
+from prefilter_cli.spectra.readers.meaning import axis, channels, kinds
+from prefilter_cli.spectra.readers.meaning.choose import select, select_curves
+from prefilter_cli.spectra.readers.meaning.quantities import check_quantity
+from prefilter_cli.spectra.readers.meaning.scale import rescale
 from prefilter_cli.spectra.readers.raw import Contents, Fault
-from prefilter_cli.spectra.readers.scale import rescale
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import fold
 

@@ -5,8 +5,9 @@ import re
 import numpy as np
 
 from prefilter_cli.spectra.curves import Kind
-from prefilter_cli.spectra.readers import cells, words
+from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, quote, within
+from prefilter_cli.spectra.readers.tables import cells
 from prefilter_cli.support import limits
 
 _KINDS: dict[str, Kind] = {

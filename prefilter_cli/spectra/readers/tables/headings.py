@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from prefilter_cli.spectra.readers import words
-from prefilter_cli.spectra.readers.blocks import Block
-from prefilter_cli.spectra.readers.cells import EMPTY, NUMBER, TEXT
-from prefilter_cli.spectra.readers.channels import named_channel
-from prefilter_cli.spectra.readers.grid import Grid
+from prefilter_cli.spectra.readers.meaning.channels import named_channel
 from prefilter_cli.spectra.readers.raw import Fault
+from prefilter_cli.spectra.readers.tables.blocks import Block
+from prefilter_cli.spectra.readers.tables.cells import EMPTY, NUMBER, TEXT
+from prefilter_cli.spectra.readers.tables.grid import Grid
 
 _HEADER_ROWS = 6
 _UNITS_ONLY = re.compile(r"[(\[]?(%|OD|nm|a\.?u\.?|-|percent|fraction|counts|\S*W/\S+)[)\]]?", re.I)

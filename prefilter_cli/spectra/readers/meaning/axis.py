@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from prefilter_cli.spectra.curves import Spectra
-from prefilter_cli.spectra.readers.grid import Indices
 from prefilter_cli.spectra.readers.raw import Fault, Table, quote, within
+from prefilter_cli.spectra.readers.tables.grid import Indices
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.names import some

@@ -2,10 +2,10 @@
 
 import re
 
-from prefilter_cli.spectra.readers.cells import Decimal
-from prefilter_cli.spectra.readers.delimited import text_grid
 from prefilter_cli.spectra.readers.raw import Contents, Fault
-from prefilter_cli.spectra.readers.table import find_tables
+from prefilter_cli.spectra.readers.tables.cells import Decimal
+from prefilter_cli.spectra.readers.tables.delimited import text_grid
+from prefilter_cli.spectra.readers.tables.finder import find_tables
 
 _BEGIN = re.compile(r">>>>>Begin [\w ]{0,30}Data<<<<<")
 _PIXELS = re.compile(r"Number of Pixels in [\w ]{1,30}: *(\d{1,7})")

@@ -4,10 +4,11 @@ import re
 from dataclasses import replace
 
 from prefilter_cli.spectra.curves import Kind, Units
-from prefilter_cli.spectra.readers import cells, words
-from prefilter_cli.spectra.readers.delimited import text_grid
+from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.raw import Contents, Fault, quote
-from prefilter_cli.spectra.readers.table import find_tables
+from prefilter_cli.spectra.readers.tables import cells
+from prefilter_cli.spectra.readers.tables.delimited import text_grid
+from prefilter_cli.spectra.readers.tables.finder import find_tables
 
 _GRAPH = re.compile(r"^#GR[ \t]*\n((?:[^\n]*+\n){7,30}?)#DATA\b", re.M)
 _ORDINATES: dict[str, tuple[Units, Kind]] = {

@@ -6,7 +6,7 @@ import numpy as np
 
 from prefilter_cli.spectra.curves import Kind, Units
 from prefilter_cli.spectra.readers import words
-from prefilter_cli.spectra.readers.axis import visible
+from prefilter_cli.spectra.readers.meaning.axis import visible
 from prefilter_cli.spectra.readers.raw import Fault, Table, quote
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.names import some

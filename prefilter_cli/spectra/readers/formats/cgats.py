@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from prefilter_cli.spectra.curves import Kind, Units
-from prefilter_cli.spectra.readers import cells, words
-from prefilter_cli.spectra.readers.grid import pack
+from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, quote, within
+from prefilter_cli.spectra.readers.tables import cells
+from prefilter_cli.spectra.readers.tables.grid import pack
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from prefilter_cli.spectra.readers import words
-from prefilter_cli.spectra.readers.blocks import Block, find_blocks, note_ignored
-from prefilter_cli.spectra.readers.cells import EMPTY, NUMBER
-from prefilter_cli.spectra.readers.columns import curve_columns, labels_of, take
-from prefilter_cli.spectra.readers.grid import Grid, Indices, counts_up
-from prefilter_cli.spectra.readers.headings import read_headings
-from prefilter_cli.spectra.readers.locate import Axis, find_axis, likeness
 from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, within
+from prefilter_cli.spectra.readers.tables.blocks import Block, find_blocks, note_ignored
+from prefilter_cli.spectra.readers.tables.cells import EMPTY, NUMBER
+from prefilter_cli.spectra.readers.tables.columns import curve_columns, labels_of, take
+from prefilter_cli.spectra.readers.tables.grid import Grid, Indices, counts_up
+from prefilter_cli.spectra.readers.tables.headings import read_headings
+from prefilter_cli.spectra.readers.tables.locate import Axis, find_axis, likeness
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.names import some

@@ -1,7 +1,7 @@
 """Tell a file's format from its content, and hand it to that format's reader."""
 
 from prefilter_cli.spectra.curves import ReadOptions
-from prefilter_cli.spectra.readers import (
+from prefilter_cli.spectra.readers.formats import (
     camspec,
     cgats,
     dcamprof,
@@ -12,10 +12,10 @@ from prefilter_cli.spectra.readers import (
     tm27,
     workbook,
 )
-from prefilter_cli.spectra.readers.decode import decode
-from prefilter_cli.spectra.readers.delimited import text_grid
+from prefilter_cli.spectra.readers.formats.decode import decode
 from prefilter_cli.spectra.readers.raw import Contents, Fault
-from prefilter_cli.spectra.readers.table import find_tables
+from prefilter_cli.spectra.readers.tables.delimited import text_grid
+from prefilter_cli.spectra.readers.tables.finder import find_tables
 
 _JSON_READERS = {
     "spectral_data": rawtoaces.read_rawtoaces,

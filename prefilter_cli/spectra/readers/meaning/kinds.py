@@ -7,9 +7,9 @@ import numpy as np
 
 from prefilter_cli.spectra.curves import Kind, Spectra
 from prefilter_cli.spectra.readers import words
-from prefilter_cli.spectra.readers.channels import by_name, peak_wavelengths
+from prefilter_cli.spectra.readers.meaning.channels import by_name, peak_wavelengths
+from prefilter_cli.spectra.readers.meaning.scale import convert
 from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, quote
-from prefilter_cli.spectra.readers.scale import convert
 from prefilter_cli.support.names import some
 
 _INDEX = re.compile(r"n|(refractive[\s_]?)?index( of refraction)?(\W+n)?|.* n", re.I)

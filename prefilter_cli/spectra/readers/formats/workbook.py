@@ -8,10 +8,10 @@ from functools import lru_cache
 from typing import Any
 
 from prefilter_cli.spectra.curves import ReadOptions
-from prefilter_cli.spectra.readers import cells
-from prefilter_cli.spectra.readers.grid import Grid, pack
 from prefilter_cli.spectra.readers.raw import LARGEST, Contents, Fault, NoTable, quote, within
-from prefilter_cli.spectra.readers.table import find_tables
+from prefilter_cli.spectra.readers.tables import cells
+from prefilter_cli.spectra.readers.tables.finder import find_tables
+from prefilter_cli.spectra.readers.tables.grid import Grid, pack
 from prefilter_cli.support import limits
 from prefilter_cli.support.names import find, some, suggest
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from prefilter_cli.spectra.curves import Spectra
-from prefilter_cli.spectra.readers.axis import visible
+from prefilter_cli.spectra.readers.meaning.axis import visible
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import fold, some, suggest
 

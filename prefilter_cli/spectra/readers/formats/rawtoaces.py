@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from prefilter_cli.spectra.readers import words
-from prefilter_cli.spectra.readers.json_text import number, numbers
+from prefilter_cli.spectra.readers.formats.json_text import number, numbers
 from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, quote
 
 

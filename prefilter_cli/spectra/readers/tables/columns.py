@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from prefilter_cli.spectra.curves import Units
 from prefilter_cli.spectra.readers import words
-from prefilter_cli.spectra.readers.blocks import extra_value
-from prefilter_cli.spectra.readers.cells import (
+from prefilter_cli.spectra.readers.raw import Fault, Table, quote, within
+from prefilter_cli.spectra.readers.tables.blocks import extra_value
+from prefilter_cli.spectra.readers.tables.cells import (
     ABSENT,
     DENSITY,
     EMPTY,
@@ -20,8 +21,7 @@ from prefilter_cli.spectra.readers.cells import (
     TEXT,
     UM,
 )
-from prefilter_cli.spectra.readers.grid import Grid, Indices, counts_up
-from prefilter_cli.spectra.readers.raw import Fault, Table, quote, within
+from prefilter_cli.spectra.readers.tables.grid import Grid, Indices, counts_up
 from prefilter_cli.support import limits
 from prefilter_cli.support.names import some
 

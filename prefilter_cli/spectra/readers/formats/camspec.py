@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
-from prefilter_cli.spectra.readers import cells, words
+from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, quote
+from prefilter_cli.spectra.readers.tables import cells
 
 _WAVELENGTHS = np.arange(400.0, 721.0, 10.0)
 _RANGE = re.compile(r"(\d{3}) ?(?:nm)? ?(?:[-–]|to) ?(\d{3,4}) ?nm\D{1,12}(\d{1,2}) ?nm")

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from prefilter_cli.spectra.readers.cells import ABSENT, EMPTY, NUMBER, TEXT
 from prefilter_cli.spectra.readers.raw import within
+from prefilter_cli.spectra.readers.tables.cells import ABSENT, EMPTY, NUMBER, TEXT
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from prefilter_cli.spectra.readers import cells
 from prefilter_cli.spectra.readers.raw import LARGEST, Fault, quote, within
+from prefilter_cli.spectra.readers.tables import cells
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 

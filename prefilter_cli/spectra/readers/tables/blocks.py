@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from prefilter_cli.spectra.readers import words
-from prefilter_cli.spectra.readers.cells import ABSENT, EMPTY, NUMBER, TEXT
-from prefilter_cli.spectra.readers.grid import Grid, Indices
 from prefilter_cli.spectra.readers.raw import Fault, quote, within
+from prefilter_cli.spectra.readers.tables.cells import ABSENT, EMPTY, NUMBER, TEXT
+from prefilter_cli.spectra.readers.tables.grid import Grid, Indices
 from prefilter_cli.support import limits
 from prefilter_cli.support.names import some
 

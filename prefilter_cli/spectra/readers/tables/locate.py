@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from prefilter_cli.spectra.readers import words
-from prefilter_cli.spectra.readers.cells import NM, NUMBER, TEXT, UM
-from prefilter_cli.spectra.readers.grid import Grid, counts_up, is_even
 from prefilter_cli.spectra.readers.raw import Fault, NoTable
+from prefilter_cli.spectra.readers.tables.cells import NM, NUMBER, TEXT, UM
+from prefilter_cli.spectra.readers.tables.grid import Grid, counts_up, is_even
 from prefilter_cli.support.arrays import Array
 
 _SEARCHED_COLUMNS = 40

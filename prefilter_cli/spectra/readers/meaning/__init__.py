@@ -1,0 +1,1 @@
+"""Settle what curves mean: their kind, quantity, units, wavelengths and channels."""

@@ -1,0 +1,1 @@
+"""Find tables of spectra among the cells of a text or a sheet."""
