@@ -1,0 +1,1 @@
+"""Photographs: raw and TIFF in, charts read, TIFF out. docs/photos.md gives the rules."""

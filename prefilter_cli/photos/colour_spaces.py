@@ -1,0 +1,69 @@
+"""The RGB spaces that pictures are written in, and Bradford adaptation to their whites."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from prefilter_cli.support.arrays import Array
+
+Curve = float | Literal["srgb"]  # a number is a gamma: linear = encoded ** gamma
+
+D50 = np.array([0.9642, 1, 0.8249])  # the white of ICC's connection space (ICC.1, 7.2.16)
+_BRADFORD = np.array(
+    [[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]]
+)
+
+
+@dataclass(frozen=True)
+class RgbSpace:
+    name: str
+    primaries: tuple[tuple[float, float], ...]  # x and y of red, green and blue
+    white: tuple[float, float]
+    curve: Curve
+
+    @property
+    def to_d50(self) -> Array:
+        """The (3, 3) matrix from linear RGB to XYZ, adapted so that (1, 1, 1) gives `D50`."""
+        primaries = np.array([_xyz(*primary) for primary in self.primaries]).T
+        white = _xyz(*self.white)
+        return bradford(white) @ (primaries * np.linalg.solve(primaries, white))
+
+
+# ISO 22028-2. The gamma is 1.8 as near as a version 2 profile can hold it, in 256ths.
+PROPHOTO = RgbSpace(
+    "ProPhoto RGB",
+    ((0.7347, 0.2653), (0.1596, 0.8404), (0.0366, 0.0001)),
+    (0.3457, 0.3585),
+    461 / 256,
+)
+# IEC 61966-2-1
+SRGB = RgbSpace("sRGB", ((0.64, 0.33), (0.30, 0.60), (0.15, 0.06)), (0.3127, 0.3290), "srgb")
+
+
+def bradford(white: Array, target: Array = D50) -> Array:
+    """Return the (3, 3) matrix that adapts XYZ, and takes `white` to exactly `target`.
+
+    >>> bool(np.allclose(bradford(np.array([0.95, 1, 1.09])) @ [0.95, 1, 1.09], D50))
+    True
+    """
+    gains = (_BRADFORD @ target) / (_BRADFORD @ white)
+    return np.asarray(np.linalg.solve(_BRADFORD, gains[:, None] * _BRADFORD))
+
+
+def encode(linear: Array, curve: Curve) -> Array:
+    """Return linear values from 0 to 1 as a file holds them."""
+    if curve == "srgb":
+        return np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
+    return linear ** (1 / curve)
+
+
+def decode(encoded: Array, curve: Curve) -> Array:
+    """Undo `encode`."""
+    if curve == "srgb":
+        return np.where(encoded <= 0.04045, encoded / 12.92, ((encoded + 0.055) / 1.055) ** 2.4)
+    return encoded**curve
+
+
+def _xyz(x: float, y: float) -> Array:
+    return np.array([x, y, 1 - x - y]) / y

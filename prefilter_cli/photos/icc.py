@@ -1,0 +1,75 @@
+"""Version 2 matrix profiles, as ICC.1:2001-04 lays them out."""
+
+import struct
+import unicodedata
+from typing import Literal
+
+import numpy as np
+
+from prefilter_cli.photos.colour_spaces import D50, Curve, decode
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.names import printable
+
+_CLASSES = {"input": b"scnr", "display": b"mntr"}
+_HEADER_BYTES = 128
+_VERSION = 0x02400000
+_DATE = (2000, 1, 1, 0, 0, 0)  # fixed, so that one result always gives the same bytes
+_TABLE_POINTS = 1024
+
+
+def matrix_profile(
+    description: str,
+    to_d50: Array,
+    curve: Curve = 1.0,
+    kind: Literal["input", "display"] = "input",
+    *,
+    make: str = "",
+    model: str = "",
+) -> bytes:
+    """Return a profile that decodes RGB by `curve`, then takes it to XYZ by the (3, 3) `to_d50`."""
+    tags = {
+        b"desc": _description(description),
+        b"cprt": b"text" + bytes(4) + b"No copyright\0",
+        b"wtpt": _xyz(D50),
+    }
+    for channel, column in zip((b"r", b"g", b"b"), to_d50.T, strict=True):
+        tags[channel + b"XYZ"] = _xyz(column)
+        tags[channel + b"TRC"] = _curve(curve)
+    for signature, text in ((b"dmnd", make), (b"dmdd", model)):
+        if text:
+            tags[signature] = _description(text)
+
+    table, body = struct.pack(">I", len(tags)), b""
+    start = _HEADER_BYTES + 4 + 12 * len(tags)
+    for signature, data in tags.items():
+        table += struct.pack(">4sII", signature, start + len(body), len(data))
+        body += data + bytes(-len(data) % 4)
+    header = struct.pack(">I4xI", start + len(body), _VERSION) + _CLASSES[kind] + b"RGB XYZ "
+    header += struct.pack(">6H", *_DATE) + b"acsp" + bytes(28) + _fixed(D50)
+    return header.ljust(_HEADER_BYTES, b"\0") + table + body
+
+
+def _fixed(values: Array) -> bytes:
+    return struct.pack(">3i", *(round(65536 * value) for value in values))
+
+
+def _xyz(values: Array) -> bytes:
+    return b"XYZ " + bytes(4) + _fixed(values)
+
+
+def _curve(curve: Curve) -> bytes:
+    if curve == "srgb":
+        points = np.round(65535 * decode(np.linspace(0, 1, _TABLE_POINTS), curve))
+    else:
+        points = np.array([round(256 * curve)])  # a single entry is a gamma
+    return b"curv" + struct.pack(">4xI", len(points)) + points.astype(">u2").tobytes()
+
+
+def _description(text: str) -> bytes:
+    """The text in ASCII, then in Unicode, then an empty Macintosh script code."""
+    text = " ".join(printable(text).split())
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    plain = "".join(letters).encode("ascii", errors="replace") + b"\0"
+    wide = b"" if text.isascii() else (text + "\0").encode("utf-16-be")
+    unicode = struct.pack(">4xI", len(wide) // 2) + wide
+    return b"desc" + struct.pack(">4xI", len(plain)) + plain + unicode + bytes(70)
