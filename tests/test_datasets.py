@@ -1,3 +1,4 @@
+import csv
 import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +14,7 @@ from prefilter_cli.spectra.curves import ReadOptions
 from prefilter_cli.spectra.sources import open_source
 from prefilter_cli.support.errors import InputError, PrefilterError
 
-from support import colour, contents
+from support import camera_file, colour, contents
 
 BODY = b"made-up bytes\n" * 2000
 ENTRY = replace(catalogue.lookup("canon-5d-mark-ii"), sha256=sha256(BODY).hexdigest())
@@ -132,3 +133,83 @@ def test_list_fetch_and_show_give_source_and_licence(paper, cli):
     assert cli("datasets", "fetch", "sfu-102", "rawtoaces/*").stdout.count("\n") == 53
     assert "Licence: CC BY-NC-SA" in cli("datasets", "show", "canon-40d").stdout
     assert "'canon-40d'" in cli("datasets", "fetch", "canon-41d", status=2).stderr
+
+
+@pytest.mark.parametrize(("name", "count"), [("colorchecker-sg", 140), ("artist-paints", 24)])
+def test_a_chart_keeps_its_files_names_order_and_values(paper, name, count):
+    chart = open_source(name, "reflectance", ReadOptions()).spectra
+    header, *rows = csv.reader(download.local(catalogue.lookup(name)).read_text().splitlines())
+    assert chart.names == tuple(header[1:]) and len(chart.names) == count
+    np.testing.assert_array_equal(chart.values.T, np.array(rows, dtype=float)[:, 1:])
+
+
+def test_lee_is_253_distinct_gels_that_can_be_ordered_by_name(paper):
+    gels = open_source("lee", "filter", ReadOptions()).spectra
+    assert len(set(gels.names)) == len(np.unique(gels.values, axis=0)) == 253
+    assert 0 <= gels.values.min() < gels.values.max() <= 1
+    assert "L221 Blue Frost" not in gels.names
+    # A density of 0.3 passes half the light.
+    grey = open_source("lee", "filter", ReadOptions(select=("L209",))).spectra
+    assert grey.names == ("L209 0.3ND",)
+    assert np.interp(550, grey.wavelengths, grey.values[0]) == pytest.approx(0.5, abs=0.03)
+
+
+@pytest.mark.parametrize("wanted", ["L049", "l049", "medium purple", "L049 Medium Purple"])
+def test_a_gel_is_chosen_by_its_code_or_name(paper, cli, wanted):
+    shown = json.loads(cli("datasets", "show", "lee", "--set", f"select={wanted}", "--json").stdout)
+    assert (shown["names"], shown["notes"]) == (["L049 Medium Purple"], [])
+
+
+def test_a_bare_number_is_not_silently_taken_for_a_gels_code(paper, cli):
+    flags = ("--filter", "lee", "--set", "evaluate.filter.select=201")
+    assert "write L201" in cli("evaluate", *flags).stderr
+
+
+def test_every_camera_has_the_make_and_model_of_its_files_header(paper):
+    assert all(entry.make for entry in catalogue.matching("*"))
+    for entry in catalogue.matching("rawtoaces/*"):
+        header = json.loads(download.fetch(entry))["header"]
+        opened = open_source(entry.name, "camera", ReadOptions())
+        assert opened.make_and_model == (header["manufacturer"], header["model"])
+    assert catalogue.lookup("Canon EOS 40D").name == "canon-40d"
+    assert catalogue.lookup("Canon EOS 600D").collection == "rawtoaces"
+
+
+def test_a_users_file_gives_its_make_and_model(formats, tmp_path):
+    def stated(path, content=None):
+        return open_source(str(path), "camera", ReadOptions(), content).make_and_model
+
+    dcamprof = formats / "dcamprof-canon-5d-mark-ii-ssf.json"
+    assert stated(formats / "rawtoaces-0.1.0-sony-ilce-7m3.json") == ("Sony", "ILCE-7M3")
+    assert stated(dcamprof) == ("Canon", "EOS 5D Mark II")
+    for name, expected in {
+        "Phase One IQ4": ("Phase One", "IQ4"),
+        "Leica M11 P": ("Leica", "M11 P"),
+        "mine": None,
+    }.items():
+        text = dcamprof.read_text().replace("Canon EOS 5D mark II", name)
+        assert stated(dcamprof, text.encode("utf-16")) == expected
+    assert stated(camera_file(tmp_path / "mine.csv")) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "nearest"),
+    [
+        ("Canon EOS R7", ["canon-eos-r6"]),
+        ("canon 6d mark ii", ["canon-eos-5d-mark-ii"]),
+        ("nikon z8", ["nikon-z-f"]),
+        ("NIKON CORPORATION NIKON D750", ["nikon-d800e"]),
+        ("Sony A7 V", ["sony-ilce-7m4", "sony-ilce-7m3"]),
+        ("sony a7rv", ["sony-ilce-7rm4"]),
+        ("fuji x-t5", ["fujifilm-x-t4", "fujifilm-x-t3"]),
+    ],
+)
+def test_an_unknown_camera_is_offered_its_siblings_and_a_photo(cli, name, nearest):
+    assert catalogue.siblings(name)[: len(nearest)] == nearest
+    message = cli("solve-data", "--camera", name, status=2).stderr
+    assert ", ".join(nearest) in message and "prefilter init --photo" in message
+
+
+def test_an_unknown_make_has_no_siblings(cli):
+    assert catalogue.siblings("Leica M11") == []
+    assert "prefilter init --photo" in cli("solve-data", "--camera", "Leica M11", status=2).stderr

@@ -22,6 +22,14 @@ _UPSTREAM = {
         "rawtoaces-data",
         "AcademySoftwareFoundation/rawtoaces-data/e9b8503cf8a0641f40e5345d9757bde60c15f423",
     ),
+    "beyond-rgb": (
+        "beyond-rgb",
+        "BeyondRGB/Imaging-Art-beyond-RGB/8bb77967e48f847a75c77f41440e6c6b6292337e",
+    ),
+    "color-filter-sds": (
+        "color-filter-sds",
+        "eosti/color-filter-sds/522b564cdecf305529073c4b332c618822c07634",
+    ),
 }
 
 

@@ -11,11 +11,13 @@ import numpy as np
 
 from prefilter_cli.spectra import catalogue, download
 from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
+from prefilter_cli.spectra.gels import read_gels, select_gels
+from prefilter_cli.spectra.identity import stated_camera
 from prefilter_cli.spectra.readers import read_spectra, select
 from prefilter_cli.support import limits
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import exists, read_bytes
-from prefilter_cli.support.names import suggest
+from prefilter_cli.support.names import some, suggest
 
 # The papers' .mat files hold no dependable wavelengths: variable, first wavelength and step.
 _MAT_LAYOUT = {
@@ -31,6 +33,7 @@ class Opened:
     label: str  # for messages
     sha256: str
     entry: catalogue.Entry | None  # for named data
+    make_and_model: tuple[str, str] | None = None  # of a camera, where its source says
 
 
 def open_source(
@@ -41,8 +44,10 @@ def open_source(
         data = download.fetch(entry)
         spectra = _read_named(entry, data, replace(options, select=()))
         if options.select:
-            spectra = select(spectra, options.select, entry.name)
-        return Opened(spectra, entry.name, hashlib.sha256(data).hexdigest(), entry)
+            choose = select_gels if entry.kind == "filter" else select
+            spectra = choose(spectra, options.select, entry.name)
+        camera = (entry.make, entry.model) if entry.make else None
+        return Opened(spectra, entry.name, hashlib.sha256(data).hexdigest(), entry, camera)
 
     path = Path(reference)
     if content is None:
@@ -50,7 +55,8 @@ def open_source(
             raise InputError(_unknown(reference, kind))
         content = read_bytes(path, limits.FILE_BYTES)
     spectra = read_spectra(content, path.name, kind, options)
-    return Opened(spectra, path.name, hashlib.sha256(content).hexdigest(), None)
+    camera = stated_camera(content, options.encoding) if spectra.kind == "camera" else None
+    return Opened(spectra, path.name, hashlib.sha256(content).hexdigest(), None, camera)
 
 
 def _unknown(name: str, kind: Kind | None) -> str:
@@ -59,14 +65,21 @@ def _unknown(name: str, kind: Kind | None) -> str:
     if "," in name:
         return f"{name!r} is not one name.\nWrite a list in brackets: [{name}]."
     known = catalogue.names(kind)
-    hint = f"{suggest(name, known)} `prefilter datasets list` shows every name."
+    near = catalogue.siblings(name) if kind in ("camera", None) else []
+    offer = f"The nearest measured models by name: {some(near)}." if near else suggest(name, known)
+    hint = f"{offer} `prefilter datasets list` shows every name."
+    if near or kind == "camera":
+        hint += (
+            "\nOr estimate your camera's own curves from a photo of a colour chart: "
+            "prefilter init --photo chart.NEF --illuminant D65"
+        )
     what = f"{kind} name" if kind else "name"
     return f"{name!r} is neither a file nor a known {what}.\n{hint if known else 'Check the path.'}"
 
 
 @lru_cache(maxsize=16)
 def _read_named(entry: catalogue.Entry, data: bytes, options: ReadOptions) -> Spectra:
-    if not entry.path.endswith(".mat"):
+    if not (entry.path.endswith(".mat") or entry.kind == "filter"):
         units = options.units or ("fraction" if entry.kind == "reflectance" else None)
         options = replace(options, select=entry.select, units=units)
         spectra = read_spectra(data, entry.name, entry.kind, options)
@@ -79,6 +92,8 @@ def _read_named(entry: catalogue.Entry, data: bytes, options: ReadOptions) -> Sp
             f"{entry.name} is named data, whose units and layout are known.\n"
             "Remove every option but select and extrapolate."
         )
+    if entry.kind == "filter":
+        return read_gels(data)
     from scipy.io import loadmat
 
     variable, first, step = _MAT_LAYOUT[entry.kind]
