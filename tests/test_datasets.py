@@ -207,7 +207,7 @@ def test_a_users_file_gives_its_make_and_model(formats, tmp_path):
 def test_an_unknown_camera_is_offered_its_siblings_and_a_photo(cli, name, nearest):
     assert catalogue.siblings(name)[: len(nearest)] == nearest
     message = cli("solve-data", "--camera", name, status=2).stderr
-    assert ", ".join(nearest) in message and "prefilter init --photo" in message
+    assert ", ".join(map(repr, nearest)) in message and "prefilter init --photo" in message
 
 
 def test_an_unknown_make_has_no_siblings(cli):

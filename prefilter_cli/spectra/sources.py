@@ -66,7 +66,11 @@ def _unknown(name: str, kind: Kind | None) -> str:
         return f"{name!r} is not one name.\nWrite a list in brackets: [{name}]."
     known = catalogue.names(kind)
     near = catalogue.siblings(name) if kind in ("camera", None) else []
-    offer = f"The nearest measured models by name: {some(near)}." if near else suggest(name, known)
+    offer = (
+        f"The nearest measured models by name: {some(map(repr, near))}."
+        if near
+        else suggest(name, known)
+    )
     hint = f"{offer} `prefilter datasets list` shows every name."
     if near or kind == "camera":
         hint += (
