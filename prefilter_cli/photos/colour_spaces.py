@@ -27,7 +27,7 @@ class RgbSpace:
         """The (3, 3) matrix from linear RGB to XYZ, adapted so that (1, 1, 1) gives `D50`."""
         primaries = np.array([_xyz(*primary) for primary in self.primaries]).T
         white = _xyz(*self.white)
-        return bradford(white) @ (primaries * np.linalg.solve(primaries, white))
+        return np.asarray(bradford(white) @ (primaries * np.linalg.solve(primaries, white)))
 
 
 # ISO 22028-2. The gamma is 1.8 as near as a version 2 profile can hold it, in 256ths.
@@ -66,4 +66,4 @@ def decode(encoded: Array, curve: Curve) -> Array:
 
 
 def _xyz(x: float, y: float) -> Array:
-    return np.array([x, y, 1 - x - y]) / y
+    return np.array([x / y, 1, (1 - x - y) / y])
