@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from prefilter_cli.assess.cielab import cielab, delta_e_76, delta_e_2000, delta_e_2000_metric
-from prefilter_cli.assess.regression import REGRESSIONS, hue_plane
+from prefilter_cli.assess.corrections.regression import REGRESSIONS, hue_plane
 from prefilter_cli.assess.vora import vora_value
 
 from support import SMALL, SMOOTH, colour, mean, run, scene_of

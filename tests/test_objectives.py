@@ -61,7 +61,7 @@ def test_the_objectives_are_the_scores_that_are_reported():
     assert objective("delta-e-2000", scene, 0)(FILTER)[0] == pytest.approx(
         pooled(errors).mean(), rel=0.02
     )
-    vora = LeastSquares.vora(scene.camera, scene.observer)
+    vora = LeastSquares.vora(scene)
     assert 1 - vora(FILTER)[0] == pytest.approx(vora_value(scene.camera * FILTER, scene.observer))
 
 

@@ -4,7 +4,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from prefilter_cli.assess.scene import Scene
 from prefilter_cli.design.filters import BASES, BasisFilter, Bounds, hermite_basis
 from prefilter_cli.design.objectives.choice import objective
 from prefilter_cli.design.objectives.least_squares import LeastSquares
@@ -193,7 +192,7 @@ def models(draw):
 )
 def test_a_design_is_finite_feasible_and_no_worse_than_no_filter(camera, model, choice, level):
     small = scene_of(SMALL)
-    goal = objective(choice[0], Scene(camera, small.observer, small.sets), seed=0)
+    goal = objective(choice[0], small.seen_by(camera[None]), seed=0)
     curve = solve([goal], model, level * ONES, method=choice[1], iterations=200).transmittance
     assert np.isfinite(curve).all()
     assert model.bounds.violation(curve) <= 1e-7

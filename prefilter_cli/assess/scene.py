@@ -1,121 +1,91 @@
-"""What a filter is designed for and scored on."""
+"""What a filter is designed for and scored on: the one model of how a picture is taken."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from math import ceil, sqrt
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from math import ceil
 
 import numpy as np
 
+from prefilter_cli.assess.captures.base import Capture
+from prefilter_cli.assess.captures.one_shot import OneShot
+from prefilter_cli.assess.corrections.linear import Fit, LinearCorrection
+from prefilter_cli.assess.corrections.per_light import PerLight
 from prefilter_cli.assess.noise import Noise
+from prefilter_cli.assess.responses import Subject
+from prefilter_cli.assess.signals import SignalSet
 from prefilter_cli.support.arrays import Array
-
-_BLOCK = 8_000  # samples worked on at once, so that their arrays stay in the cache
-
-
-@dataclass(frozen=True, eq=False)
-class SignalSet:
-    """Colour signals: every surface under every light, with one correction matrix a light."""
-
-    surfaces: Array  # (surfaces, wavelengths); these are scored
-    lights: Array  # (lights, wavelengths), as the next two
-    targets: Array  # the light under which each true colour is taken
-    white: Array  # (wavelengths,): the surface that is CIELAB's white
-    training: Array  # the surfaces to which corrections are fitted
-    data_gram: Array  # their mean outer product, which sets the noise
-    gram: Array  # that, or a model of it: all that least squares needs of them
-    weight: float  # of this set in an objective, for each light
-    draws: int = 1  # how many times each signal is captured, under noise
-
-    @classmethod
-    def of(
-        cls,
-        surfaces: Array,
-        lights: Array,
-        *,
-        target: Array | None = None,
-        white: Array | None = None,
-        weight: float = 1.0,
-    ) -> "SignalSet":
-        """Return a set in which each signal counts `weight` times."""
-        gram = surfaces.T @ surfaces / len(surfaces)
-        return cls(
-            surfaces=surfaces,
-            lights=lights,
-            targets=lights if target is None else np.broadcast_to(target, lights.shape),
-            white=np.ones(lights.shape[1]) if white is None else white,
-            training=surfaces,
-            data_gram=gram,
-            gram=gram,
-            weight=weight * len(surfaces),
-        )
-
-    @classmethod
-    def maximum_ignorance(cls, wavelengths: int, weight: float = 1.0) -> "SignalSet":
-        """Return one unit signal a wavelength, which makes every spectrum equally likely."""
-        return cls.of(np.eye(wavelengths), np.ones((1, wavelengths)), weight=weight)
-
-    @property
-    def captures(self) -> int:
-        """The number of samples under each light: all the surfaces, once for each draw."""
-        return len(self.surfaces) * self.draws
-
-    @property
-    def samples(self) -> int:
-        return self.captures * len(self.lights)
-
-    def blocks(self) -> Iterator[tuple[slice, slice, Array]]:
-        """Cover the set in small pieces: some lights, some captures, and their surfaces."""
-        width = min(self.captures, _BLOCK // 2)
-        height = _BLOCK // width
-        for start in range(0, self.captures, width):
-            captures = slice(start, min(start + width, self.captures))
-            surfaces = self.surfaces[np.r_[captures] % len(self.surfaces)]
-            for first in range(0, len(self.lights), height):
-                yield slice(first, first + height), captures, surfaces
-
-    def thinned(self, samples: int) -> "SignalSet":
-        """Return about that many of the signals. Corrections are still fitted to all surfaces."""
-        if self.samples <= samples:
-            return self
-        # Surfaces differ more than lights do, so many more of them are kept.
-        count = max(sqrt(samples / 40), samples / len(self.surfaces))
-        lights = _spread(len(self.lights), ceil(count))
-        return replace(
-            self,
-            surfaces=self.surfaces[_spread(len(self.surfaces), samples // len(lights))],
-            lights=self.lights[lights],
-            targets=self.targets[lights],
-            weight=self.weight * len(self.lights) / len(lights),
-        )
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """A camera, the observer that it should match, and what both look at."""
+    """A capture, the observer that it should match, what both look at, and the correction."""
 
-    camera: Array  # (3, wavelengths)
+    capture: Capture
     observer: Array  # (3, wavelengths)
     sets: tuple[SignalSet, ...]
+    correction: LinearCorrection = field(default_factory=PerLight)
     noise: Noise | None = None
     ridge: float = 0.0  # on the matrices, relative to the bare camera's mean square response
 
+    @cached_property
+    def subjects(self) -> list[Subject]:
+        return [
+            Subject(signals, self.capture, self.observer, self.noise, self.ridge)
+            for signals in self.sets
+        ]
+
+    def fit(self, curve: Array) -> list[Fit]:
+        """Return each set's sensors and matrices behind a curve."""
+        return self.correction.fit(self.subjects, curve)
+
+    def pull_back(self, curve: Array, fits: list[Fit], by_sensors: list[Array]) -> Array:
+        """Turn each set's derivative by its sensors into one by the curve."""
+        gradient = np.zeros_like(curve)
+        for fit, slope in zip(fits, by_sensors, strict=True):
+            gradient += fit.subject.pull_back(curve, fit.responses, slope)
+        return gradient
+
+    @property
+    def camera(self) -> Array:
+        """The first camera's curves, (3, wavelengths)."""
+        return np.asarray(self.capture.cameras[0])
+
+    @property
+    def is_as_published(self) -> bool:
+        """Whether it has one camera, one shot and a matrix for each light, as ALS needs."""
+        is_one_shot = type(self.capture) is OneShot and self.capture.variants == 1
+        return is_one_shot and isinstance(self.correction, PerLight)
+
     @property
     def samples(self) -> int:
-        return sum(each.samples for each in self.sets)
+        return sum(signals.samples for signals in self.sets)
+
+    def native(self) -> "Scene":
+        """Return the scene as it is taken without a design: one shot, under its own lights."""
+        if type(self.capture) is OneShot:
+            return self
+        return replace(self, capture=OneShot(self.capture.cameras))
+
+    def seen_by(self, cameras: Array) -> "Scene":
+        """Return the same capture with other cameras."""
+        return replace(self, capture=replace(self.capture, cameras=cameras))
+
+    def ignorant(self) -> "Scene":
+        """Return the capture and the observer alone, with every spectrum equally likely."""
+        signals = SignalSet.maximum_ignorance(self.observer.shape[1])
+        return Scene(self.capture, self.observer, (signals,))
 
     def thinned(self, samples: int) -> "Scene":
         """Return a cheaper stand-in, with at most about that many signals in each set."""
-        return replace(self, sets=tuple(each.thinned(samples) for each in self.sets))
+        return replace(self, sets=tuple(signals.thinned(samples) for signals in self.sets))
 
     def repeated(self, draws: int) -> "Scene":
         """Return the scene with every signal captured that many times."""
-        return replace(self, sets=tuple(replace(each, draws=draws) for each in self.sets))
+        if all(signals.draws == draws for signals in self.sets):
+            return self
+        return replace(self, sets=tuple(replace(signals, draws=draws) for signals in self.sets))
 
     def draws_for(self, samples: int) -> int:
         """Return how many draws of the noise make about that many noisy samples."""
-        return min(ceil(samples / self.samples), 1000) if self.noise else 1
-
-
-def _spread(total: int, count: int) -> list[int]:
-    count = min(count, total)
-    return [(2 * i + 1) * total // (2 * count) for i in range(count)]
+        captured = self.samples * self.capture.variants
+        return min(ceil(samples / captured), 1000) if self.noise else 1

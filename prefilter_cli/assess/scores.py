@@ -1,16 +1,18 @@
 """Simulate the camera behind a filter and measure its colour errors."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from prefilter_cli.assess.cielab import cielab, delta_e_76
-from prefilter_cli.assess.correction import LinearCorrection, respond
-from prefilter_cli.assess.regression import Regression, Transform
+from prefilter_cli.assess.corrections.linear import Fit
+from prefilter_cli.assess.corrections.regression import Regression, Transform
+from prefilter_cli.assess.responses import respond
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.streams import Stream
 
 Formula = Callable[[Array, Array], Array]
 STATISTICS = ("mean", "median", "p90", "p95", "p99", "max")
@@ -18,87 +20,84 @@ STATISTICS = ("mean", "median", "p90", "p95", "p99", "max")
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
-    """A block of one set's signals, as XYZ / white of (lights, 3, captures)."""
+    """A block of one set's signals, as XYZ / white."""
 
     lights: slice
     captures: slice
-    true: Array
-    measured: Array
+    true: Array  # (lights, 3, captures)
+    measured: Array  # (variants, lights, 3, captures)
 
 
 def measure(
-    correction: LinearCorrection,
-    transmittance: Array,
-    *,
-    seed: int = 0,
-    regression: Regression | None = None,
-    matrices: Array | None = None,
+    fit: Fit, *, seed: int = 0, regression: Regression | None = None
 ) -> Iterator[Measurement]:
     """Capture and correct every signal once, with a seeded draw of the noise if there is any.
 
-    The correction is fitted behind this filter, unless `matrices` gives it.
+    A `regression` is fitted to each light and takes the place of the matrices.
     """
-    signals, fit = correction.signals, correction.fit(transmittance)
-    white = correction.white[:, :, None]
-    observer = correction.observer / white
-    to_relative = (fit.matrices if matrices is None else matrices) / white
-    noisy = correction.noise_floor.any() or correction.noise_slope.any()
-    random = np.random.default_rng([seed, 1])
+    subject, sensors = fit.subject, fit.responses.sensors
+    signals, white = subject.signals, subject.white[:, :, None]
+    observer, to_relative = subject.observer / white, fit.matrices / white
+    random = Stream.SCORING_NOISE.generator(seed)
 
     def capture(lights: slice, surfaces: Array) -> Array:
-        rgb = respond(fit.sensors[lights], surfaces)
-        if noisy:
-            rgb += correction.deviation(rgb, lights) * random.standard_normal(rgb.shape)
+        rgb = respond(sensors[:, lights], surfaces)
+        if subject.noise:
+            rgb += subject.deviation(rgb, lights) * random.standard_normal(rgb.shape)
         return rgb
 
     @cache
     def fitted(light: int) -> Transform:
         assert regression
-        balance = np.maximum(fit.sensors[light] @ signals.white, 1e-300)[:, None]
-        rgb = capture(slice(light, light + 1), signals.training)[0]
-        transform = regression(rgb / balance, observer[light] @ signals.training.T)
-        return lambda values: transform(values / balance)
+        balance = np.maximum(sensors[:, light] @ signals.white, 1e-300)[..., None]
+        training = capture(slice(light, light + 1), signals.training)[:, 0] / balance
+        xyz = observer[light] @ signals.training.T
+        transforms = [regression(rgb, xyz) for rgb in training]
+        return lambda rgb: np.array(
+            [transform(values) for transform, values in zip(transforms, rgb / balance, strict=True)]
+        )
 
-    for lights, captures, surfaces in signals.blocks():
+    for lights, captures, surfaces in signals.blocks(len(sensors)):
         rgb = capture(lights, surfaces)
         if regression:
-            measured = np.array([fitted(i)(each) for i, each in enumerate(rgb, lights.start)])
+            by_light = enumerate(rgb.swapaxes(0, 1), lights.start)
+            measured = np.stack([fitted(light)(values) for light, values in by_light], axis=1)
         else:
-            measured = to_relative[lights] @ rgb
-        true = respond(observer[lights], surfaces)
-        yield Measurement(lights, captures, true, measured)
+            measured = to_relative[:, lights] @ rgb
+        yield Measurement(lights, captures, respond(observer[lights], surfaces), measured)
 
 
 def colour_errors(
     scene: Scene,
-    transmittance: Array,
+    curve: Array,
     formulae: Sequence[Formula] = (delta_e_76,),
     *,
     seed: int = 0,
     regression: Regression | None = None,
     matrices: Sequence[Array] | None = None,
 ) -> list[Array]:
-    """Return each set's errors, as (formulae, lights, captures)."""
+    """Return each set's errors, as (formulae, variants, lights, captures).
+
+    The correction is fitted behind this curve, unless `matrices` gives each set's.
+    """
+    fits = scene.fit(curve)
+    if matrices is not None:
+        fits = [replace(fit, matrices=given) for fit, given in zip(fits, matrices, strict=True)]
     found = []
-    for index, signals in enumerate(scene.sets):
-        errors = np.empty((len(formulae), len(signals.lights), signals.captures))
-        for block in measure(
-            LinearCorrection(scene, signals),
-            transmittance,
-            seed=seed,
-            regression=regression,
-            matrices=None if matrices is None else matrices[index],
-        ):
+    for signals, fit in zip(scene.sets, fits, strict=True):
+        shape = (len(formulae), scene.capture.variants, len(signals.lights), signals.captures)
+        errors = np.empty(shape)
+        for block in measure(fit, seed=seed, regression=regression):
             true, measured = cielab(block.true), cielab(block.measured)
             for row, formula in zip(errors, formulae, strict=True):
-                row[block.lights, block.captures] = formula(true, measured)
+                row[:, block.lights, block.captures] = formula(true, measured)
         found.append(errors)
     return found
 
 
 def pooled(errors: Sequence[Array], formula: int = 0) -> Array:
     """Return one formula's errors over all sets, lights and surfaces."""
-    return np.concatenate([each[formula].ravel() for each in errors])
+    return np.concatenate([of_set[formula].ravel() for of_set in errors])
 
 
 def statistics(errors: Array) -> dict[str, Array]:

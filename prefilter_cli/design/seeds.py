@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from prefilter_cli.design.filters import BasisFilter
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import SolverError
+from prefilter_cli.support.streams import Stream
 
 TREE_TERMS = 10  # in more dimensions a k-d tree is slower than comparing every pair
 _BATCH = 2048
@@ -52,7 +53,7 @@ def draw_seeds(
     """
     if model.is_fixed:
         return Seeds(model.nearest(np.ones(model.basis.shape[1]))[None], "rejection")
-    sampler = _Sampler(model, np.random.default_rng([seed, 2]))
+    sampler = _Sampler(model, Stream.SEEDS.generator(seed))
     chord = 2 * np.sin(np.radians(min_angle) / 2)
     kept = np.empty((0, len(model.basis)))
     while len(kept) < count:

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from prefilter_cli.assess.scene import Scene
 from prefilter_cli.design.filters import BasisFilter, Bounds
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.problem import Objective, Problem
@@ -88,11 +89,11 @@ def solve(
     return Solution(model.brightest(parameters), method, tuple(history), descent.stop)
 
 
-def luther_filter(camera: Array, observer: Array, backend: str) -> Array:
+def luther_filter(scene: Scene, backend: str) -> Array:
     """Return the free filter nearest to the Luther condition, scaled to peak 1."""
-    size = camera.shape[1]
+    size = scene.observer.shape[1]
     free = BasisFilter(np.eye(size), Bounds(), backend)
-    return solve([LeastSquares.luther(camera, observer)], free, np.ones(size)).transmittance
+    return solve([LeastSquares.luther(scene)], free, np.ones(size)).transmittance
 
 
 def _shape_alone_matters(objective: Objective, model: BasisFilter) -> bool:

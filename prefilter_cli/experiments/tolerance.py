@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from prefilter_cli.assess.correction import LinearCorrection
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.config.loading import Override, load_config
@@ -23,6 +22,7 @@ from prefilter_cli.study.reopen import config_of, reopen
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
+from prefilter_cli.support.streams import Stream
 from prefilter_cli.support.tables import Table, rows
 
 _TASK = 25  # parts scored by one worker at a time
@@ -61,7 +61,7 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
         asked.transmittance_error,
     )
 
-    random = np.random.default_rng([config.seed if asked.seed is None else asked.seed, 5])
+    random = Stream.PARTS.generator(config.seed if asked.seed is None else asked.seed)
     made: Iterable[Array] = [target] * asked.trials
     if stack:
         used = optics(study) if asked.cone is None else replace(optics(study), cone=asked.cone)
@@ -132,18 +132,17 @@ class _Scorer:
 
     def __call__(self, parts: Array) -> Array:
         """Return each part's mean ΔE*ab under each of the corrections."""
-        corrections = [LinearCorrection(self.scene, each) for each in self.scene.sets]
-        designed = [each.fit(self.target).matrices for each in corrections]
+        designed = [fit.matrices for fit in self.scene.fit(self.target)]
 
         def whites(curve: Array) -> list[Array]:
             return [
-                np.maximum(each.camera @ (curve * each.signals.white), 1e-300)
-                for each in corrections
+                np.maximum(subject.responses(curve).sensors @ subject.signals.white, 1e-300)
+                for subject in self.scene.subjects
             ]
 
         def scores(part: Array) -> list[float]:
             sets = zip(designed, whites(self.target), whites(part), strict=True)
-            rebalanced = [matrices * (wanted / seen)[:, None] for matrices, wanted, seen in sets]
+            rebalanced = [matrices * (wanted / seen)[:, :, None] for matrices, wanted, seen in sets]
             return [self.error(part, each) for each in (None, rebalanced, designed)]
 
         return np.array([scores(each) for each in parts])

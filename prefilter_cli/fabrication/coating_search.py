@@ -23,6 +23,7 @@ from prefilter_cli.fabrication.coating_moves import mutated, random_stack
 from prefilter_cli.fabrication.thin_film import Optics
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.runner import Runner
+from prefilter_cli.support.streams import Stream
 
 _SEARCH_SAMPLES = 2_000
 _ROUNDS, _ROBUST_ROUNDS, _PARENTS, _FINALISTS = 20, 5, 8, 6
@@ -54,7 +55,7 @@ class Candidate:
 
 def search(brief: Brief, starts: int, runner: Runner) -> Candidate | None:
     """Return the best stack found, or None if none keeps within the bounds on transmittance."""
-    random = np.random.default_rng([brief.seed, 4])
+    random = Stream.COATING_SEARCH.generator(brief.seed)
     stacks = [random_stack(brief.optics, brief.process, random) for _ in range(starts)]
     exact = replace(brief, process=brief.process.exact())
     pool = _evolved(exact, stacks, min(_ROUNDS, starts), random, runner)

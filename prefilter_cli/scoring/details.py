@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from prefilter_cli.assess.cielab import cielab, delta_e_76
-from prefilter_cli.assess.correction import LinearCorrection
-from prefilter_cli.assess.scene import Scene, SignalSet
+from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import colour_errors, pooled
+from prefilter_cli.assess.signals import SignalSet
 from prefilter_cli.assess.snr import noise_figures
 from prefilter_cli.config.source import Source
 from prefilter_cli.design.solve import Solution
@@ -35,11 +35,10 @@ def shared_details(
 
 def _sensitivities(scene: Scene, sides: dict[str, Array]) -> dict[str, Any]:
     """The camera's curves, and their best linear fit to the observer's on each side."""
-    correction = LinearCorrection(
-        Scene(scene.camera, scene.observer, ()), SignalSet.maximum_ignorance(scene.camera.shape[1])
-    )
-    fits = {side: correction.fit(each) for side, each in sides.items()}
-    corrected = {side: (fit.matrices @ fit.sensors)[0].tolist() for side, fit in fits.items()}
+    fits = {side: scene.ignorant().fit(each)[0] for side, each in sides.items()}
+    corrected = {
+        side: (fit.matrices @ fit.responses.sensors)[0, 0].tolist() for side, fit in fits.items()
+    }
     return {"camera": scene.camera.tolist(), "observer": scene.observer.tolist(), **corrected}
 
 
@@ -78,15 +77,13 @@ def _swatches(study: Study, signals: SignalSet, sides: dict[str, Array]) -> dict
     inputs = Inputs(study.inputs.grid)
     chart = inputs.one(Source(file="colorchecker", extrapolate="hold"), "reflectance", "chart")
     daylight = inputs.one(Source(file="D65", extrapolate="hold"), "illuminant", "light").values
-    scene = Scene(study.scene.camera, study.scene.observer, (), ridge=study.scene.ridge)
-    correction = LinearCorrection(scene, SignalSet.of(signals.training, daylight))
-    fits = {side: correction.fit(each) for side, each in sides.items()}
-    sensors = {"true": correction.observer} | {
-        side: fit.matrices @ fit.sensors for side, fit in fits.items()
+    scene = replace(study.scene, sets=(SignalSet.of(signals.training, daylight),), noise=None)
+    fits = {side: scene.fit(each)[0] for side, each in sides.items()}
+    sensors = {"true": scene.subjects[0].observer} | {
+        side: (fit.matrices @ fit.responses.sensors)[0] for side, fit in fits.items()
     }
-    relative = {
-        side: each[0] @ chart.values.T / correction.white.T for side, each in sensors.items()
-    }
+    white = scene.subjects[0].white.T
+    relative = {side: each[0] @ chart.values.T / white for side, each in sensors.items()}
     return {
         "names": list(chart.names),
         "relative_xyz": {side: each.T.tolist() for side, each in relative.items()},

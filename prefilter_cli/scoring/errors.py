@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from prefilter_cli.assess.cielab import delta_e_76, delta_e_2000
-from prefilter_cli.assess.correction import LinearCorrection
-from prefilter_cli.assess.regression import REGRESSIONS
+from prefilter_cli.assess.corrections.regression import REGRESSIONS
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import STATISTICS, colour_errors, pooled, statistics
 from prefilter_cli.assess.snr import noise_figures
@@ -24,9 +23,7 @@ Errors = dict[str, list[Array]]  # "native" and "filtered": each set's (formulae
 
 def fitted_matrices(scene: Scene, transmittance: Array) -> Array:
     """Return each light's matrix, through all the sets, as (lights, 3, 3)."""
-    return np.concatenate(
-        [LinearCorrection(scene, each).fit(transmittance).matrices for each in scene.sets]
-    )
+    return np.concatenate([fit.matrices[0] for fit in scene.fit(transmittance)])
 
 
 def mean_error(study: Study, transmittance: Array, key: str = "delta_e_76") -> float:
@@ -78,7 +75,7 @@ def by_light(study: Study, errors: Errors, conditions: dict[str, Array]) -> Tabl
     table: dict[str, Sequence[Any]] = {"illuminant": list(study.light_names)}
     for index, key in enumerate(FORMULAE):
         for side, sets in errors.items():
-            found = [statistics(each[index]) for each in sets]
+            found = [statistics(each[index, 0]) for each in sets]
             for name in STATISTICS:
                 table[f"{key}_{side}_{name}"] = np.concatenate(
                     [each[name] for each in found]

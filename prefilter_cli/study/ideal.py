@@ -82,7 +82,7 @@ def _start(study: Study) -> Array | None:
     if isinstance(start, float):
         return start * ones
     if start.file == "luther":
-        return luther_filter(study.scene.camera, study.scene.observer, qp_backend(study.config))
+        return luther_filter(study.scene, qp_backend(study.config))
     if start.file == "identity":
         return None
     return study.curves.get("start", study.config.filter.max * ones)

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from prefilter_cli.assess.captures.one_shot import OneShot
 from prefilter_cli.assess.noise import Noise, ShotNoise, WhiteNoise, fit_rho, model_correlation
-from prefilter_cli.assess.scene import Scene, SignalSet
+from prefilter_cli.assess.scene import Scene
+from prefilter_cli.assess.signals import SignalSet
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.sections import Signals
 from prefilter_cli.config.source import Source
@@ -14,6 +16,7 @@ from prefilter_cli.study.inputs import Curves, Inputs, distinct
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.streams import Stream
 
 _DEPENDENT = 1e-6  # least singular value, over the greatest, of curves that count as independent
 
@@ -43,7 +46,7 @@ def load_study(config: Config, *, noisy: bool = False) -> Study:
     for number, signals in enumerate(config.signals, 1):
         builder.add_further(signals, f"signals.{number}")
 
-    scene = Scene(camera, observer, tuple(builder.sets), ridge=config.ridge)
+    scene = Scene(OneShot(camera[None]), observer, tuple(builder.sets), ridge=config.ridge)
     rho = None
     if config.noise and noisy:
         scene = replace(scene, noise=_noise(config))
@@ -109,7 +112,7 @@ class _SetBuilder:
     def add_main(self) -> SignalSet | None:
         """Add the config's own surfaces and lights, and return the test set if there is one."""
         config, inputs, test = self._config, self._inputs, self._config.test
-        random = np.random.default_rng([config.seed, 3])
+        random = Stream.HOLDOUT.generator(config.seed)
         surfaces = inputs.joined(config.reflectances, "reflectance", "reflectances")
         lights = read_lights(inputs, config.illuminants, "illuminants")
         surfaces, test_surfaces = _split(surfaces, test.holdout, "test.holdout", random)

@@ -18,9 +18,9 @@ def objective(
     if name == "xyz":
         return LeastSquares(scene)
     if name == "luther":
-        return LeastSquares.luther(scene.camera, scene.observer)
+        return LeastSquares.luther(scene)
     if name == "vora":
-        return LeastSquares.vora(scene.camera, scene.observer)
+        return LeastSquares.vora(scene)
     if name == "sharma":
         return LeastSquares.sharma(scene)
     return MeanDeltaE(scene, ciede2000=name == "delta-e-2000", seed=seed, samples=samples)

@@ -1,11 +1,13 @@
-"""Mean ΔE itself, with the gradient taken through each light's least-squares matrix."""
+"""Mean ΔE itself, with the gradient taken through the least-squares matrices."""
 
 import numpy as np
 
 from prefilter_cli.assess.cielab import OPPONENTS, cielab, compress, delta_e_2000_metric
-from prefilter_cli.assess.correction import LinearCorrection, respond
-from prefilter_cli.assess.scene import Scene, SignalSet
+from prefilter_cli.assess.corrections.linear import Fit
+from prefilter_cli.assess.responses import Subject, respond
+from prefilter_cli.assess.scene import Scene
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.streams import Stream
 
 _ROUNDING = 1e-3  # in ΔE: rounds off the cone's tip, where there is no gradient
 _NOISY_SAMPLES = 60_000
@@ -23,69 +25,78 @@ class MeanDeltaE:
         """With `samples`, work on about that many signals only."""
         scene = scene.thinned(samples) if samples else scene
         scene = scene.repeated(scene.draws_for(samples or _NOISY_SAMPLES))
-        random = np.random.default_rng([seed, 0])
-        self._parts = [_SetError(scene, each, ciede2000, random) for each in scene.sets]
-        weights = np.array([each.weight * len(each.lights) for each in scene.sets])
-        self._weights = weights / weights.sum() / [each.samples for each in scene.sets]
+        random = Stream.DESIGN_NOISE.generator(seed)
+        self._scene = scene
+        self._sets = [_SetError(subject, ciede2000, random) for subject in scene.subjects]
+        weights = np.array([signals.weight * len(signals.lights) for signals in scene.sets])
+        counts = [signals.samples * scene.capture.variants for signals in scene.sets]
+        self._weights = weights / weights.sum() / counts
 
-    def __call__(self, transmittance: Array) -> tuple[float, Array]:
-        totals, gradients = zip(*(part(transmittance) for part in self._parts), strict=True)
-        return float(self._weights @ totals), self._weights @ np.array(gradients)
+    def __call__(self, curve: Array) -> tuple[float, Array]:
+        fits = self._scene.fit(curve)
+        value, direct, by_matrices = 0.0, [], []
+        for weight, error, fit in zip(self._weights, self._sets, fits, strict=True):
+            total, by_sensor, by_matrix = error(fit)
+            value += float(weight) * total
+            direct.append(weight * by_sensor)
+            by_matrices.append(weight * by_matrix)
+        through_fit = self._scene.correction.pull_back(fits, by_matrices)
+        by_sensors = [a + b for a, b in zip(direct, through_fit, strict=True)]
+        return value, self._scene.pull_back(curve, fits, by_sensors)
 
 
 class _SetError:
     """The sum of ΔE over one signal set."""
 
-    def __init__(
-        self, scene: Scene, signals: SignalSet, ciede2000: bool, random: np.random.Generator
-    ) -> None:
-        self.correction = LinearCorrection(scene, signals)
-        observer = self.correction.observer / self.correction.white[:, :, None]
+    def __init__(self, subject: Subject, ciede2000: bool, random: np.random.Generator) -> None:
+        observer = subject.observer / subject.white[:, :, None]
+        variants, _, channels, _ = subject.unfiltered.shape
         self.blocks = []
-        for lights, _, surfaces in signals.blocks():
+        for lights, _, surfaces in subject.signals.blocks(variants):
             true = respond(observer[lights], surfaces)
             # Single precision halves the largest array, and the form is approximate anyway.
             metric = delta_e_2000_metric(cielab(true)).astype(np.float32) if ciede2000 else None
-            draws = random.standard_normal(true.shape) if scene.noise else None
+            shape = (variants, len(true), channels, len(surfaces))
+            draws = random.standard_normal(shape) if subject.noise else None
             self.blocks.append((lights, surfaces, compress(true)[0], metric, draws))
 
-    def __call__(self, transmittance: Array) -> tuple[float, Array]:
-        correction, fit = self.correction, self.correction.fit(transmittance)
-        white = correction.white[:, :, None]
+    def __call__(self, fit: Fit) -> tuple[float, Array, Array]:
+        """Return the sum, and its derivatives by the sensors and by the matrices."""
+        subject, sensors = fit.subject, fit.responses.sensors
+        white = subject.white[:, :, None]
         matrices = fit.matrices / white
-        corrected = matrices @ fit.sensors
+        corrected = matrices @ sensors
         total = 0.0
-        by_corrected, by_sensors = np.zeros_like(corrected), np.zeros_like(corrected)
+        by_corrected, by_sensors = np.zeros_like(corrected), np.zeros_like(sensors)
         by_matrices = np.zeros_like(matrices)
 
         for lights, surfaces, true, metric, draws in self.blocks:
-            measured = respond(corrected[lights], surfaces)
+            measured = respond(corrected[:, lights], surfaces)
             if draws is not None:
-                rgb = respond(fit.sensors[lights], surfaces)
-                deviation = correction.deviation(rgb, lights)
+                rgb = respond(sensors[:, lights], surfaces)
+                deviation = subject.deviation(rgb, lights)
                 noise = deviation * draws
-                measured += matrices[lights] @ noise
+                measured += matrices[:, lights] @ noise
 
             compressed, slope = compress(measured)
             compressed -= true
             difference = OPPONENTS @ compressed
             if metric is not None:
-                difference = np.einsum("lijs,ljs->lis", metric, difference)
-            errors = np.sqrt(np.einsum("lcs,lcs->ls", difference, difference) + _ROUNDING**2)
+                difference = np.einsum("lijs,vljs->vlis", metric, difference)
+            errors = np.sqrt(np.einsum("vlcs,vlcs->vls", difference, difference) + _ROUNDING**2)
             total += float(errors.sum())
 
-            difference *= (1 / errors)[:, None]
+            difference *= (1 / errors)[:, :, None]
             if metric is not None:
-                difference = np.einsum("lijs,lis->ljs", metric, difference)
+                difference = np.einsum("lijs,vlis->vljs", metric, difference)
             slope *= OPPONENTS.T @ difference
-            by_corrected[lights] += respond(slope, surfaces.T)
+            by_corrected[:, lights] += respond(slope, surfaces.T)
             if draws is not None:
-                by_matrices[lights] += slope @ noise.swapaxes(1, 2)
-                growth = correction.noise_slope[lights, None, None] * (rgb > 0) / 2
-                by_rgb = matrices[lights].swapaxes(1, 2) @ slope * draws * growth
-                by_sensors[lights] += respond(by_rgb / np.maximum(deviation, 1e-300), surfaces.T)
+                by_matrices[:, lights] += slope @ noise.swapaxes(-1, -2)
+                growth = subject.noise_slope[:, lights, None, None] * (rgb > 0) / 2
+                by_rgb = matrices[:, lights].swapaxes(-1, -2) @ slope * draws * growth
+                by_sensors[:, lights] += respond(by_rgb / np.maximum(deviation, 1e-300), surfaces.T)
 
-        by_matrices += by_corrected @ fit.sensors.swapaxes(1, 2)
-        by_sensors += matrices.swapaxes(1, 2) @ by_corrected
-        by_sensors += correction.pull_back(fit, by_matrices / white)
-        return total, np.einsum("lcn,lcn->n", by_sensors, correction.camera)
+        by_matrices += by_corrected @ sensors.swapaxes(-1, -2)
+        by_sensors += matrices.swapaxes(-1, -2) @ by_corrected
+        return total, by_sensors, by_matrices / white

@@ -1,11 +1,11 @@
-"""The squared XYZ error left by each light's best matrix: the objective of all five papers."""
+"""The squared XYZ error left by the best matrices: the objective of all five papers."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli.assess.correction import Fit, LinearCorrection
-from prefilter_cli.assess.scene import Scene, SignalSet
+from prefilter_cli.assess.corrections.linear import Fit
+from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.vora import orthonormal
 from prefilter_cli.support.arrays import Array
 
@@ -14,90 +14,88 @@ class LeastSquares:
     """Σ ‖M·RGB − XYZ‖² over the signals, as a share of Σ ‖XYZ‖². Finlayson and Zhu 2021, Eq. 12.
 
     Noise and ridge add their share of the error. Each matrix is eliminated, so the value
-    depends on the filter alone.
+    depends on the filter alone. The Hessians are for a scene that `is_as_published`.
     """
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
-        self.corrections = [LinearCorrection(scene, each) for each in scene.sets]
-        energy = sum(
-            each.signals.weight * float(np.sum(each.observer_gram * each.observer))
-            for each in self.corrections
+        weights = [scene.correction.weights(subject) for subject in scene.subjects]
+        energy = scene.capture.variants * sum(
+            float(np.einsum("l,lkn,lkn->", weight, subject.observer_gram, subject.observer))
+            for weight, subject in zip(weights, scene.subjects, strict=True)
         )
-        self.weights = [each.weight / energy for each in scene.sets]
+        self.weights = [weight / energy for weight in weights]  # each set's, by light
         self._latest: tuple[bytes, list[Fit]] = (b"", [])
 
     @classmethod
-    def luther(cls, camera: Array, observer: Array) -> "LeastSquares":
+    def luther(cls, scene: Scene) -> "LeastSquares":
         """Return the distance from the Luther condition (Eq. 10)."""
-        return cls(Scene(camera, observer, (SignalSet.maximum_ignorance(camera.shape[1]),)))
+        return cls(scene.ignorant())
 
     @classmethod
-    def vora(cls, camera: Array, observer: Array) -> "LeastSquares":
+    def vora(cls, scene: Scene) -> "LeastSquares":
         """Return 1 − the Vora-Value. Zhu and Finlayson 2020, Theorem 1."""
-        return cls.luther(camera, orthonormal(observer))
+        return cls.sharma(scene.ignorant())
 
     @classmethod
     def sharma(cls, scene: Scene) -> "LeastSquares":
         """Return 1 − Sharma's q. Vrhel 2020, Eq. 10."""
         return cls(replace(scene, observer=orthonormal(scene.observer)))
 
-    def __call__(self, transmittance: Array) -> tuple[float, Array]:
-        return self.held(transmittance, self.matrices(transmittance))
+    def __call__(self, curve: Array) -> tuple[float, Array]:
+        # The matrices minimise this very sum, so no gradient passes through them.
+        return self.held(curve, self.matrices(curve))
 
-    def matrices(self, transmittance: Array) -> list[Array]:
+    def matrices(self, curve: Array) -> list[Array]:
         """Return the best matrices of each set."""
-        return [fit.matrices for fit in self._fits(transmittance)]
+        return [fit.matrices for fit in self._fits(curve)]
 
-    def held(self, transmittance: Array, matrices: list[Array]) -> tuple[float, Array]:
+    def held(self, curve: Array, matrices: list[Array]) -> tuple[float, Array]:
         """Return the value and gradient with the matrices held."""
-        value, gradient = 0.0, np.zeros_like(transmittance)
-        parts = zip(
-            self.weights, self.corrections, self._fits(transmittance), matrices, strict=True
-        )
-        for weight, correction, fit, matrix in parts:
-            corrected = matrix @ correction.camera
-            residual_gram = matrix @ fit.sensors_gram - correction.observer_gram
-            gain = np.sum(matrix**2, axis=1)
-            error = np.vdot(corrected * transmittance - correction.observer, residual_gram)
-            value += weight * float(error + np.vdot(gain, fit.variance))
-            shot = np.tensordot(gain * correction.noise_slope[:, None], correction.camera, 2)
-            gradient += weight * 2 * np.einsum("lkn,lkn->n", corrected, residual_gram)
-            gradient += weight * shot * correction.mean_surface
-        return value, gradient
+        value, by_sensors, fits = 0.0, [], self._fits(curve)
+        for weight, fit, matrix in zip(self.weights, fits, matrices, strict=True):
+            subject, responses = fit.subject, fit.responses
+            residual = matrix @ responses.sensors - subject.observer
+            residual_gram = matrix @ responses.sensors_gram - subject.observer_gram
+            residual_gram *= weight[:, None, None]
+            gain = weight[:, None] * np.sum(matrix**2, axis=-2)
+            value += float(np.vdot(residual, residual_gram) + np.vdot(gain, responses.variance))
+            by_sensors.append(2 * matrix.swapaxes(-1, -2) @ residual_gram)
+            if subject.noise:
+                by_sensors[-1] += subject.by_variance(gain)
+        return value, self.scene.pull_back(curve, fits, by_sensors)
 
     def held_hessian(self, matrices: list[Array]) -> Array:
         """Return the Hessian with the matrices held: that of ALS's filter step."""
         terms = []
-        for weight, correction, matrix in zip(
-            self.weights, self.corrections, matrices, strict=True
+        for weight, subject, matrix in zip(
+            self.weights, self.scene.subjects, matrices, strict=True
         ):
-            corrected = np.concatenate(matrix @ correction.camera)
-            terms.append(2 * weight * correction.signals.gram * (corrected.T @ corrected))
+            corrected = (matrix @ subject.unfiltered).reshape(3 * len(weight), -1)
+            terms.append(2 * weight[0] * subject.signals.gram * (corrected.T @ corrected))
         return np.asarray(sum(terms))
 
-    def hessian(self, transmittance: Array, *, exact: bool) -> Array:
+    def hessian(self, curve: Array, *, exact: bool) -> Array:
         """Return the Hessian with the matrices following the filter, or its Gauss-Newton part."""
-        hessian = self.held_hessian(self.matrices(transmittance))
-        parts = zip(self.weights, self.corrections, self._fits(transmittance), strict=True)
-        for weight, correction, fit in parts:
+        hessian = self.held_hessian(self.matrices(curve))
+        for weight, fit in zip(self.weights, self._fits(curve), strict=True):
+            subject, matrices = fit.subject, fit.matrices[0]
+            camera, sensors_gram = subject.unfiltered[0], fit.responses.sensors_gram[0]
             # Half the mixed derivative by M[k, c] and f, as (lights, k, c, wavelengths).
-            camera = correction.camera[:, None]
-            mixed = (fit.matrices @ correction.camera)[:, :, None] * fit.sensors_gram[:, None]
+            mixed = (matrices @ camera)[:, :, None] * sensors_gram[:, None]
             if exact:
-                residual_gram = fit.matrices @ fit.sensors_gram - correction.observer_gram
-                shot = correction.noise_slope[:, None, None] * fit.matrices
-                mixed += (
-                    residual_gram[:, :, None] + shot[..., None] * correction.mean_surface
-                ) * camera
-            solved = fit.inverse[:, None] @ mixed
-            size = len(transmittance)
-            hessian -= 2 * weight * mixed.reshape(-1, size).T @ solved.reshape(-1, size)
+                residual_gram = matrices @ sensors_gram - subject.observer_gram
+                shot = subject.noise_slope[0, :, None, None] * matrices
+                by_matrix = residual_gram[:, :, None] + shot[..., None] * subject.mean_surface
+                mixed += by_matrix * camera[:, None]
+            solved = fit.inverse[0, :, None] @ mixed
+            size = len(curve)
+            hessian -= 2 * weight[0] * mixed.reshape(-1, size).T @ solved.reshape(-1, size)
         return hessian
 
-    def _fits(self, transmittance: Array) -> list[Fit]:
+    def _fits(self, curve: Array) -> list[Fit]:
         # A solver asks for the value and then the Hessian at one filter.
-        key = transmittance.tobytes()
+        key = curve.tobytes()
         if key != self._latest[0]:
-            self._latest = key, [each.fit(transmittance) for each in self.corrections]
+            self._latest = key, self.scene.fit(curve)
         return self._latest[1]

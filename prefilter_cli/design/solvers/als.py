@@ -33,7 +33,7 @@ class Alternating:
         scene = self.objective.scene
         if seed is None:
             identity = np.eye(3) / scene.camera.max()
-            matrices = [np.tile(identity, (len(each.lights), 1, 1)) for each in scene.sets]
+            matrices = [np.tile(identity, (1, len(signals.lights), 1, 1)) for signals in scene.sets]
         else:
             matrices = self.objective.matrices(seed)
         flat = self.model.nearest(np.ones(scene.camera.shape[1]))

@@ -6,7 +6,7 @@ tables made once, a step for a whole batch is a few matrix products.
 
 import numpy as np
 
-from prefilter_cli.assess.correction import JITTER, respond
+from prefilter_cli.assess.responses import JITTER, respond
 from prefilter_cli.design.filters import BasisFilter
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.support.arrays import Array
@@ -20,13 +20,13 @@ class AlternatingBatch:
     def __init__(self, objective: LeastSquares, model: BasisFilter) -> None:
         self._model = model
         normal, cross, ridge, weights = [], [], [], []
-        for weight, correction in zip(objective.weights, objective.corrections, strict=True):
-            sensors = model.basis[:, None, None] * correction.camera
-            sensors_gram = respond(sensors, correction.signals.gram)
+        for weight, subject in zip(objective.weights, objective.scene.subjects, strict=True):
+            sensors = model.basis[:, None, None] * subject.unfiltered[0]
+            sensors_gram = respond(sensors, subject.signals.gram)
             normal.append(np.einsum("alcn,bldn->abcdl", sensors_gram, sensors, optimize=True))
-            cross.append(np.einsum("lkn,alcn->akcl", correction.observer_gram, sensors))
-            ridge.append(correction.fit(model.basis[0]).variance.T)
-            weights.append(np.full(len(correction.camera), weight))
+            cross.append(np.einsum("lkn,alcn->akcl", subject.observer_gram, sensors))
+            ridge.append(subject.responses(model.basis[0]).variance[0].T)
+            weights.append(weight)
         size = len(model.basis)
         self._normal = np.concatenate(normal, axis=-1).reshape(size * size, -1)
         self._cross = np.concatenate(cross, axis=-1).reshape(size, -1)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from prefilter_cli.assess.correction import LinearCorrection
 from prefilter_cli.config.loading import load_source
 from prefilter_cli.output.exports.camera import Calibration, FilteredCamera
 from prefilter_cli.result.model import Result
@@ -71,8 +70,7 @@ def _calibration(
             raise InputError(f"{read.label} holds {len(read.names)} lights.\nName one light.")
         found, light = read.names[0], read.values
     target = signals.targets[:1] if as_designed and study.config.target_illuminant else light
-    correction = LinearCorrection(study.scene, replace(signals, lights=light, targets=target))
-    fit, white = correction.fit(transmittance), correction.white[0]
-    return Calibration(
-        found, fit.matrices[0], fit.sensors[0] @ signals.white / white[1], white / white[1]
-    )
+    scene = replace(study.scene, sets=(replace(signals, lights=light, targets=target),))
+    (fit,) = scene.fit(transmittance)
+    white, camera_white = fit.subject.white[0], fit.responses.sensors[0, 0] @ signals.white
+    return Calibration(found, fit.matrices[0, 0], camera_white / white[1], white / white[1])

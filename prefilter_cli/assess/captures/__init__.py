@@ -1,0 +1,1 @@
+"""Ways to take a picture, one file each."""

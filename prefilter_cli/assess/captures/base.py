@@ -1,0 +1,46 @@
+"""What every capture states."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from prefilter_cli.support.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Capture(ABC):
+    """Turns the designed curve into sensors, (variants, lights, channels, wavelengths).
+
+    A variant is one camera, or one place in its frame. All variants count alike.
+    """
+
+    cameras: Array  # (cameras, 3, wavelengths), behind any fixed optics
+    shots: ClassVar[int] = 1  # exposures, which share the channels out equally
+
+    @abstractmethod
+    def sensors(self, curve: Array, lights: Array) -> Array:
+        """Return what each channel makes of a surface's reflectance, under each light."""
+
+    @abstractmethod
+    def pull_back(self, curve: Array, lights: Array, by_sensors: Array) -> Array:
+        """Turn a derivative by the sensors into one by the curve."""
+
+    @property
+    def places(self) -> int:
+        """How many variants in a row belong to one camera's frame, and so share its matrices."""
+        return 1
+
+    @property
+    def variants(self) -> int:
+        return len(self.cameras) * self.places
+
+    @property
+    def clear(self) -> Array:
+        """The curve that is no filter at all."""
+        return np.ones(self.cameras.shape[-1])
+
+    def unfiltered(self, lights: Array) -> Array:
+        """Return the sensors by which the exposure and the noise are set."""
+        return self.sensors(self.clear, lights)

@@ -1,0 +1,1 @@
+"""Ways from a camera's channels to XYZ, one file each."""
