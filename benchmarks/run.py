@@ -18,9 +18,9 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.baseline import plain_als
 from prefilter_cli.config.loading import load_config
+from prefilter_cli.design.ideal import ideal_filter
 from prefilter_cli.design.objectives.choice import coarse_to_fine
 from prefilter_cli.design.objectives.least_squares import LeastSquares
-from prefilter_cli.design.solve import solve
 from prefilter_cli.output.terminal import show_view
 from prefilter_cli.output.views import View, markdown
 from prefilter_cli.study.ideal import filter_model
@@ -134,7 +134,9 @@ class Bench:
         yield self.share("`solve-data`: whole process", whole, 20)
         yield self.share("its imports alone", python("-c", IMPORTS), None)
         direct = call(
-            lambda: solve(coarse_to_fine("delta-e-76", self.scene, 0), self.model, np.ones(31))
+            lambda: ideal_filter(
+                coarse_to_fine("delta-e-76", self.scene, 0), self.model, np.ones(31)
+            )
         )
         yield self.share("its solver only", direct, 150)
         yield self.share(
@@ -165,7 +167,9 @@ class Bench:
 
     def xyz(self, method: str, iterations: int | None = None) -> tuple[float, ...]:
         stages = [LeastSquares(self.scene)]
-        return solve(stages, self.model, self.start, method=method, iterations=iterations).history
+        return ideal_filter(
+            stages, self.model, self.start, method=method, iterations=iterations
+        ).history
 
     def fast_solver(self) -> list[str]:
         optimum, history = self.xyz("auto")[-1], np.array(self.xyz("als", 500_000))

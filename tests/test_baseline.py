@@ -5,8 +5,8 @@ import pytest
 
 from benchmarks.baseline import plain_als
 from prefilter_cli.design.filters import BASES, BasisFilter, Bounds
+from prefilter_cli.design.ideal import ideal_filter
 from prefilter_cli.design.objectives.least_squares import LeastSquares
-from prefilter_cli.design.solve import solve
 
 from support import scene_of
 
@@ -15,7 +15,7 @@ from support import scene_of
 def test_our_als_takes_the_steps_of_the_papers_appendix(basis):
     scene, start, ours = scene_of(), np.full(31, 0.4), []
     model = BasisFilter(BASES[basis](31, 8), Bounds(0.2))
-    solve(
+    ideal_filter(
         [LeastSquares(scene)],
         model,
         start,

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from prefilter_cli.design.filters import BASES, BasisFilter, Bounds, hermite_basis
+from prefilter_cli.design.ideal import ideal_filter
 from prefilter_cli.design.objectives.choice import objective
 from prefilter_cli.design.objectives.least_squares import LeastSquares
-from prefilter_cli.design.solve import solve
 
 from support import GRID, SMALL, SMOOTH, bell, camera_file, mean, run, scene_of, write_curves
 
@@ -193,7 +193,7 @@ def models(draw):
 def test_a_design_is_finite_feasible_and_no_worse_than_no_filter(camera, model, choice, level):
     small = scene_of(SMALL)
     goal = objective(choice[0], small.seen_by(camera[None]), seed=0)
-    curve = solve([goal], model, level * ONES, method=choice[1], iterations=200).transmittance
+    curve = ideal_filter([goal], model, level * ONES, method=choice[1], iterations=200).curve
     assert np.isfinite(curve).all()
     assert model.bounds.violation(curve) <= 1e-7
     assert goal(curve)[0] <= goal(ONES)[0] * (1 + 1e-6)
@@ -202,6 +202,8 @@ def test_a_design_is_finite_feasible_and_no_worse_than_no_filter(camera, model, 
 def test_the_fast_solver_and_als_reach_one_xyz_optimum():
     squares = LeastSquares(scene_of(SMALL, ridge=1e-3))  # which speeds ALS up
     model = BasisFilter(BASES["cosine"](31, 4), Bounds(0.2))
-    fast, slow = (solve([squares], model, 0.4 * ONES, method=each) for each in ("auto", "als"))
+    fast, slow = (
+        ideal_filter([squares], model, 0.4 * ONES, method=each) for each in ("auto", "als")
+    )
     assert fast.iterations < 30 < slow.iterations
     assert fast.history[-1] == approx(slow.history[-1], rel=1e-5)

@@ -24,6 +24,14 @@ class Bounds:
         excess = [self.min - low, high - self.max, self.mean - transmittance.mean(axis=-1)]
         return np.asarray(np.max(excess, axis=0))
 
+    def narrowed(self, margin: float) -> "Bounds":
+        """Return the bounds, with each that is set moved inwards."""
+        return Bounds(
+            self.min + margin if self.min else 0,
+            self.max - margin if self.max < 1 else 1,
+            self.mean + margin if self.mean else 0,
+        )
+
 
 def free_basis(wavelengths: int, size: int) -> Array:
     """Return one parameter a wavelength, whatever the size."""
@@ -78,6 +86,13 @@ class BasisFilter:
     def is_fixed(self) -> bool:
         """Whether the bounds leave only the flat filter."""
         return max(self.bounds.min, self.bounds.mean) > self.bounds.max - 1e-9
+
+    def curve(self, parameters: Array) -> Array:
+        return parameters @ self.basis
+
+    def coefficients(self, curve: Array) -> Array:
+        """Return the parameters of a curve that the basis spans."""
+        return np.asarray(np.linalg.solve(self.basis @ self.basis.T, self.basis @ curve))
 
     def linearise(self, parameters: Array) -> tuple[Array, Array]:
         return (parameters @ self.basis)[None], self.basis[None]

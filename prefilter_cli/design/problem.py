@@ -10,32 +10,37 @@ from prefilter_cli.support.arrays import Array
 
 
 class Objective(Protocol):
-    def __call__(self, transmittance: Array, /) -> tuple[float, Array]:
-        """Return the value to minimise, and its gradient by the transmittance."""
+    def __call__(self, curve: Array, /) -> tuple[float, Array]:
+        """Return the value to minimise, and its gradient by the curve."""
 
 
-class FilterModel(Protocol):
+class Model(Protocol):
+    """Maps parameters to the curve that a capture takes: as a rule, one transmittance."""
+
     @property
     def constraints(self) -> Constraints: ...
 
-    def linearise(self, parameters: Array) -> tuple[Array, Array]:
-        """Return transmittances, (variants, wavelengths), and (variants, size, wavelengths) slopes.
+    def curve(self, parameters: Array) -> Array:
+        """Return the curve of a part that is made exactly."""
 
-        A model has one variant, unless it stands for the errors of manufacture too.
+    def linearise(self, parameters: Array) -> tuple[Array, Array]:
+        """Return curves, (parts, ...), and their slopes, (parts, parameters, ...).
+
+        There is one part, unless the model stands for the errors of manufacture too.
         """
 
 
 @dataclass(frozen=True)
 class Problem:
     objective: Objective
-    model: FilterModel
+    model: Model
 
     def __call__(self, parameters: Array) -> tuple[float, Array]:
-        """Return the objective's mean over the variants, and its gradient by the parameters."""
-        transmittances, slopes = self.model.linearise(parameters)
-        value, gradient = 0.0, np.zeros_like(parameters)
-        for transmittance, slope in zip(transmittances, slopes, strict=True):
-            each, by_transmittance = self.objective(transmittance)
-            value += each
-            gradient += slope @ by_transmittance
-        return value / len(slopes), gradient / len(slopes)
+        """Return the objective's mean over the parts, and its gradient by the parameters."""
+        curves, slopes = self.model.linearise(parameters)
+        total, gradient = 0.0, np.zeros_like(parameters)
+        for curve, slope in zip(curves, slopes, strict=True):
+            value, by_curve = self.objective(curve)
+            total += value
+            gradient += slope.reshape(len(parameters), -1) @ by_curve.ravel()
+        return total / len(curves), gradient / len(curves)

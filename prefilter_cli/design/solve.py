@@ -1,17 +1,14 @@
-"""Design an ideal filter: any objective, in any basis, by any solver."""
+"""Minimise any objective on any model, by any solver."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
-from prefilter_cli.assess.scene import Scene
-from prefilter_cli.design.filters import BasisFilter, Bounds
+from prefilter_cli.design.filters import BasisFilter
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.problem import Objective, Problem
 from prefilter_cli.design.solvers.als import Alternating
-from prefilter_cli.design.solvers.descent import StepRule, StopReason, descend
+from prefilter_cli.design.solvers.descent import StepRule, StopReason, Watcher, descend
 from prefilter_cli.design.solvers.gradient import Gradient
 from prefilter_cli.design.solvers.newton import Newton, differenced_hessian
 from prefilter_cli.design.solvers.quasi_newton import QuasiNewton
@@ -22,109 +19,75 @@ Method = Literal["auto", "als", "gradient", "newton", "gauss-newton", "bfgs"]
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A filter, and how the solver reached it."""
+    """Where a solver ended, and how it got there."""
 
-    transmittance: Array
-    method: str
+    parameters: Array
+    curve: Array
+    method: Method
     history: tuple[float, ...]  # the objective at the start and after each step
     stop: StopReason
 
     @property
+    def value(self) -> float:
+        return self.history[-1]
+
+    @property
     def iterations(self) -> int:
-        return max(len(self.history) - 1, 0)
+        return len(self.history) - 1
 
 
 def solve(
-    stages: Sequence[Objective],
-    model: BasisFilter,
-    start: Array | None,
+    stages: Sequence[Problem],
+    start: Array,
     *,
-    method: Method = "auto",
-    iterations: int | None = None,
-    tolerance: float | None = None,
-    watch: Callable[[Array, float], None] | None = None,
+    method: Method = "bfgs",
+    iterations: int = 2_000,
+    tolerance: float = 1e-7,
+    watch: Watcher | None = None,
+    is_enough: Callable[[int, Array], bool] = lambda stage, parameters: False,
 ) -> Solution:
-    """Minimise each objective in turn, from where the last ended, with one budget of steps.
+    """Minimise each problem in turn, from where the last ended, with one budget of steps.
 
-    `start` is a transmittance, within bounds or not. None starts ALS from identity matrices.
-    `watch` sees each iterate's transmittance and value.
+    `start` holds feasible parameters, and `watch` sees each iterate and its value. The rest of the
+    stages are left out once `is_enough` accepts what one of them reached.
     """
-    final = stages[-1]
-    squares = isinstance(final, LeastSquares)
-    if method == "auto":
-        method = "gauss-newton" if squares else "bfgs"
-    if iterations is None:
-        iterations = 50_000 if method in ("als", "gradient") else 2_000
-    if tolerance is None:
-        tolerance = 1e-12 if squares else 1e-9 if method == "gradient" else 1e-7
-    flat = np.full(model.basis.shape[1], model.bounds.max)
-    if model.is_fixed:
-        return Solution(flat, method, (final(flat)[0],), "converged")
-
-    working = _without_ceiling(model) if _shape_alone_matters(final, model) else model
-    parameters = _first_parameters(final, working, start, method)
-    # ALS's first step is the one that brings a seed within bounds.
-    history = [final(flat if start is None else start)[0]] if method == "als" else []
-    if watch and history:
-        watch(model.brightest(parameters), history[0])
+    parameters, history = start, list[float]()
     rule: StepRule | None = None
-    for objective in stages:
-        problem = Problem(objective, working)
-        rule = rule if isinstance(rule, QuasiNewton) else _rule(method, problem, working)
+    for stage, problem in enumerate(stages):
+        if not isinstance(rule, QuasiNewton):  # what BFGS has learnt serves the next stage too
+            rule = _rule(method, problem)
+        earlier = history[:-1]  # this stage begins with the last one's end
         descent = descend(
             problem,
             rule,
             parameters,
-            iterations=iterations - max(len(history) - (method != "als"), 0),
+            iterations=iterations - len(earlier),
             tolerance=tolerance,
-            watch=(lambda p, value: watch(model.brightest(p), value)) if watch else None,
+            watch=watch,
         )
-        parameters = descent.parameters
-        # A stage's first value replaces the last one's end: they are of one filter.
-        history[len(history) - (objective is not stages[0]) :] = descent.history
-
-    # A poor start can end in a minimum that no filter at all would beat.
-    if (bare := final(flat)[0]) < descent.value:
-        return Solution(flat, method, (*history[:-1], bare), descent.stop)
-    return Solution(model.brightest(parameters), method, tuple(history), descent.stop)
+        parameters, history = descent.parameters, [*earlier, *descent.history]
+        if is_enough(stage, parameters):
+            break
+    return Solution(
+        parameters, problem.model.curve(parameters), method, tuple(history), descent.stop
+    )
 
 
-def luther_filter(scene: Scene, backend: str) -> Array:
-    """Return the free filter nearest to the Luther condition, scaled to peak 1."""
-    size = scene.observer.shape[1]
-    free = BasisFilter(np.eye(size), Bounds(), backend)
-    return solve([LeastSquares.luther(scene)], free, np.ones(size)).transmittance
+def has_hessian(objective: Objective) -> bool:
+    """Return whether the objective states its Hessian, as ALS and Gauss-Newton need."""
+    return isinstance(objective, LeastSquares) and objective.scene.is_as_published
 
 
-def _shape_alone_matters(objective: Objective, model: BasisFilter) -> bool:
-    if not isinstance(objective, LeastSquares) or objective.scene.noise or objective.scene.ridge:
-        return False
-    return model.bounds.min == model.bounds.mean == 0
-
-
-def _without_ceiling(model: BasisFilter) -> BasisFilter:
-    """Drop a bound that rescaling meets anyway. Against it, ALS needs fifty times the steps."""
-    return replace(model, bounds=Bounds(max=np.inf))
-
-
-def _first_parameters(
-    objective: Objective, model: BasisFilter, start: Array | None, method: Method
-) -> Array:
-    if method == "als":
-        assert isinstance(objective, LeastSquares)
-        return Alternating(objective, model).first_step(start)
-    return model.nearest(np.ones(model.basis.shape[1]) if start is None else start)
-
-
-def _rule(method: Method, problem: Problem, model: BasisFilter) -> StepRule:
-    objective, basis = problem.objective, model.basis
+def _rule(method: Method, problem: Problem) -> StepRule:
+    objective, model = problem.objective, problem.model
     if method == "gradient":
         return Gradient()
-    if method == "bfgs":
+    if method in ("bfgs", "auto"):
         return QuasiNewton()
-    if not isinstance(objective, LeastSquares):
+    if not (has_hessian(objective) and isinstance(model, BasisFilter)):
         return Newton(differenced_hessian(problem))
+    assert isinstance(objective, LeastSquares)
     if method == "als":
         return Alternating(objective, model)
-    exact = method == "newton"
+    basis, exact = model.basis, method == "newton"
     return Newton(lambda p: basis @ objective.hessian(p @ basis, exact=exact) @ basis.T)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from prefilter_cli.config.model import Config
-from prefilter_cli.design.solve import Solution
 from prefilter_cli.result.model import Result
 from prefilter_cli.scoring.assemble import scored
+from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.study.loading import Study, load_study
 from prefilter_cli.support.runner import Runner
 
@@ -30,5 +30,11 @@ def load(config: Config) -> Study:
 
 def run(study: Study, runner: Runner) -> Result:
     transmittance = study.curves.get("filter", np.ones(len(study.inputs.grid)))
-    given = Solution(transmittance, "none", (), "converged")
-    return scored(study, "evaluate", given, 0.0, objective=None, correction=study.config.correction)
+    return scored(
+        study,
+        "evaluate",
+        transmittance,
+        Effort(),
+        objective=None,
+        correction=study.config.correction,
+    )

@@ -10,10 +10,10 @@ import numpy as np
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
 from prefilter_cli.design.objectives.choice import objective
-from prefilter_cli.design.solve import Solution
 from prefilter_cli.fabrication.stock import rank_stacks
 from prefilter_cli.result.model import Result
 from prefilter_cli.scoring.assemble import scored
+from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import FORMULAE, mean_error
 from prefilter_cli.study.inputs import Inputs, distinct
 from prefilter_cli.study.loading import Study, load_study
@@ -114,8 +114,8 @@ def run(study: Study, runner: Runner) -> Result:
     return scored(
         study,
         "pick",
-        Solution(curves[list(best)].prod(axis=0), search, (), "converged"),
-        perf_counter() - started,
+        curves[list(best)].prod(axis=0),
+        Effort(search, perf_counter() - started),
         objective=goal,
         summary={"pick": summary},
         tables={"ranking": columns(listed)},

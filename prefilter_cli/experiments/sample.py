@@ -18,6 +18,7 @@ from prefilter_cli.design.solve import Solution
 from prefilter_cli.design.solvers.als_batch import AlternatingBatch
 from prefilter_cli.result.model import Result
 from prefilter_cli.scoring.assemble import scored
+from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import mean_error, summarise
 from prefilter_cli.study import ideal
 from prefilter_cli.study.loading import Study
@@ -72,9 +73,11 @@ def run(study: Study, runner: Runner) -> Result:
     _, index, transmittance = leaders[0]
     objective = config.effective_objective
     if objective == "xyz":
-        solution = _stopped_early(study, model, first[index], transmittance)
+        best, history = transmittance, _retraced(study, model, first[index])
+        effort = Effort("als", perf_counter() - started, history, "early")
     else:
         solution = _polished(study, [each[2] for each in leaders[: sampling.polish]], runner)
+        best, effort = solution.curve, Effort.of(solution, perf_counter() - started)
 
     angles = neighbour_angles(model, first)
     summary = {
@@ -87,7 +90,7 @@ def run(study: Study, runner: Runner) -> Result:
         "delta_e_76": {
             "unrefined": _statistics(study, unrefined[2]),
             "refined": _statistics(study, transmittance),
-            "polished": None if objective == "xyz" else _statistics(study, solution.transmittance),
+            "polished": None if objective == "xyz" else _statistics(study, best),
         },
     }
     table = {
@@ -103,8 +106,8 @@ def run(study: Study, runner: Runner) -> Result:
     return scored(
         study,
         "sample",
-        solution,
-        perf_counter() - started,
+        best,
+        effort,
         objective=objective,
         summary={"sampling": summary},
         tables={"seeds": table},
@@ -151,16 +154,14 @@ def _leaders(
     return sorted((mean_error(study, curve), row, curve) for row, curve in curves.items())
 
 
-def _stopped_early(study: Study, model: BasisFilter, seed: Array, best: Array) -> Solution:
-    """Return the published method's answer, retracing its seed: the batches keep no history."""
+def _retraced(study: Study, model: BasisFilter, seed: Array) -> tuple[float, ...]:
+    """Return the objective along one seed's ALS steps: the batches keep no history."""
     objective, path = LeastSquares(study.scene), [seed[None]]
     als = AlternatingBatch(objective, model)
     for _ in range(0 if model.is_fixed else study.config.sampling.iterations):
         path.append(als.step(path[-1]))
     study.inputs.notes.append("ALS is stopped early on purpose: converged, its ΔE is higher")
-    return Solution(
-        best, "als", tuple(objective(each[0] @ model.basis)[0] for each in path), "early"
-    )
+    return tuple(objective(model.curve(iterate[0]))[0] for iterate in path)
 
 
 def _polished(study: Study, starts: list[Array], runner: Runner) -> Solution:

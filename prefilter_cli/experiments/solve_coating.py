@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from prefilter_cli.design.filters import BasisFilter
+from prefilter_cli.design.ideal import ideal_filter
 from prefilter_cli.design.objectives.choice import coarse_to_fine
-from prefilter_cli.design.solve import Solution, solve
 from prefilter_cli.fabrication.coating import Process, Stack
 from prefilter_cli.fabrication.coating_search import Brief, search
 from prefilter_cli.result.model import Result, formula_key
 from prefilter_cli.scoring.assemble import scored
+from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import mean_error
 from prefilter_cli.study.coating import load_coating, optics
 from prefilter_cli.study.ideal import qp_backend
@@ -57,9 +58,8 @@ def run(study: Study, runner: Runner) -> Result:
             "uncoated back face alone costs 4 %.\nRelax filter.min, filter.max or filter.mean, "
             "or raise coating.max_layers."
         )
-    stack, transmittance = found.stack, found.stack.transmittance(brief.optics)
-    solution = Solution(transmittance, "bfgs", found.descent.history, found.descent.stop)
-    seconds = perf_counter() - started
+    stack, transmittance = found.stack, found.solution.curve
+    effort = Effort.of(found.solution, perf_counter() - started)
 
     runner.progress("designing the ideal filter to compare", 0, None)
     ideal = _ideal(study)
@@ -83,8 +83,8 @@ def run(study: Study, runner: Runner) -> Result:
     return scored(
         study,
         "solve-coating",
-        solution,
-        seconds,
+        transmittance,
+        effort,
         objective=objective,
         summary={"coating": recipe, "comparison": comparison},
         tables=_tables(study, stack),
@@ -99,7 +99,7 @@ def _ideal(study: Study) -> Array:
     basis = np.array([np.interp(grid, knots, unit) for unit in np.eye(len(knots))])
     model = BasisFilter(basis, config.filter.bounds, config.solver.qp)
     stages = coarse_to_fine(config.effective_objective, study.scene, config.seed)
-    return solve(stages, model, np.ones_like(grid), tolerance=1e-5).transmittance
+    return ideal_filter(stages, model, np.ones_like(grid), tolerance=1e-5).curve
 
 
 def _tables(study: Study, stack: Stack) -> dict[str, Table]:

@@ -9,6 +9,7 @@ from prefilter_cli.design.objectives.choice import ObjectiveName, coarse_to_fine
 from prefilter_cli.design.objectives.penalties import NormPenalty
 from prefilter_cli.result.model import Result
 from prefilter_cli.scoring.assemble import scored
+from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import mean_error
 from prefilter_cli.study import ideal
 from prefilter_cli.study.loading import Study
@@ -58,12 +59,12 @@ def _run(study: Study, runner: Runner, command: str, objective: ObjectiveName) -
     summary = {}
     is_cut_short = solution.method == "als" and solution.stop != "converged"
     if is_cut_short and solver.keep == "best" and objective not in ("luther", "vora"):
-        kept = checkpoints.kept | {solution.iterations: solution.transmittance}
+        kept = checkpoints.kept | {solution.iterations: solution.curve}
         best = min(kept, key=lambda step: mean_error(study, kept[step]))
-        solution, summary = replace(solution, transmittance=kept[best]), {"kept_iteration": best}
+        solution, summary = replace(solution, curve=kept[best]), {"kept_iteration": best}
         study.inputs.notes.append(f"kept iteration {best}, which has the least ΔE (solver.keep)")
-    seconds = perf_counter() - started
-    return scored(study, command, solution, seconds, objective=objective, summary=summary)
+    effort = Effort.of(solution, perf_counter() - started)
+    return scored(study, command, solution.curve, effort, objective=objective, summary=summary)
 
 
 class _Checkpoints:

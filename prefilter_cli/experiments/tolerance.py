@@ -10,11 +10,11 @@ import numpy as np
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.config.loading import Override, load_config
-from prefilter_cli.design.solve import Solution
 from prefilter_cli.fabrication.coating import Stack
 from prefilter_cli.fabrication.errors_of_making import PartErrors, coated_part, distorted
 from prefilter_cli.result.model import Result
 from prefilter_cli.scoring.assemble import scored
+from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import draws, summarise
 from prefilter_cli.study.coating import optics
 from prefilter_cli.study.loading import Study
@@ -110,13 +110,11 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
             rows(tables["layer_sensitivity"]), key=lambda each: -each["delta_e_increase"]
         )
         summary["sensitive_layers"] = ranked[:_LISTED_LAYERS]
-    solution = Solution(target, "none", (), "converged")
-    seconds = perf_counter() - started
     return scored(
         study,
         "tolerance",
-        solution,
-        seconds,
+        target,
+        Effort(seconds=perf_counter() - started),
         objective=None,
         summary=summary,
         tables=tables,

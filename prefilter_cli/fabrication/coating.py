@@ -51,7 +51,7 @@ class Process:
 
 
 class CoatingModel:
-    """A given order of materials. With errors to bear, it has one variant for each."""
+    """A given order of materials. With errors to bear, it has one part for each."""
 
     def __init__(self, optics: Optics, materials: tuple[int, ...], process: Process) -> None:
         count = len(materials)
@@ -64,6 +64,9 @@ class CoatingModel:
         self._films = [ThinFilm(replace(optics, cone=each), materials) for each in cones]
         error = process.thickness_error
         self._errors = error * _error_points(count) if error else np.zeros((1, count))
+
+    def curve(self, parameters: Array) -> Array:
+        return self._films[0](parameters)[0]
 
     def linearise(self, parameters: Array) -> tuple[Array, Array]:
         variants = [

@@ -16,8 +16,7 @@ from prefilter_cli.design.filters import Bounds
 from prefilter_cli.design.objectives.choice import ObjectiveName, objective
 from prefilter_cli.design.objectives.penalties import BoundsPenalty
 from prefilter_cli.design.problem import Objective, Problem
-from prefilter_cli.design.solvers.descent import Descent, descend
-from prefilter_cli.design.solvers.quasi_newton import QuasiNewton
+from prefilter_cli.design.solve import Solution, solve
 from prefilter_cli.fabrication.coating import CoatingModel, Process, Stack
 from prefilter_cli.fabrication.coating_moves import mutated, random_stack
 from prefilter_cli.fabrication.thin_film import Optics
@@ -50,7 +49,7 @@ class Brief:
 @dataclass(frozen=True, eq=False)
 class Candidate:
     stack: Stack
-    descent: Descent
+    solution: Solution
 
 
 def search(brief: Brief, starts: int, runner: Runner) -> Candidate | None:
@@ -72,10 +71,8 @@ def _evolved(
 ) -> list[Candidate]:
     """Return every minimum that these stacks, and then mutations of the leaders, descend to."""
     explore = partial(_explore, replace(brief, scene=brief.scene.thinned(_SEARCH_SAMPLES)))
-    task, children = (
-        "searching" + " for a robust stack" * brief.process.has_errors,
-        len(stacks) // 2,
-    )
+    task = "searching for a robust stack" if brief.process.has_errors else "searching"
+    children = len(stacks) // 2
     pool: list[Candidate] = []
     for done in range(rounds + 1):
         runner.progress(task, done, rounds + 1)
@@ -91,7 +88,7 @@ def _evolved(
 
 def _best(brief: Brief, finalists: Sequence[Stack], runner: Runner) -> Candidate | None:
     refined = runner.map(partial(_refined, brief), finalists, "refining", len(finalists))
-    return min(filter(None, refined), key=lambda each: each.descent.value, default=None)
+    return min(filter(None, refined), key=lambda each: each.solution.value, default=None)
 
 
 def _explore(brief: Brief, stacks: Sequence[Stack]) -> list[Candidate]:
@@ -102,11 +99,11 @@ def _explore(brief: Brief, stacks: Sequence[Stack]) -> list[Candidate]:
     found = []
     for stack in stacks:
         exact = Problem(goal, CoatingModel(brief.optics, stack.materials, brief.process.exact()))
-        descent = descend(exact, QuasiNewton(), stack.thicknesses, iterations=150, tolerance=1e-4)
+        solution = solve([exact], stack.thicknesses, iterations=150, tolerance=1e-4)
         if brief.process.has_errors:
             actual = Problem(goal, CoatingModel(brief.optics, stack.materials, brief.process))
-            descent = replace(descent, history=(actual(descent.parameters)[0],))
-        found.append(Candidate(replace(stack, thicknesses=descent.parameters), descent))
+            solution = replace(solution, history=(actual(solution.parameters)[0],))
+        found.append(Candidate(replace(stack, thicknesses=solution.parameters), solution))
     return found
 
 
@@ -131,47 +128,46 @@ class _WithLoss(Problem):
 
 def _refined(brief: Brief, stack: Stack) -> Candidate | None:
     """Descend to the end, stiffening the penalty until the bounds hold."""
-    exact, actual = (
-        CoatingModel(brief.optics, stack.materials, each)
-        for each in (brief.process.exact(), brief.process)
-    )
-    cheap, full = (
-        objective(brief.objective, brief.scene, brief.seed, each)
-        for each in (_SEARCH_SAMPLES, None)
-    )
-    rule = QuasiNewton()
-    history: list[float] = []
-    for goal, stiffness in [(cheap, 300), *((full, 10**k) for k in range(3, 7))]:
-        problem = Problem(_penalised(goal, brief, stiffness), exact)
+    exact = CoatingModel(brief.optics, stack.materials, brief.process.exact())
+    actual = CoatingModel(brief.optics, stack.materials, brief.process)
+    cheap = objective(brief.objective, brief.scene, brief.seed, _SEARCH_SAMPLES)
+    full = objective(brief.objective, brief.scene, brief.seed)
+
+    def problem(goal: Objective, stiffness: float) -> Problem:
+        penalised = _penalised(goal, brief, stiffness)
         if brief.process.has_errors:
-            problem = _WithLoss(
-                problem.objective, exact, Problem(cheap, actual), Problem(cheap, exact)
-            )
-        descent = descend(
-            problem,
-            rule,
-            stack.thicknesses,
-            iterations=brief.iterations - max(len(history) - 1, 0),
-            tolerance=brief.tolerance,
-        )
-        history += descent.history[bool(history) :]
-        rounded = np.round(descent.parameters, _DECIMALS)
-        stack = replace(stack, thicknesses=brief.process.allowed(rounded))
-        if goal is full and brief.bounds.violation(stack.transmittance(brief.optics)) <= 0:
-            return Candidate(stack, replace(descent, history=(*history[:-1], descent.value)))
-    return None
+            return _WithLoss(penalised, exact, Problem(cheap, actual), Problem(cheap, exact))
+        return Problem(penalised, exact)
+
+    def recipe(thicknesses: Array) -> Array:
+        return brief.process.allowed(np.round(thicknesses, _DECIMALS))
+
+    def is_within_bounds(thicknesses: Array) -> bool:
+        return bool(brief.bounds.violation(exact.curve(recipe(thicknesses))) <= 0)
+
+    solution = solve(
+        [problem(cheap, 300), *(problem(full, 10**k) for k in range(3, 7))],
+        stack.thicknesses,
+        iterations=brief.iterations,
+        tolerance=brief.tolerance,
+        is_enough=lambda stage, thicknesses: stage > 0 and is_within_bounds(thicknesses),
+    )
+    if not is_within_bounds(solution.parameters):
+        return None
+    made = recipe(solution.parameters)
+    solution = replace(solution, parameters=made, curve=exact.curve(made))
+    return Candidate(replace(stack, thicknesses=made), solution)
 
 
 def _penalised(goal: Objective, brief: Brief, stiffness: float) -> Objective:
-    low, high, mean = brief.bounds.min, brief.bounds.max, brief.bounds.mean
-    inside = Bounds(low and low + _MARGIN, high - _MARGIN * (high < 1), mean and mean + _MARGIN)
-    return BoundsPenalty(goal, inside, stiffness * goal(np.ones_like(brief.optics.wavelengths))[0])
+    inside = brief.bounds.narrowed(_MARGIN)
+    return BoundsPenalty(goal, inside, stiffness * goal(brief.scene.capture.clear)[0])
 
 
 def _leaders(pool: Sequence[Candidate], count: int) -> list[Stack]:
     """Return the best, passing over any that is a better one found again."""
     kept: list[Stack] = []
-    for stack in (each.stack for each in sorted(pool, key=lambda each: each.descent.value)):
+    for stack in (each.stack for each in sorted(pool, key=lambda each: each.solution.value)):
         alike = (other for other in kept if other.materials == stack.materials)
         if all(np.abs(other.thicknesses - stack.thicknesses).max() > _DISTINCT for other in alike):
             kept.append(stack)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from prefilter_cli.assess.vora import vora_value
-from prefilter_cli.design.solve import Solution
 from prefilter_cli.result.model import FORMAT, Result, formula_key
 from prefilter_cli.scoring.details import shared_details
+from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import (
     both_errors,
     by_light,
@@ -20,6 +20,7 @@ from prefilter_cli.scoring.errors import (
     under_noise,
 )
 from prefilter_cli.study.loading import Study, independent
+from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.tables import Table
 from prefilter_cli.support.version import __version__
 
@@ -31,8 +32,8 @@ _HIDDEN_STOPS = 0.4
 def scored(
     study: Study,
     command: str,
-    solution: Solution,
-    seconds: float,
+    transmittance: Array,
+    effort: Effort,
     *,
     objective: str | None,
     correction: str = "linear",
@@ -42,7 +43,7 @@ def scored(
     warnings: Sequence[str] = (),
 ) -> Result:
     """Return a filter's result. `summary`, `tables` and `details` are the experiment's own."""
-    scene, config, transmittance = study.scene, study.config, solution.transmittance
+    scene, config = study.scene, study.config
     sides = {"native": np.ones_like(transmittance), "filtered": transmittance}
     errors = both_errors(study, scene, sides, correction)
     matrices = {side: fitted_matrices(scene, each) for side, each in sides.items()}
@@ -75,11 +76,11 @@ def scored(
             for side, each in conditions.items()
         },
         "solver": {
-            "method": solution.method,
-            "iterations": solution.iterations,
-            "converged": solution.stop == "converged",
-            "stop": solution.stop,
-            "seconds": seconds,
+            "method": effort.method,
+            "iterations": effort.iterations,
+            "converged": effort.stop == "converged",
+            "stop": effort.stop,
+            "seconds": effort.seconds,
         },
         "data": counts(scene),
     }
@@ -96,7 +97,11 @@ def scored(
     found["notes"] = list(study.inputs.notes)
     if objective == "xyz" != config.objective:
         found["notes"].append(f"solver.method is {config.solver.method}, so the objective is xyz")
-    found["warnings"] = [*study.inputs.warnings, *warnings, *_warnings(study, solution, found)]
+    found["warnings"] = [
+        *study.inputs.warnings,
+        *warnings,
+        *_warnings(study, transmittance, effort, found),
+    ]
 
     entries = matrices["filtered"].reshape(-1, 9).T.tolist()
     shared: dict[str, Table] = {
@@ -112,24 +117,26 @@ def scored(
         found,
         config.dump(),
         shared | (tables or {}),
-        shared_details(study, solution, errors) | (details or {}),
+        shared_details(study, transmittance, effort, errors) | (details or {}),
         config.attachments(),
     )
 
 
-def _warnings(study: Study, solution: Solution, summary: dict[str, Any]) -> list[str]:
+def _warnings(
+    study: Study, transmittance: Array, effort: Effort, summary: dict[str, Any]
+) -> list[str]:
     found = []
-    if solution.stop == "iteration-limit":
+    if effort.stop == "iteration-limit":
         found.append(
-            f"{solution.method} stopped after {solution.iterations} iterations without converging; "
+            f"{effort.method} stopped after {effort.iterations} iterations without converging; "
             "raise solver.iterations to go on"
         )
-    elif solution.stop == "stalled":
+    elif effort.stop == "stalled":
         found.append(
-            f"{solution.method} stalled after {solution.iterations} iterations without converging; "
+            f"{effort.method} stalled after {effort.iterations} iterations without converging; "
             "try another solver.method or solver.start, or a larger solver.tolerance"
         )
-    if not independent(study.scene.camera * solution.transmittance):
+    if not independent(study.scene.camera * transmittance):
         found.append("the filter leaves fewer than three independent channels")
     if summary["objective"] is None:
         return found

@@ -11,7 +11,7 @@ from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.assess.signals import SignalSet
 from prefilter_cli.assess.snr import noise_figures
 from prefilter_cli.config.source import Source
-from prefilter_cli.design.solve import Solution
+from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.study.loading import Study
 from prefilter_cli.support.arrays import Array
@@ -20,15 +20,15 @@ _BINS, _WORST, _HISTORY, _NOISE_SAMPLES = 60, 8, 500, 10_000
 
 
 def shared_details(
-    study: Study, solution: Solution, errors: dict[str, list[Array]]
+    study: Study, transmittance: Array, effort: Effort, errors: dict[str, list[Array]]
 ) -> dict[str, Any]:
-    sides = {"native": np.ones_like(solution.transmittance), "filtered": solution.transmittance}
+    sides = {"native": np.ones_like(transmittance), "filtered": transmittance}
     return {
         "sensitivities": _sensitivities(study.scene, sides),
         "histogram": _histogram(errors),
         "worst": _worst(study, errors),
         **({"swatches": _swatches(study, study.reflective, sides)} if study.reflective else {}),
-        **({"convergence": _convergence(solution.history)} if solution.history else {}),
+        **({"convergence": _convergence(effort.history)} if effort.history else {}),
         **({"noise_curve": _noise_curve(study, sides)} if study.scene.noise else {}),
     }
 

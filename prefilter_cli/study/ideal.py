@@ -9,8 +9,9 @@ import numpy as np
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.sections import STARTS
 from prefilter_cli.design.filters import BASES, BasisFilter
+from prefilter_cli.design.ideal import ideal_filter, luther_filter
 from prefilter_cli.design.problem import Objective
-from prefilter_cli.design.solve import Solution, luther_filter, solve
+from prefilter_cli.design.solve import Solution
 from prefilter_cli.study.loading import Study, independent, load_study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
@@ -66,7 +67,7 @@ def design(
         runner.progress("designing", next(steps), None)
         watch(transmittance)
 
-    return solve(
+    return ideal_filter(
         stages,
         filter_model(study.config),
         _start(study) if start is None else start,
