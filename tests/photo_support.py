@@ -7,6 +7,7 @@ patch_means(tifffile.imread(developed), corners, 4, 6)
 
 import os
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -32,8 +33,20 @@ def program(name):
     """Return the path of a checking program. Absent, it fails CI and skips elsewhere."""
     path = shutil.which(name)
     if not path:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+        _absent(f"{name} is not installed")
     return path
+
+
+def shared(name):
+    """Return a path among other people's files. Absent, it fails CI and skips elsewhere."""
+    path = Path(__file__).parent.parent.parent / "shared" / name
+    if not path.exists():
+        _absent(f"{path} is not there")
+    return path
+
+
+def _absent(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 def chart_picture(

@@ -49,6 +49,23 @@ def matrix_profile(
     return header.ljust(_HEADER_BYTES, b"\0") + table + body
 
 
+def is_linear(profile: bytes) -> bool | None:
+    """Say whether a profile's green curve is a straight line, or None if it shows no such curve."""
+    try:
+        (count,) = struct.unpack_from(">I", profile, _HEADER_BYTES)
+        table = profile[_HEADER_BYTES + 4 :][: 12 * count]
+        starts = {signature: start for signature, start, _ in struct.iter_unpack(">4sII", table)}
+        curve = profile[starts[b"gTRC"] :]
+        if curve.startswith(b"para"):  # of version 4, whose first parameter is always the gamma
+            return bool(abs(struct.unpack_from(">i", curve, 12)[0] / 65536 - 1) < 0.02)
+        points = np.frombuffer(curve, ">u2", struct.unpack_from(">I", curve, 8)[0], 12)
+    except (KeyError, ValueError, struct.error):
+        return None
+    if len(points) < 2:
+        return all(abs(gamma / 256 - 1) < 0.02 for gamma in points)
+    return bool(np.abs(points / 65535 - np.linspace(0, 1, len(points))).max() < 0.01)
+
+
 def _fixed(values: Array) -> bytes:
     return struct.pack(">3i", *(round(65536 * value) for value in values))
 

@@ -1,0 +1,133 @@
+"""Patch values from a photo of a chart: the work of `read-chart`."""
+
+import hashlib
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from prefilter_cli.photos.chart_finder import GIVE_CORNERS, find_chart
+from prefilter_cli.photos.files.opening import open_photo, refuse_overwriting
+from prefilter_cli.photos.layouts import CLASSIC, Layout, open_layout
+from prefilter_cli.photos.patch_order import check_order
+from prefilter_cli.photos.perspective import turns
+from prefilter_cli.photos.preview import sampling_picture
+from prefilter_cli.photos.sampling import doubts, sample_patches
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.atomic import write_files
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.names import some
+from prefilter_cli.support.tables import to_csv
+
+_MOST_CLIPPED = 0.01  # of a patch's pixels, which leaves room for hot ones
+_TABLE_SUFFIXES = (".csv", ".txt", "")
+
+
+@dataclass(frozen=True, eq=False)
+class ChartReading:
+    names: tuple[str, ...]  # in the chart's order
+    rgb: Array  # (patches, 3): linear raw values from 0 to 1, with no white balance
+    corners: Array  # (4, 2): x and y of the corner patches in the upright picture, from the first
+    make: str  # "" where the file does not say
+    model: str
+    sha256: str  # of the photo's file
+    warnings: tuple[str, ...]
+    picture: bytes  # a PNG of where it sampled
+
+    def to_csv(self) -> bytes:
+        channels = dict(zip("RGB", self.rgb.T.tolist(), strict=True))
+        return to_csv({"patch": self.names, **channels})
+
+
+def read_chart(
+    path: str | Path, layout: Layout, corners: str | ArrayLike | None = None
+) -> ChartReading:
+    """Read a raw file or a linear TIFF. Without `corners`, the chart is found by its colours."""
+    path = Path(path)
+    points = None if corners is None else _checked_corners(corners)
+    photo = open_photo(path)
+    photo, label = photo.turned(photo.flip), photo.label
+    if points is None:
+        if layout.typical is None:
+            raise InputError(
+                f"the chart cannot be found in {label} without its reflectances.\n"
+                f"Fetch or name them, or {GIVE_CORNERS}."
+            )
+        points = find_chart(photo, layout, layout.typical)
+
+    samples = sample_patches(photo, layout, points)
+    rgb, names = samples.rgb, np.array(layout.names)
+    if len(clipped := names[samples.clipped > _MOST_CLIPPED]):
+        raise InputError(
+            f"{label} is clipped in {some(clipped, 5)}.\n"
+            "Take it again with less exposure, and with no reflection of the lamp on the chart."
+        )
+    if rgb.max() <= 0:
+        raise InputError(f"{label} is black at every patch.\nCheck the exposure and the corners.")
+    warnings = list(photo.warnings)
+    if layout.typical is not None:
+        fix = f"Give the corners clockwise, from the centre of {layout.names[0]!r}."
+        warnings += check_order(rgb, layout.typical, layout, label, fix=fix)
+    if (turns(points) < 0).all():
+        warnings.append(f"{label}: the chart is seen mirrored, and was read so.")
+    faults = doubts(samples, layout)
+    warnings += [f"{label}: " + warning.format(some(names[at], 5)) for at, warning in faults]
+    doubtful = {int(index) for patches, _ in faults for index in patches}
+    picture = sampling_picture(photo, samples.outlines, layout.names, rgb.max(axis=0), doubtful)
+    if rgb.max() > 1:
+        warnings.append(f"{label} has values above 1, so all were divided by {rgb.max():.4g}.")
+    with path.open("rb") as file:
+        sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+    rgb = np.maximum(rgb, 0) / max(rgb.max(), 1)
+    return ChartReading(
+        layout.names, rgb, points, photo.make, photo.model, sha256, tuple(warnings), picture
+    )
+
+
+def write_chart(
+    image: str | Path,
+    out: str | Path,
+    *,
+    chart: str | Path = CLASSIC,
+    corners: str | ArrayLike | None = None,
+    layout: str | None = None,
+) -> ChartReading:
+    """Read a chart photo. Write its patches to `out` as CSV, and `picture_path(out)` beside it.
+
+    `chart` is a chart's name, a file of its reflectances, or ROWSxCOLUMNS. `layout` is the
+    ROWSxCOLUMNS of a file whose patch names do not show it.
+    """
+    image, out = Path(image), Path(out)
+    if out.name in ("", ".."):
+        raise InputError(f"{out} is a folder.\nName a file with --out, such as patches.csv.")
+    refuse_overwriting([out, picture_path(out)], [image, Path(chart)])
+    if out.suffix.lower() not in _TABLE_SUFFIXES:
+        raise InputError(f"{out} would hold CSV.\nEnd its name in .csv.")
+    reading = read_chart(image, open_layout(str(chart), layout), corners)
+    write_files(out.parent, {picture_path(out).name: reading.picture, out.name: reading.to_csv()})
+    return reading
+
+
+def picture_path(out: Path) -> Path:
+    """Return where the picture goes. Its name is one that no photo of the user's will have."""
+    return out.with_name(f"{out.stem}-sampled.png")
+
+
+def _checked_corners(corners: str | ArrayLike) -> Array:
+    numbers = re.findall(r"[^\s,;()\[\]]+", corners) if isinstance(corners, str) else corners
+    try:
+        points = np.array(numbers, dtype=float).reshape(4, 2)
+    except (TypeError, ValueError):
+        points = np.full((4, 2), np.nan)
+    if not (np.abs(points) < 1e6).all():
+        raise InputError(
+            f"the corners are not eight numbers of pixels.\nTo place a chart, {GIVE_CORNERS}."
+        )
+    if not (turns(points) > 0).all():
+        raise InputError(
+            "the corners do not go clockwise round the chart.\n"
+            "Start at the first patch, then go to the other end of its row, and on round."
+        )
+    return points

@@ -1,0 +1,1 @@
+"""Open a raw file or a linear TIFF as a `Photo`."""

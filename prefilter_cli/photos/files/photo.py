@@ -1,0 +1,83 @@
+"""A decoded photograph, whatever file it came from."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import InputError
+
+Pixels = NDArray[Any]  # (height, width, channels), of the file's own type or float32
+
+MOST_PIXELS = 500_000_000  # a camera that shifts its sensor gives 400 million
+MOST_BYTES = 4_000_000_000
+_LEAST_SIDE = 22  # LibRaw's own limit
+_NEARLY = 0.99  # a sensor's pixels do not all fill at quite the same level
+
+
+@dataclass(frozen=True, eq=False)
+class Photo:
+    label: str  # for messages
+    pixels: Pixels  # less the black level; as the sensor has them, until `turned`
+    scale: Array  # (3,): pixels × scale is raw RGB from 0 to 1, with no white balance
+    saturation: float  # the raw value at which a channel clips; infinite if it never does
+    flip: int = 0  # as in LibRaw: 1 mirrors the columns, 2 the rows, and then 4 transposes
+    make: str = ""
+    model: str = ""
+    as_shot: Array | None = None  # (3,): the camera's own idea of white, with G = 1
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def size(self) -> str:
+        return f"{self.pixels.shape[1]}×{self.pixels.shape[0]}"
+
+    def turned(self, flip: int) -> "Photo":
+        """Return a view that is upright, given the `flip` of the picture that sets the way up."""
+        pixels = self.pixels[:: -1 if flip & 2 else 1, :: -1 if flip & 1 else 1]
+        return replace(self, pixels=pixels.swapaxes(0, 1) if flip & 4 else pixels, flip=0)
+
+    def clipped(self, pixels: Pixels) -> NDArray[np.bool_]:
+        """Say which of some of this photo's pixels have a channel at saturation."""
+        red, green, blue = (_NEARLY * self.saturation / self.scale).astype(np.float32)
+        full = (pixels[..., 0] >= red) | (pixels[..., 1] >= green) | (pixels[..., 2] >= blue)
+        return np.asarray(full)
+
+    def reduced(self, longest: int) -> tuple[Array, int]:
+        """Return raw RGB averaged over blocks, at most `longest` a side, and a block's width."""
+        block = min(-(-max(self.pixels.shape) // longest), *self.pixels.shape[:2])
+        return block_means(self.pixels, block) * self.scale, block
+
+
+def block_means(pixels: Pixels, block: int) -> Array:
+    """Return the means of whole squares of `block` pixels a side."""
+    if abs(pixels.strides[0]) < abs(pixels.strides[1]):  # far faster in the order of memory
+        return block_means(pixels.swapaxes(0, 1), block).swapaxes(0, 1)
+    height, width = pixels.shape[0] // block, pixels.shape[1] // block
+    bands = pixels[: height * block, : width * block].reshape(height, block, width * block, -1)
+    sums = bands.sum(axis=1, dtype=np.float32).reshape(height, width, block, -1)
+    return np.asarray(sums.sum(axis=2, dtype=float) / block**2)
+
+
+def check_size(height: int, width: int, label: str) -> None:
+    if height * width > MOST_PIXELS:
+        raise InputError(
+            f"{label} has {width}×{height} pixels, and the limit is {MOST_PIXELS // 10**6} "
+            "megapixels.\nCheck that it is the right file, or crop it."
+        )
+    if min(height, width) < _LEAST_SIDE:
+        raise InputError(
+            f"{label} has only {width}×{height} pixels.\nGive the photo, not its thumbnail."
+        )
+
+
+def plateau(values: NDArray[Any]) -> float | None:
+    """Return the highest value if pixels pile up at it, as where a sensor fills below its range."""
+    rows = values[:: max(len(values) // 500, 1)]
+    top = float(rows.max())
+    # Six pixels on, every mosaic repeats. A picture with no noise is level without being clipped.
+    is_noisy = np.mean(rows[:, 6:] != rows[:, :-6]) > 0.5
+    at_top = np.count_nonzero(rows == top)
+    just_below = np.count_nonzero(rows > 0.99 * top) - at_top
+    return top if is_noisy and at_top > 30 and at_top > just_below else None
