@@ -15,7 +15,6 @@ from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.streams import Stream
 
 Formula = Callable[[Array, Array], Array]
-STATISTICS = ("mean", "median", "p90", "p95", "p99", "max")
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,8 +99,8 @@ def pooled(errors: Sequence[Array], formula: int = 0) -> Array:
     return np.concatenate([of_set[formula].ravel() for of_set in errors])
 
 
-def statistics(errors: Array) -> dict[str, Array]:
-    """Return the papers' six statistics along the last axis."""
+def statistics(errors: Array) -> list[Array]:
+    """Return the mean, the median, three percentiles and the maximum, along the last axis."""
     # Sorting first is quicker than the five selections that quantile would make.
     quantiles = np.quantile(np.sort(errors), [0.5, 0.9, 0.95, 0.99, 1], axis=-1)
-    return dict(zip(STATISTICS, [errors.mean(axis=-1), *quantiles], strict=True))
+    return [errors.mean(axis=-1), *quantiles]

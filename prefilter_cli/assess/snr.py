@@ -1,6 +1,6 @@
 """What noise does behind a filter, in the terms of Vrhel 2020."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,15 @@ from prefilter_cli.assess.vora import orthonormal
 from prefilter_cli.support.arrays import Array
 
 
-def noise_figures(scene: Scene, curve: Array, draws: int, seed: int) -> dict[str, float]:
+@dataclass(frozen=True)
+class NoiseFigures:
+    snr_db: float
+    sharma_q: float
+    mse: float
+    mse_monte_carlo: float
+
+
+def noise_figures(scene: Scene, curve: Array, draws: int, seed: int) -> NoiseFigures:
     """Return the effective SNR, Sharma's q, and the MSE in closed form and by Monte Carlo.
 
     The MSE is taken in an orthonormal basis of the observer. All are means over the lights.
@@ -36,12 +44,12 @@ def noise_figures(scene: Scene, curve: Array, draws: int, seed: int) -> dict[str
             error = (block.measured - block.true) * subject.white[block.lights, :, None]
             squares[block.lights] += np.sum(error**2, axis=(2, 3)).mean(axis=0)
         simulated.append(squares / subject.signals.captures)
-    return {
-        "snr_db": float(np.mean(10 * np.log10(np.concatenate(snr)))),
-        "sharma_q": float(1 - np.concatenate(mse).sum() / np.concatenate(energy).sum()),
-        "mse": float(np.concatenate(mse).mean()),
-        "mse_monte_carlo": float(np.concatenate(simulated).mean()),
-    }
+    return NoiseFigures(
+        snr_db=float(np.mean(10 * np.log10(np.concatenate(snr)))),
+        sharma_q=float(1 - np.concatenate(mse).sum() / np.concatenate(energy).sum()),
+        mse=float(np.concatenate(mse).mean()),
+        mse_monte_carlo=float(np.concatenate(simulated).mean()),
+    )
 
 
 def _power(sensors: Array, gram: Array) -> Array:

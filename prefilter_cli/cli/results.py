@@ -77,8 +77,7 @@ def report(
     from prefilter_cli.support.atomic import write_files
 
     loaded, out = open_result(result), out or folder.locate(result)
-    with folder.blaming(result):
-        write_files(out, report_files(loaded))
+    write_files(out, report_files(loaded))
     if not quiet:
         terminal.say(f"Wrote {out / 'report.html'}, and its plots in {out / 'plots'}")
 
@@ -125,20 +124,19 @@ def export(
         )
     loaded, result = open_result(result), folder.locate(result)
     out, notes = out or result / f"export-{kind}.{_SUFFIXES.get(kind, 'json')}", tuple[str, ...]()
-    with folder.blaming(result):
-        if kind == Format.xlsx:
-            from prefilter_cli.output.exports.xlsx import xlsx
+    if kind == Format.xlsx:
+        from prefilter_cli.output.exports.xlsx import xlsx
 
-            data = xlsx(loaded)
-        else:
-            camera = filtered_camera(loaded, illuminants or lights, as_designed=kind == Format.clf)
-            writers = {
-                "rawtoaces": curves.rawtoaces,
-                "dcamprof": curves.dcamprof,
-                "clf": clf.clf,
-                "dng": dng.dng,
-            }
-            data, notes = writers[kind](camera), () if lights else camera.notes
+        data = xlsx(loaded)
+    else:
+        camera = filtered_camera(loaded, illuminants or lights, as_designed=kind == Format.clf)
+        writers = {
+            "rawtoaces": curves.rawtoaces,
+            "dcamprof": curves.dcamprof,
+            "clf": clf.clf,
+            "dng": dng.dng,
+        }
+        data, notes = writers[kind](camera), () if lights else camera.notes
     folder.save_beside(loaded, result, out, data)
     if not quiet:
         for note in notes:

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from prefilter_cli.config.model import Config
 from prefilter_cli.result.model import Result
-from prefilter_cli.study.loading import Study
+from prefilter_cli.study.model import Study
 from prefilter_cli.support.errors import PrefilterError
 from prefilter_cli.support.runner import Runner
 

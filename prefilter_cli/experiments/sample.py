@@ -16,12 +16,14 @@ from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.seeds import TREE_TERMS, draw_seeds, neighbour_angles
 from prefilter_cli.design.solve import Solution
 from prefilter_cli.design.solvers.als_batch import AlternatingBatch
+from prefilter_cli.result.figures import Statistics
 from prefilter_cli.result.model import Result
+from prefilter_cli.result.summary import Sampling
 from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import mean_error, summarise
 from prefilter_cli.study import ideal
-from prefilter_cli.study.loading import Study
+from prefilter_cli.study.model import Study
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
@@ -32,6 +34,7 @@ _BATCH_VALUES = 6_400  # seeds × lights in one ALS step, to stay in the cache
 _SCREENING_SAMPLES = 1_500
 _RETRACED = 10  # of a task's seeds, by their first score and again by their last
 _RESCORED = 60
+_STOPPED_EARLY = "ALS is stopped early on purpose: converged, its ΔE is higher"
 
 
 def load(config: Config) -> Study:
@@ -80,7 +83,7 @@ def run(study: Study, runner: Runner) -> Result:
         best, effort = solution.curve, Effort.of(solution, perf_counter() - started)
 
     angles = neighbour_angles(model, first)
-    summary = {
+    sampled: Sampling = {
         "requested": sampling.count,
         "count": count,
         "method": seeds.method,
@@ -109,9 +112,10 @@ def run(study: Study, runner: Runner) -> Result:
         best,
         effort,
         objective=objective,
-        summary={"sampling": summary},
+        sections={"sampling": sampled},
         tables={"seeds": table},
         details={"other_curves": {"best by ALS alone": transmittance.tolist()}},
+        notes=[_STOPPED_EARLY] if effort.stop == "early" else [],
         warnings=[shortfall] if count < sampling.count else [],
     )
 
@@ -160,7 +164,6 @@ def _retraced(study: Study, model: BasisFilter, seed: Array) -> tuple[float, ...
     als = AlternatingBatch(objective, model)
     for _ in range(0 if model.is_fixed else study.config.sampling.iterations):
         path.append(als.step(path[-1]))
-    study.inputs.notes.append("ALS is stopped early on purpose: converged, its ΔE is higher")
     return tuple(objective(model.curve(iterate[0]))[0] for iterate in path)
 
 
@@ -171,5 +174,5 @@ def _polished(study: Study, starts: list[Array], runner: Runner) -> Solution:
     return min(solutions, key=lambda each: each.history[-1])
 
 
-def _statistics(study: Study, transmittance: Array) -> dict[str, float]:
+def _statistics(study: Study, transmittance: Array) -> Statistics:
     return summarise(pooled(colour_errors(study.scene, transmittance)))

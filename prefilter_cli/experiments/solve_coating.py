@@ -12,13 +12,15 @@ from prefilter_cli.design.ideal import ideal_filter
 from prefilter_cli.design.objectives.choice import coarse_to_fine
 from prefilter_cli.fabrication.coating import Process, Stack
 from prefilter_cli.fabrication.coating_search import Brief, search
-from prefilter_cli.result.model import Result, formula_key
+from prefilter_cli.result.figures import formula_key
+from prefilter_cli.result.making import Angles, Coating, Price
+from prefilter_cli.result.model import Result
 from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import mean_error
 from prefilter_cli.study.coating import load_coating, optics
 from prefilter_cli.study.ideal import qp_backend
-from prefilter_cli.study.loading import Study
+from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
@@ -68,17 +70,17 @@ def run(study: Study, runner: Runner) -> Result:
         "this coating": transmittance,
         "ideal filter": ideal,
     }
-    comparison = {
+    comparison: dict[str, Price] = {
         name: {
             "mean_delta_e": mean_error(study, each, formula_key(objective)),
             "stops": abs(log2(each.mean())),
         }
         for name, each in curves.items()
     }
-    recipe = {
+    recipe: Coating = {
         "layers": len(stack.materials),
         "total_thickness_nm": round(float(stack.thicknesses.sum()), 6),
-        "substrate": list(study.curves)[-1],
+        "substrate": study.materials[-1].name,
     }
     return scored(
         study,
@@ -86,7 +88,7 @@ def run(study: Study, runner: Runner) -> Result:
         transmittance,
         effort,
         objective=objective,
-        summary={"coating": recipe, "comparison": comparison},
+        sections={"coating": recipe, "comparison": comparison},
         tables=_tables(study, stack),
         details={"other_curves": {"ideal filter": ideal.tolist()}, "angles": _angles(study, stack)},
     )
@@ -94,7 +96,7 @@ def run(study: Study, runner: Runner) -> Result:
 
 def _ideal(study: Study) -> Array:
     """Return the best curve within the same bounds, with no thought of making it."""
-    config, grid = study.config, study.inputs.grid
+    config, grid = study.config, study.grid
     knots = np.linspace(grid[0], grid[-1], ceil((grid[-1] - grid[0]) / _IDEAL_STEP) + 1)
     basis = np.array([np.interp(grid, knots, unit) for unit in np.eye(len(knots))])
     model = BasisFilter(basis, config.filter.bounds, config.solver.qp)
@@ -103,10 +105,10 @@ def _ideal(study: Study) -> Array:
 
 
 def _tables(study: Study, stack: Stack) -> dict[str, Table]:
-    names = list(study.curves)
-    materials: dict[str, Any] = {"wavelength_nm": study.inputs.grid.tolist()}
-    materials |= {name: n.tolist() for name, (n, _) in study.curves.items()}
-    materials |= {f"{name} k": k.tolist() for name, (_, k) in study.curves.items() if k.any()}
+    names = [material.name for material in study.materials]
+    materials: dict[str, Any] = {"wavelength_nm": study.grid.tolist()}
+    materials |= {film.name: film.n.tolist() for film in study.materials}
+    materials |= {f"{film.name} k": film.k.tolist() for film in study.materials if film.k.any()}
     layers: Table = {
         "layer": list(range(1, len(stack.materials) + 1)),
         "material": [names[each] for each in stack.materials],
@@ -115,7 +117,7 @@ def _tables(study: Study, stack: Stack) -> dict[str, Table]:
     return {"layers": layers, "materials": materials}
 
 
-def _angles(study: Study, stack: Stack) -> dict[str, Any]:
+def _angles(study: Study, stack: Stack) -> Angles:
     nominal = optics(study)
     angles = [
         each for each in nominal.angle + np.arange(-30.0, 31, 5) if 0 <= each <= 85 - nominal.cone

@@ -8,11 +8,13 @@ from prefilter_cli.config.model import Config
 from prefilter_cli.design.objectives.choice import ObjectiveName, coarse_to_fine
 from prefilter_cli.design.objectives.penalties import NormPenalty
 from prefilter_cli.result.model import Result
+from prefilter_cli.result.summary import Sections
 from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import mean_error
 from prefilter_cli.study import ideal
-from prefilter_cli.study.loading import Study
+from prefilter_cli.study.inputs import Inputs
+from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
@@ -25,9 +27,9 @@ load = ideal.load
 def load_noisy(config: Config) -> Study:
     if config.noise:
         return ideal.load(config, noisy=True)
-    study = ideal.load(load_config(config, [("noise.snr_db", _DEFAULT_SNR_DB)]), noisy=True)
-    study.inputs.notes.append(f"the config gives no noise, so noise.snr_db is {_DEFAULT_SNR_DB}")
-    return study
+    note = f"the config gives no noise, so noise.snr_db is {_DEFAULT_SNR_DB}"
+    config = load_config(config, [("noise.snr_db", _DEFAULT_SNR_DB)])
+    return ideal.load(config, Inputs(config.wavelengths.grid, notes=[note]), noisy=True)
 
 
 def run_data(study: Study, runner: Runner) -> Result:
@@ -56,15 +58,17 @@ def _run(study: Study, runner: Runner, command: str, objective: ObjectiveName) -
     solution = ideal.design(study, stages, runner, checkpoints.add)
 
     # ALS passes better filters than the one that it converges to, and the papers report those.
-    summary = {}
+    sections, notes = Sections(), []
     is_cut_short = solution.method == "als" and solution.stop != "converged"
     if is_cut_short and solver.keep == "best" and objective not in ("luther", "vora"):
         kept = checkpoints.kept | {solution.iterations: solution.curve}
         best = min(kept, key=lambda step: mean_error(study, kept[step]))
-        solution, summary = replace(solution, curve=kept[best]), {"kept_iteration": best}
-        study.inputs.notes.append(f"kept iteration {best}, which has the least ΔE (solver.keep)")
+        solution, sections["kept_iteration"] = replace(solution, curve=kept[best]), best
+        notes.append(f"kept iteration {best}, which has the least ΔE (solver.keep)")
     effort = Effort.of(solution, perf_counter() - started)
-    return scored(study, command, solution.curve, effort, objective=objective, summary=summary)
+    return scored(
+        study, command, solution.curve, effort, objective=objective, sections=sections, notes=notes
+    )
 
 
 class _Checkpoints:

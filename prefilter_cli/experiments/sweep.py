@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from hashlib import sha256
 from itertools import product
 from math import prod
@@ -12,9 +12,10 @@ from typing import Any, Protocol
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.experiments.registry import run_many
-from prefilter_cli.result.model import FORMAT, Result, dig, listed
+from prefilter_cli.result.model import FORMAT, Result, dig
+from prefilter_cli.result.summary import InputRecord, Summary, listed
 from prefilter_cli.spectra import catalogue
-from prefilter_cli.study.loading import Study
+from prefilter_cli.study.model import Study
 from prefilter_cli.support import limits
 from prefilter_cli.support.errors import InputError, PrefilterError
 from prefilter_cli.support.runner import Runner
@@ -47,7 +48,7 @@ class Store(Protocol):
 def run(config: Config, runner: Runner, store: Store | None = None) -> Result:
     command, points = config.sweep.command, _points(config)
     names = [_folder_name(point) for point in points]
-    outcomes: dict[int, dict[str, Any] | PrefilterError] = {}  # summaries, to keep memory low
+    outcomes: dict[int, Summary | PrefilterError] = {}  # summaries, to keep memory low
     configs: dict[int, Config] = {}
     for index, point in enumerate(points):
         try:
@@ -62,7 +63,7 @@ def run(config: Config, runner: Runner, store: Store | None = None) -> Result:
     def finished(position: int, study: Study) -> Result | None:
         old = store.get(names[places[position]]) if store else None
         if old and _fingerprint(old.summary, old.config) == _fingerprint(
-            {"version": __version__, "command": command, "inputs": study.inputs.records},
+            {"version": __version__, "command": command, "inputs": study.records},
             study.config.dump(),
         ):
             reused.append(position)
@@ -114,7 +115,7 @@ def _label(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, sort_keys=True, default=str)
 
 
-def _fingerprint(summary: dict[str, Any], config: dict[str, Any]) -> list[Any]:
+def _fingerprint(summary: Mapping[str, object], config: dict[str, Any]) -> list[Any]:
     return [summary.get("version"), summary.get("command"), summary.get("inputs"), config]
 
 
@@ -122,12 +123,12 @@ def _result(
     config: Config,
     points: Sequence[dict[str, Any]],
     names: Sequence[str],
-    outcomes: Sequence[dict[str, Any] | PrefilterError],
+    outcomes: Sequence[Summary | PrefilterError],
     reused: int,
 ) -> Result:
     lines: list[dict[str, Any]] = []
     warnings = []
-    inputs: dict[str, dict[str, Any]] = {}
+    inputs: dict[str, dict[str, InputRecord]] = {}
     for point, name, outcome in zip(points, names, outcomes, strict=True):
         line = {
             key: each if isinstance(each, int | float) else _label(each)
@@ -149,7 +150,7 @@ def _result(
     good = [each for each in lines if not each["error"]]
     averaged = {"native": "native_mean", "filtered": "filtered_mean", "stops": "stops"}
     notes = (note for each in outcomes if isinstance(each, dict) for note in each["notes"])
-    summary = {
+    summary: Summary = {
         "format": FORMAT,
         "version": __version__,
         "command": "sweep",

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from time import perf_counter
-from typing import Any
 
 import numpy as np
 
@@ -13,23 +12,23 @@ from prefilter_cli.config.loading import Override, load_config
 from prefilter_cli.fabrication.coating import Stack
 from prefilter_cli.fabrication.errors_of_making import PartErrors, coated_part, distorted
 from prefilter_cli.result.model import Result
+from prefilter_cli.result.summary import Sections
 from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.effort import Effort
-from prefilter_cli.scoring.errors import draws, summarise
+from prefilter_cli.scoring.errors import as_scored, summarise
 from prefilter_cli.study.coating import optics
-from prefilter_cli.study.loading import Study
+from prefilter_cli.study.model import Study
 from prefilter_cli.study.reopen import config_of, reopen
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
 from prefilter_cli.support.streams import Stream
-from prefilter_cli.support.tables import Table, rows
+from prefilter_cli.support.tables import Table
 
 _TASK = 25  # parts scored by one worker at a time
 _DEFAULT_LIMIT = 1.25  # times the design's error
 _COVERED = 0.9  # of the good parts, at each wavelength of the band
 _LISTED_LAYERS = 5
-_CORRECTIONS = ("refitted", "rebalanced", "as_designed")
 
 
 def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result:
@@ -43,16 +42,15 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
     overrides = [("tolerance.seed" if key == "seed" else key, each) for key, each in overrides]
     config = load_config(config_of(design), [*overrides, ("correction", "linear")])
     study, started = reopen(design, config), perf_counter()
+    notes = []
     if design.summary.get("correction") != "linear":
-        study.inputs.notes.append(
-            "the parts are scored with a 3×3 matrix, not the result's correction"
-        )
-    asked, grid, target = study.config.tolerance, study.inputs.grid, design.transmittance
+        notes.append("the parts are scored with a 3×3 matrix, not the result's correction")
+    asked, grid, target = study.config.tolerance, study.grid, design.transmittance
     stack = _stack(design, study) if "layers" in design.tables else None
     if stack:
         target = stack.transmittance(optics(study))
     else:
-        study.inputs.notes.append("this is no coating, so only shift and transmittance_error apply")
+        notes.append("this is no coating, so only shift and transmittance_error apply")
     errors = PartErrors(
         asked.thickness_error,
         asked.index_error,
@@ -67,28 +65,29 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
         used = optics(study) if asked.cone is None else replace(optics(study), cone=asked.cone)
         made = (coated_part(stack, used, errors, random) for _ in made)
     parts = np.array([distorted(grid, each, errors, random) for each in made])
-    score = _Scorer(study.scene.repeated(draws(study, study.scene)), target, study.config.seed)
+    score = _Scorer(as_scored(study, study.scene), target, study.config.seed)
     groups = [parts[i : i + _TASK] for i in range(0, len(parts), _TASK)]
-    scores = dict(
-        zip(
-            _CORRECTIONS,
-            np.vstack(runner.map(score, groups, "scoring parts", len(groups))).T,
-            strict=True,
-        )
-    )
+    scores = runner.map(score, groups, "scoring parts", len(groups))
+    refitted, rebalanced, as_designed = np.vstack(scores).T
 
     nominal = score.error(target)
     limit = asked.limit or _DEFAULT_LIMIT * nominal
-    summary: dict[str, Any] = {
+    sections: Sections = {
         "tolerance": {
             "trials": asked.trials,
             "nominal": nominal,
             "limit": limit,
-            **{name: summarise(each) for name, each in scores.items()},
-            "yield": {name: float(np.mean(each <= limit)) for name, each in scores.items()},
+            "refitted": summarise(refitted),
+            "rebalanced": summarise(rebalanced),
+            "as_designed": summarise(as_designed),
+            "yield": {
+                "refitted": float(np.mean(refitted <= limit)),
+                "rebalanced": float(np.mean(rebalanced <= limit)),
+                "as_designed": float(np.mean(as_designed <= limit)),
+            },
         }
     }
-    good, warnings = parts[scores["refitted"] <= limit], []
+    good, warnings = parts[refitted <= limit], []
     if len(good) < min(10, len(parts)):
         good = parts
         warnings.append(
@@ -98,7 +97,9 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
         "supplier": _band(grid, target, good),
         "trials": {
             "trial": list(range(1, asked.trials + 1)),
-            **{f"delta_e_76_{name}": each.tolist() for name, each in scores.items()},
+            "delta_e_76_refitted": refitted.tolist(),
+            "delta_e_76_rebalanced": rebalanced.tolist(),
+            "delta_e_76_as_designed": as_designed.tolist(),
         },
     }
     if stack:
@@ -106,18 +107,24 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
         tables["layers"] = design.tables["layers"]
         tables["materials"] = design.tables["materials"]
         tables["layer_sensitivity"] = {**design.tables["layers"], "delta_e_increase": increases}
-        ranked = sorted(
-            rows(tables["layer_sensitivity"]), key=lambda each: -each["delta_e_increase"]
-        )
-        summary["sensitive_layers"] = ranked[:_LISTED_LAYERS]
+        sections["sensitive_layers"] = [
+            {
+                "layer": int(index) + 1,
+                "material": study.materials[stack.materials[index]].name,
+                "thickness_nm": float(stack.thicknesses[index]),
+                "delta_e_increase": increases[index],
+            }
+            for index in np.argsort(np.negative(increases), kind="stable")[:_LISTED_LAYERS]
+        ]
     return scored(
         study,
         "tolerance",
         target,
         Effort(seconds=perf_counter() - started),
         objective=None,
-        summary=summary,
+        sections=sections,
         tables=tables,
+        notes=notes,
         warnings=warnings,
     )
 
@@ -152,7 +159,7 @@ class _Scorer:
 
 
 def _stack(design: Result, study: Study) -> Stack:
-    layers, names = design.tables["layers"], list(study.curves)[:-1]
+    layers, names = design.tables["layers"], [film.name for film in study.materials[:-1]]
     try:
         thicknesses = np.array(layers["thickness_nm"], dtype=float)
         if not len(thicknesses) or not np.all(thicknesses >= 0):

@@ -39,7 +39,7 @@ def report_files(result: Result) -> dict[str, bytes]:
         verdict=verdict(result),
         figures=figures,
         views=list(views(result)),
-        swatches=list(_swatches(result)),
+        swatches=list(_swatches(result)) if "swatches" in result.details else [],
         worst=_worst(result),
         inputs=list(input_records(result)),
         config=yaml_text.write(result.config),
@@ -55,7 +55,7 @@ def sweep_picture(result: Result) -> dict[str, bytes]:
 
 
 def _swatches(result: Result) -> Iterator[dict[str, Any]]:
-    found = result.details.get("swatches", {"names": []})
+    found = result.details["swatches"]
     for index, name in enumerate(found["names"]):
         yield {
             "name": name,

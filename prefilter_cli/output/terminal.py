@@ -55,9 +55,9 @@ def show_result(result: Result) -> None:
         show_view(view)
     if "filter" in result.tables and not is_bare(result):
         show_curve(result.wavelengths, result.transmittance, 1, "Transmittance")
-    solver = result.summary.get("solver", {})
+    solver = result.summary.get("solver")
     say("")
-    if solver.get("iterations"):
+    if solver and solver["iterations"]:
         state = "converged" if solver["converged"] else "did not converge"
         steps = counted(solver["iterations"], "iteration")
         say(f"{solver['method']} {state} in {steps}, {solver['seconds']:.2f} s.")

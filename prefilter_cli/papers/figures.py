@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli.output.charts import sensitivities, transmittances
+from prefilter_cli.output.charts.common import transmittances
+from prefilter_cli.output.charts.scores import sensitivities
 from prefilter_cli.output.plots import Chart, Series, render
 from prefilter_cli.papers.spec import Job, Panel, PaperTable
 from prefilter_cli.result.model import Result, dig
+from prefilter_cli.result.summary import listed
 from prefilter_cli.support.tables import to_csv
 
 
@@ -48,7 +50,7 @@ def _chart(panel: Panel, found: Mapping[str, Sequence[Result]]) -> Chart:
             for label, each in steps.items()
         ]
         return Chart("", "Iteration + 1", "Vora-Value", series, y_range=(None, None), log="x")
-    if not panel.values:
+    if panel.draw != "cameras" and panel.draw != "means":
         return sensitivities(first[0], panel.draw)
 
     values = {
@@ -66,7 +68,7 @@ def _chart(panel: Panel, found: Mapping[str, Sequence[Result]]) -> Chart:
             for i, (label, each) in enumerate(values.items())
         ]
         return Chart("", "", "ΔE*ab", series, list(panel.values))
-    cameras = [each.summary["inputs"]["camera"]["name"] for each in first]
+    cameras = [listed(result.summary["inputs"]["camera"])[0]["name"] for result in first]
     series = [
         Series(f"{label}, mean {each.mean():.3f}", np.arange(len(cameras)), each[0], "points")
         for label, each in values.items()

@@ -2,15 +2,17 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import BaseModel, StringConstraints, ValidationError
 
 from prefilter_cli.config import yaml_text
 from prefilter_cli.config.loading import read_mapping
+from prefilter_cli.result.checks import faults
 from prefilter_cli.result.model import FORMAT, Result
 from prefilter_cli.support import limits
 from prefilter_cli.support.atomic import locked, write_files
@@ -22,12 +24,21 @@ EDITED = "someone has edited"  # opens the warning that `load` adds
 _SUMMARY = "summary.json"
 _SHARED = ("filter.csv", "matrices.csv", "delta_e.csv", "config.yaml", "details.json", _SUMMARY)
 
+_PlainName = Annotated[str, StringConstraints(pattern=r"^[^/\\]+$")]
+
+
+class _Listing(BaseModel, defer_build=True):
+    """summary.json's `files`."""
+
+    tables: dict[_PlainName, str]
+    attachments: list[_PlainName]
+
 
 def summary_json(result: Result) -> str:
     """Return summary.json. It lists the folder's files, so one left by another run is not read."""
     hashes = {name: _digest(table) for name, table in result.tables.items()}
     listing = {"tables": hashes, "attachments": list(result.attachments)}
-    return json.dumps(result.summary | {"files": listing}, indent=2, allow_nan=False) + "\n"
+    return json.dumps({**result.summary, "files": listing}, indent=2, allow_nan=False) + "\n"
 
 
 def save(result: Result, folder: Path, pictures: Mapping[str, bytes] | None = None) -> None:
@@ -84,9 +95,9 @@ def command_of(folder: Path) -> str | None:
     """Return the command whose result is in the folder, if one is."""
     try:
         summary = _json(folder / _SUMMARY)
-        return str(summary["command"]) if "format" in summary else None
-    except (InputError, ValueError, KeyError, TypeError, RecursionError):
+    except InputError:
         return None
+    return str(summary["command"]) if summary.keys() >= {"format", "command"} else None
 
 
 def locate(path: Path) -> Path:
@@ -101,43 +112,42 @@ def load(folder: Path) -> Result:
     with locked(folder):
         if not os.path.lexists(folder / _SUMMARY):
             raise _not_a_result(folder)
-        path = folder / _SUMMARY
-        try:
-            summary = _json(path)
-            if summary["format"] > FORMAT:
-                raise InputError(
-                    f"{path} is in format {summary['format']}, and this release reads up to "
-                    f"{FORMAT}.\nUpgrade prefilter."
-                )
-            listing, tables, attachments = summary.pop("files"), {}, {}
-            for name in listing["attachments"]:
-                attachments[name] = read_bytes(folder / _plain(name), limits.FILE_BYTES)
-            for name, digest in listing["tables"].items():
-                path = folder / f"{_plain(name)}.csv"
-                tables[name] = from_csv(read_bytes(path, limits.FILE_BYTES))
-                if _digest(tables[name]) != digest:
-                    summary["warnings"].append(
-                        f"{EDITED} {path.name}, so the stored scores may not be its own"
-                    )
-            path = folder / "details.json"
-            result = Result(
-                summary, read_mapping(folder / "config.yaml"), tables, _json(path), attachments
-            )
-            path = folder / "filter.csv"
-            if "filter" in tables and not _is_filter(result):
-                raise ValueError(path)
-            return result
-        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-            raise _damaged(path) from None
+        result = _read(folder)
+    for name, cause in faults(result):
+        raise _damaged(folder / name, cause)
+    return result
 
 
-@contextmanager
-def blaming(folder: Path) -> Iterator[None]:
-    """Report a missing or misshapen field as damage to the folder: it was edited by hand."""
+def _read(folder: Path) -> Result:
+    summary = _json(folder / _SUMMARY)
+    written = summary.get("format")
+    if isinstance(written, int) and written > FORMAT:
+        raise InputError(
+            f"{folder / _SUMMARY} is in format {written}, and this release reads up to "
+            f"{FORMAT}.\nUpgrade prefilter."
+        )
     try:
-        yield
-    except (KeyError, IndexError, TypeError, ValueError) as error:
-        raise _damaged(folder) from error
+        listing = _Listing.model_validate(summary.pop("files", None))
+    except ValidationError:
+        raise _damaged(folder / _SUMMARY, "its list of files is missing or wrong") from None
+    attachments = {
+        name: read_bytes(folder / name, limits.FILE_BYTES) for name in listing.attachments
+    }
+    tables = {name: _table(folder / f"{name}.csv") for name in listing.tables}
+    for name, digest in listing.tables.items():
+        if _digest(tables[name]) != digest and isinstance(summary.get("warnings"), list):
+            summary["warnings"].append(
+                f"{EDITED} {name}.csv, so the stored scores may not be its own"
+            )
+    config, details = read_mapping(folder / "config.yaml"), _json(folder / "details.json")
+    return Result(summary, config, tables, details, attachments)
+
+
+def _table(path: Path) -> Table:
+    try:
+        return from_csv(read_bytes(path, limits.FILE_BYTES))
+    except ValueError:
+        raise _damaged(path, "it is not a table") from None
 
 
 def _keeping_inputs(result: Result, folder: Path) -> Result:
@@ -168,9 +178,9 @@ def _files(result: Result) -> dict[str, bytes]:
     }
 
 
-def _damaged(path: Path) -> InputError:
+def _damaged(path: Path, cause: str) -> InputError:
     return InputError(
-        f"{path} is damaged, or is not as prefilter wrote it.\n"
+        f"{path} is damaged, or is not as prefilter wrote it: {cause}.\n"
         "Run the experiment again, with --config naming the folder's config.yaml."
     )
 
@@ -180,21 +190,15 @@ def _digest(table: Table) -> str:
     return sha256(to_csv(table)).hexdigest()[:16]
 
 
-def _is_filter(result: Result) -> bool:
-    curve = result.transmittance
-    return len(result.wavelengths) > 1 and bool(
-        0 <= curve.min() <= curve.max() <= 1 and curve.any()
-    )
-
-
-def _plain(name: str) -> str:
-    if Path(name).name != name:
-        raise ValueError(name)
-    return name
-
-
 def _json(path: Path) -> Any:
-    return json.loads(read_bytes(path, limits.FILE_BYTES))
+    """Return the mapping in a file, as yet unchecked."""
+    try:
+        content = json.loads(read_bytes(path, limits.FILE_BYTES))
+    except (ValueError, RecursionError):
+        content = None
+    if not isinstance(content, dict):
+        raise _damaged(path, "it is not a JSON object")
+    return content
 
 
 def _not_a_result(folder: Path) -> InputError:

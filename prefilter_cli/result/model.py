@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from prefilter_cli.result.details import Details
+from prefilter_cli.result.summary import Summary
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.tables import Table
 
@@ -18,10 +20,10 @@ FORMAT = 1
 class Result:
     """A filter and its scores, as plain data. docs/results.md describes every field."""
 
-    summary: dict[str, Any]  # summary.json
+    summary: Summary  # summary.json
     config: dict[str, Any]  # config.yaml
     tables: dict[str, Table]  # the CSV files, by stem
-    details: dict[str, Any] = field(repr=False)  # details.json: what the report draws
+    details: Details = field(repr=False)  # details.json: what the report draws
     attachments: dict[str, bytes] = field(default_factory=dict, repr=False)  # other files
 
     def __repr__(self) -> str:
@@ -56,13 +58,3 @@ def dig(data: Any, path: str) -> Any:
     for key in path.split("."):
         data = data[key]
     return data
-
-
-def listed(records: Any) -> list[dict[str, Any]]:
-    """Return one of a summary's `inputs` as a list: a key that joins sources has several."""
-    return records if isinstance(records, list) else [records]
-
-
-def formula_key(objective: str | None) -> str:
-    """Return the summary's key for the ΔE by which designs for this objective are judged."""
-    return "delta_e_2000" if objective == "delta-e-2000" else "delta_e_76"

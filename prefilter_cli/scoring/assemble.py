@@ -1,80 +1,64 @@
-"""Assemble the result that every experiment shares, with its warnings."""
+"""Assemble the result that every design shares."""
 
 from collections.abc import Sequence
 from math import log2
-from statistics import fmean
-from typing import Any
 
 import numpy as np
 
+from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.vora import vora_value
-from prefilter_cli.result.model import FORMAT, Result, formula_key
+from prefilter_cli.result.details import Details
+from prefilter_cli.result.figures import by_side, formula_key
+from prefilter_cli.result.model import FORMAT, Result
+from prefilter_cli.result.summary import Condition, Sections, Summary, Transmittance
 from prefilter_cli.scoring.details import shared_details
 from prefilter_cli.scoring.effort import Effort
-from prefilter_cli.scoring.errors import (
-    both_errors,
-    by_light,
-    counts,
-    fitted_matrices,
-    pooled_statistics,
-    under_noise,
-)
-from prefilter_cli.study.loading import Study, independent
+from prefilter_cli.scoring.errors import Trial, by_light, counts, pooled_statistics, under_noise
+from prefilter_cli.scoring.warnings import WORTHWHILE, design_warnings
+from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.tables import Table
 from prefilter_cli.support.version import __version__
-
-_WORTHWHILE = 0.02  # the share of the error that a filter must remove to be worth having
-_DARK = 0.25  # mean transmittance
-_HIDDEN_STOPS = 0.4
 
 
 def scored(
     study: Study,
     command: str,
-    transmittance: Array,
+    curve: Array,
     effort: Effort,
     *,
     objective: str | None,
     correction: str = "linear",
-    summary: dict[str, Any] | None = None,
+    sections: Sections | None = None,
     tables: dict[str, Table] | None = None,
-    details: dict[str, Any] | None = None,
+    details: Details | None = None,
+    notes: Sequence[str] = (),
     warnings: Sequence[str] = (),
 ) -> Result:
-    """Return a filter's result. `summary`, `tables` and `details` are the experiment's own."""
-    scene, config = study.scene, study.config
-    sides = {"native": np.ones_like(transmittance), "filtered": transmittance}
-    errors = both_errors(study, scene, sides, correction)
-    matrices = {side: fitted_matrices(scene, each) for side, each in sides.items()}
-    conditions = {side: np.minimum(np.linalg.cond(each), 1e300) for side, each in matrices.items()}
-    mean, passed = (
-        float(transmittance.mean()),
-        scene.camera @ transmittance / scene.camera.sum(axis=1),
-    )
+    """Return a design's result. `sections` and all after it are the experiment's own."""
+    config, trial = study.config, Trial(study.scene, curve, correction)
+    samples, matrices = trial.samples(study), trial.both(_matrices)
+    conditions = by_side(matrices, lambda fitted: np.minimum(np.linalg.cond(fitted), 1e300))
+    errors = pooled_statistics(samples)
+    judged = errors[formula_key(objective)]
 
-    found: dict[str, Any] = {
+    shared: Sections = {}
+    if study.test:
+        tested = Trial(study.test, curve, correction).samples(study)
+        shared["test"] = {**counts(study.test), **pooled_statistics(tested)}
+    if study.scene.noise:
+        shared["noise"] = under_noise(study, trial)
+    summary: Summary = {
         "format": FORMAT,
         "version": __version__,
         "command": command,
         "objective": objective,
         "correction": correction,
-        **pooled_statistics(errors),
-        "vora_value": {
-            side: vora_value(scene.camera * each, scene.observer) for side, each in sides.items()
-        },
-        "transmittance": {
-            "min": float(transmittance.min()),
-            "mean": mean,
-            "max": float(transmittance.max()),
-            "exposure_factor": 1 / mean,
-            "stops": abs(log2(mean)),
-            "channel_stops": [abs(log2(max(each, 1e-30))) for each in passed],
-        },
-        "condition_number": {
-            side: {"median": float(np.median(each)), "max": float(each.max())}
-            for side, each in conditions.items()
-        },
+        "delta_e_76": errors["delta_e_76"],
+        "delta_e_2000": errors["delta_e_2000"],
+        "vora_value": trial.both(_vora_value),
+        "transmittance": light_lost(study.scene, curve),
+        "condition_number": by_side(conditions, _condition),
         "solver": {
             "method": effort.method,
             "iterations": effort.iterations,
@@ -82,81 +66,64 @@ def scored(
             "stop": effort.stop,
             "seconds": effort.seconds,
         },
-        "data": counts(scene),
+        "data": counts(study.scene),
+        **shared,
+        "filter_helps": judged["filtered"]["mean"] < (1 - WORTHWHILE) * judged["native"]["mean"],
+        **(sections or Sections()),
+        "inputs": dict(study.records),
+        "notes": [*study.notes, *notes],
+        "warnings": [*study.warnings, *warnings],
     }
-    if study.test:
-        found["test"] = counts(study.test) | pooled_statistics(
-            both_errors(study, study.test, sides, correction)
-        )
-    if scene.noise:
-        found["noise"] = under_noise(study, sides, correction)
-    means = {side: each["mean"] for side, each in found[formula_key(objective)].items()}
-    found["filter_helps"] = means["filtered"] < (1 - _WORTHWHILE) * means["native"]
-    found |= summary or {}
-    found["inputs"] = study.inputs.records
-    found["notes"] = list(study.inputs.notes)
-    if objective == "xyz" != config.objective:
-        found["notes"].append(f"solver.method is {config.solver.method}, so the objective is xyz")
-    found["warnings"] = [
-        *study.inputs.warnings,
-        *warnings,
-        *_warnings(study, transmittance, effort, found),
-    ]
+    was_forced = objective == "xyz" and config.objective != "xyz"
+    if was_forced:
+        summary["notes"].append(f"solver.method is {config.solver.method}, so the objective is xyz")
+    summary["warnings"] += design_warnings(study, curve, effort, summary)
 
-    entries = matrices["filtered"].reshape(-1, 9).T.tolist()
-    shared: dict[str, Table] = {
-        "filter": {
-            "wavelength_nm": study.inputs.grid.tolist(),
-            "transmittance": transmittance.tolist(),
-        },
-        "matrices": {"illuminant": list(study.light_names)}
-        | dict(zip((f"m{i}{j}" for i in "123" for j in "123"), entries, strict=True)),
-        "delta_e": by_light(study, errors, conditions),
+    every_design: dict[str, Table] = {
+        "filter": {"wavelength_nm": study.grid.tolist(), "transmittance": curve.tolist()},
+        "matrices": _matrix_table(study, matrices["filtered"]),
+        "delta_e": by_light(study, samples, conditions),
     }
     return Result(
-        found,
+        summary,
         config.dump(),
-        shared | (tables or {}),
-        shared_details(study, transmittance, effort, errors) | (details or {}),
+        every_design | (tables or {}),
+        {**shared_details(study, trial, samples, effort.history), **(details or Details())},
         config.attachments(),
     )
 
 
-def _warnings(
-    study: Study, transmittance: Array, effort: Effort, summary: dict[str, Any]
-) -> list[str]:
-    found = []
-    if effort.stop == "iteration-limit":
-        found.append(
-            f"{effort.method} stopped after {effort.iterations} iterations without converging; "
-            "raise solver.iterations to go on"
-        )
-    elif effort.stop == "stalled":
-        found.append(
-            f"{effort.method} stalled after {effort.iterations} iterations without converging; "
-            "try another solver.method or solver.start, or a larger solver.tolerance"
-        )
-    if not independent(study.scene.camera * transmittance):
-        found.append("the filter leaves fewer than three independent channels")
-    if summary["objective"] is None:
-        return found
-    light = summary["transmittance"]
-    if not summary["filter_helps"]:
-        where = "at this noise level" if study.scene.noise else "here"
-        found.append(
-            f"no filter is the better choice {where}: the best one found removes less than "
-            f"{_WORTHWHILE:.0%} of the bare camera's error"
-        )
-    elif light["mean"] < _DARK:
-        found.append(
-            f"the filter passes only {light['mean']:.0%} of the light, and costs the camera's "
-            f"channels {fmean(light['channel_stops']):.1f} stops; "
-            "raise filter.min or filter.mean for a brighter one"
-        )
-    elif fmean(light["channel_stops"]) > light["stops"] + _HIDDEN_STOPS:
-        found.append(
-            f"the camera's channels lose {fmean(light['channel_stops']):.1f} stops on average, "
-            "more than the mean transmittance suggests: much of what passes is light that they "
-            "barely see"
-        )
-    return found
+def light_lost(scene: Scene, transmittance: Array) -> Transmittance:
+    mean = float(transmittance.mean())
+    passed = scene.camera @ transmittance / scene.camera.sum(axis=1)
+    return {
+        "min": float(transmittance.min()),
+        "mean": mean,
+        "max": float(transmittance.max()),
+        "exposure_factor": 1 / mean,
+        "stops": abs(log2(mean)),
+        "channel_stops": [abs(log2(max(share, 1e-30))) for share in passed],
+    }
+
+
+def _matrices(scene: Scene, curve: Array) -> Array:
+    """Return the matrices through all the sets, as (variants, lights, 3, channels)."""
+    return np.concatenate([fit.matrices for fit in scene.fit(curve)], axis=1)
+
+
+def _matrix_table(study: Study, matrices: Array) -> Table:
+    entries = {
+        f"m{row + 1}{channel + 1}": matrices[:, :, row, channel].ravel().tolist()
+        for row, channel in np.ndindex(matrices.shape[2:])
+    }
+    return {"illuminant": list(study.light_names), **entries}
+
+
+def _vora_value(scene: Scene, curve: Array) -> float:
+    flat_light = np.ones((1, scene.observer.shape[1]))
+    variants = scene.capture.sensors(curve, flat_light)[:, 0]
+    return float(np.mean([vora_value(sensors, scene.observer) for sensors in variants]))
+
+
+def _condition(numbers: Array) -> Condition:
+    return {"median": float(np.median(numbers)), "max": float(numbers.max())}

@@ -1,7 +1,6 @@
 """What the report draws besides the tables, so that a result folder needs no input to be shown."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,106 +10,132 @@ from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.assess.signals import SignalSet
 from prefilter_cli.assess.snr import noise_figures
 from prefilter_cli.config.source import Source
-from prefilter_cli.scoring.effort import Effort
+from prefilter_cli.result.details import (
+    Convergence,
+    Details,
+    Histogram,
+    NoiseCurve,
+    Sensitivities,
+    Surface,
+    Swatches,
+)
+from prefilter_cli.result.figures import by_side
+from prefilter_cli.scoring.errors import Samples, Trial
 from prefilter_cli.study.inputs import Inputs
-from prefilter_cli.study.loading import Study
+from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
 
 _BINS, _WORST, _HISTORY, _NOISE_SAMPLES = 60, 8, 500, 10_000
 
 
 def shared_details(
-    study: Study, transmittance: Array, effort: Effort, errors: dict[str, list[Array]]
-) -> dict[str, Any]:
-    sides = {"native": np.ones_like(transmittance), "filtered": transmittance}
-    return {
-        "sensitivities": _sensitivities(study.scene, sides),
-        "histogram": _histogram(errors),
-        "worst": _worst(study, errors),
-        **({"swatches": _swatches(study, study.reflective, sides)} if study.reflective else {}),
-        **({"convergence": _convergence(effort.history)} if effort.history else {}),
-        **({"noise_curve": _noise_curve(study, sides)} if study.scene.noise else {}),
+    study: Study, trial: Trial, samples: Samples, history: tuple[float, ...]
+) -> Details:
+    details: Details = {
+        "sensitivities": _sensitivities(trial),
+        "histogram": _histogram(samples),
+        "worst": _worst(study, samples),
     }
+    if study.reflective:
+        details["swatches"] = _swatches(study, study.reflective, trial)
+    if history:
+        details["convergence"] = _convergence(history)
+    if trial.scene.noise:
+        details["noise_curve"] = _noise_curve(trial)
+    return details
 
 
-def _sensitivities(scene: Scene, sides: dict[str, Array]) -> dict[str, Any]:
+def _corrected(scene: Scene, curve: Array) -> Array:
+    """Return the first camera's sensors under the first light, times their matrix."""
+    fit = scene.fit(curve)[0]
+    return np.asarray(fit.matrices[0, 0] @ fit.responses.sensors[0, 0])
+
+
+def _sensitivities(trial: Trial) -> Sensitivities:
     """The camera's curves, and their best linear fit to the observer's on each side."""
-    fits = {side: scene.ignorant().fit(each)[0] for side, each in sides.items()}
-    corrected = {
-        side: (fit.matrices @ fit.responses.sensors)[0, 0].tolist() for side, fit in fits.items()
+    fitted = trial.both(lambda scene, curve: _corrected(scene.ignorant(), curve))
+    return {
+        "camera": trial.scene.camera.tolist(),
+        "observer": trial.scene.observer.tolist(),
+        "native": fitted["native"].tolist(),
+        "filtered": fitted["filtered"].tolist(),
     }
-    return {"camera": scene.camera.tolist(), "observer": scene.observer.tolist(), **corrected}
 
 
-def _histogram(errors: dict[str, list[Array]]) -> dict[str, Any]:
+def _histogram(samples: Samples) -> Histogram:
     """Shares of the samples by ΔE*ab. The last bin holds all beyond it."""
-    values = {side: pooled(each) for side, each in errors.items()}
-    top = max(4 * max(float(each.mean()) for each in values.values()), 1e-6)
-    shares = {
-        side: (np.histogram(np.minimum(each, top), _BINS, (0, top))[0] / len(each)).tolist()
-        for side, each in values.items()
+    errors = by_side(samples, pooled)
+    top = max(4 * float(errors["native"].mean()), 4 * float(errors["filtered"].mean()), 1e-6)
+
+    def shares(values: Array) -> list[float]:
+        counts = np.histogram(np.minimum(values, top), _BINS, (0, top))[0]
+        return [float(count / len(values)) for count in counts]
+
+    return {
+        "edges": np.linspace(0, top, _BINS + 1).tolist(),
+        "native": shares(errors["native"]),
+        "filtered": shares(errors["filtered"]),
     }
-    return {"edges": np.linspace(0, top, _BINS + 1).tolist(), **shares}
 
 
-def _worst(study: Study, errors: dict[str, list[Array]]) -> list[dict[str, Any]]:
+def _worst(study: Study, samples: Samples) -> list[Surface]:
     """The surfaces with the greatest filtered ΔE*ab, as a mean over lights and draws."""
-    found = []
+    found: list[Surface] = []
     for index, names in enumerate(study.surface_names):
-        means = {
-            side: each[index][0].reshape(-1, len(names)).mean(axis=0)
-            for side, each in errors.items()
-        }
-        found += [
-            {
-                "name": names[i],
-                **{side: float(each[i]) for side, each in means.items()},
-                "reflectance": study.scene.sets[index].surfaces[i].tolist(),
-            }
-            for i in np.argsort(-means["filtered"])[:_WORST]
-        ]
-    return sorted(found, key=lambda each: -each["filtered"])[:_WORST]
+        native = samples["native"][index][0].reshape(-1, len(names)).mean(axis=0)
+        filtered = samples["filtered"][index][0].reshape(-1, len(names)).mean(axis=0)
+        for i in np.argsort(-filtered)[:_WORST]:
+            found.append(
+                {
+                    "name": names[i],
+                    "native": float(native[i]),
+                    "filtered": float(filtered[i]),
+                    "reflectance": study.scene.sets[index].surfaces[i].tolist(),
+                }
+            )
+    return sorted(found, key=lambda surface: -surface["filtered"])[:_WORST]
 
 
-def _swatches(study: Study, signals: SignalSet, sides: dict[str, Array]) -> dict[str, Any]:
+def _swatches(study: Study, signals: SignalSet, trial: Trial) -> Swatches:
     """The ColorChecker under D65, corrected by a matrix fitted to the training surfaces."""
-    inputs = Inputs(study.inputs.grid)
+    inputs = Inputs(study.grid)
     chart = inputs.one(Source(file="colorchecker", extrapolate="hold"), "reflectance", "chart")
     daylight = inputs.one(Source(file="D65", extrapolate="hold"), "illuminant", "light").values
-    scene = replace(study.scene, sets=(SignalSet.of(signals.training, daylight),), noise=None)
-    fits = {side: scene.fit(each)[0] for side, each in sides.items()}
-    sensors = {"true": scene.subjects[0].observer} | {
-        side: (fit.matrices @ fit.responses.sensors)[0] for side, fit in fits.items()
-    }
-    white = scene.subjects[0].white.T
-    relative = {side: each[0] @ chart.values.T / white for side, each in sensors.items()}
+    scene = replace(trial.scene, sets=(SignalSet.of(signals.training, daylight),), noise=None)
+    subject = scene.subjects[0]
+    true = subject.observer[0] @ chart.values.T / subject.white.T
+    sensors = replace(trial, scene=scene).both(_corrected)
+    seen = by_side(sensors, lambda corrected: corrected @ chart.values.T / subject.white.T)
     return {
         "names": list(chart.names),
-        "relative_xyz": {side: each.T.tolist() for side, each in relative.items()},
-        "delta_e_76": {
-            side: delta_e_76(cielab(relative["true"]), cielab(relative[side])).tolist()
-            for side in sides
+        "relative_xyz": {
+            "true": true.T.tolist(),
+            "native": seen["native"].T.tolist(),
+            "filtered": seen["filtered"].T.tolist(),
         },
+        "delta_e_76": by_side(seen, lambda xyz: delta_e_76(cielab(true), cielab(xyz)).tolist()),
     }
 
 
-def _noise_curve(study: Study, sides: dict[str, Array]) -> dict[str, Any]:
+def _noise_curve(trial: Trial) -> NoiseCurve:
     """Mean ΔE*ab on a subsample, from three stops less light to five more."""
-    assert study.scene.noise
-    scene = study.scene.thinned(_NOISE_SAMPLES)
-    found: dict[str, list[float]] = {"snr_db": [], **{side: [] for side in sides}}
+    assert trial.scene.noise
+    thinned = trial.scene.thinned(_NOISE_SAMPLES)
+    found: NoiseCurve = {"snr_db": [], "native": [], "filtered": []}
     for stops in range(-3, 6):
-        lit = replace(scene, noise=study.scene.noise.exposed(2.0**stops))
-        found["snr_db"].append(noise_figures(lit, sides["native"], 1, 0)["snr_db"])
-        lit = lit.repeated(lit.draws_for(_NOISE_SAMPLES))
-        for side, each in sides.items():
-            found[side].append(float(pooled(colour_errors(lit, each)).mean()))
+        lit = replace(thinned, noise=trial.scene.noise.exposed(2.0**stops))
+        bare = lit.native()
+        found["snr_db"].append(noise_figures(bare, bare.capture.clear, 1, 0).snr_db)
+        drawn = replace(trial, scene=lit.repeated(lit.draws_for(_NOISE_SAMPLES)))
+        errors = drawn.both(lambda scene, curve: float(pooled(colour_errors(scene, curve)).mean()))
+        found["native"].append(errors["native"])
+        found["filtered"].append(errors["filtered"])
     return found
 
 
-def _convergence(history: tuple[float, ...]) -> dict[str, Any]:
+def _convergence(history: tuple[float, ...]) -> Convergence:
     """The first steps, then ever fewer of the rest, and always the last."""
     steps = list(range(len(history)))
     if len(steps) > _HISTORY:
-        steps = sorted({round(each) - 1 for each in np.geomspace(1, len(steps), _HISTORY)})
-    return {"iteration": steps, "objective": [history[i] for i in steps]}
+        steps = sorted({round(step) - 1 for step in np.geomspace(1, len(steps), _HISTORY)})
+    return {"iteration": steps, "objective": [history[step] for step in steps]}

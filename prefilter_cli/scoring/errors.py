@@ -1,7 +1,7 @@
-"""Score a filter against the bare camera."""
+"""Score a design against the bare camera."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,90 +9,111 @@ import numpy as np
 from prefilter_cli.assess.cielab import delta_e_76, delta_e_2000
 from prefilter_cli.assess.corrections.regression import REGRESSIONS
 from prefilter_cli.assess.scene import Scene
-from prefilter_cli.assess.scores import STATISTICS, colour_errors, pooled, statistics
+from prefilter_cli.assess.scores import Formula, colour_errors, pooled, statistics
 from prefilter_cli.assess.snr import noise_figures
-from prefilter_cli.study.loading import Study
+from prefilter_cli.result.figures import (
+    SIDES,
+    STATISTICS,
+    Errors,
+    Figure,
+    FormulaKey,
+    Pair,
+    Statistics,
+    by_side,
+)
+from prefilter_cli.result.summary import Counts, Noise
+from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.tables import Table
 
-FORMULAE = {"delta_e_76": delta_e_76, "delta_e_2000": delta_e_2000}
+FORMULAE: dict[FormulaKey, Formula] = {"delta_e_76": delta_e_76, "delta_e_2000": delta_e_2000}
 _NOISY_SAMPLES = 400_000
 
-Errors = dict[str, list[Array]]  # "native" and "filtered": each set's (formulae, lights, captures)
+Samples = Pair[list[Array]]  # each set's errors, as (formulae, variants, lights, captures)
 
 
-def fitted_matrices(scene: Scene, transmittance: Array) -> Array:
-    """Return each light's matrix, through all the sets, as (lights, 3, 3)."""
-    return np.concatenate([fit.matrices[0] for fit in scene.fit(transmittance)])
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A design in a scene, to be set against the bare camera."""
+
+    scene: Scene
+    curve: Array
+    correction: str = "linear"
+
+    def both(self, score: Callable[[Scene, Array], Figure]) -> Pair[Figure]:
+        """Return a score of the bare camera and of the design."""
+        native = self.scene.native()
+        bare = score(native, native.capture.clear)
+        is_bare = native is self.scene and bool(np.all(self.curve == 1))
+        return {"native": bare, "filtered": bare if is_bare else score(self.scene, self.curve)}
+
+    def samples(self, study: Study) -> Samples:
+        def errors(scene: Scene, curve: Array) -> list[Array]:
+            return colour_errors(
+                as_scored(study, scene),
+                curve,
+                list(FORMULAE.values()),
+                seed=study.config.seed,
+                regression=REGRESSIONS.get(self.correction),
+            )
+
+        return self.both(errors)
 
 
-def mean_error(study: Study, transmittance: Array, key: str = "delta_e_76") -> float:
-    """Return the mean ΔE that a result would report for this filter."""
-    scene = study.scene.repeated(draws(study, study.scene))
-    errors = colour_errors(scene, transmittance, [FORMULAE[key]], seed=study.config.seed)
-    return float(pooled(errors).mean())
-
-
-def summarise(errors: Array) -> dict[str, float]:
-    return {name: float(value) for name, value in statistics(errors).items()}
-
-
-def draws(study: Study, scene: Scene) -> int:
-    """Return how many times each signal is captured when a filter is scored."""
+def as_scored(study: Study, scene: Scene) -> Scene:
+    """Return the scene with as many draws of the noise as a result is scored on."""
     asked = study.config.noise.draws if scene.noise and study.config.noise else None
-    return asked or scene.draws_for(_NOISY_SAMPLES)
+    return scene.repeated(asked or scene.draws_for(_NOISY_SAMPLES))
 
 
-def both_errors(study: Study, scene: Scene, sides: dict[str, Array], correction: str) -> Errors:
-    scene = scene.repeated(draws(study, scene))
-
-    def behind(transmittance: Array) -> list[Array]:
-        formulae, regression = list(FORMULAE.values()), REGRESSIONS.get(correction)
-        return colour_errors(
-            scene, transmittance, formulae, seed=study.config.seed, regression=regression
-        )
-
-    native = behind(sides["native"])
-    is_bare = np.all(sides["filtered"] == 1)
-    return {"native": native, "filtered": native if is_bare else behind(sides["filtered"])}
+def mean_error(study: Study, curve: Array, key: FormulaKey = "delta_e_76") -> float:
+    """Return the mean ΔE that a result would report for this curve."""
+    scene = as_scored(study, study.scene)
+    return float(
+        pooled(colour_errors(scene, curve, [FORMULAE[key]], seed=study.config.seed)).mean()
+    )
 
 
-def pooled_statistics(errors: Errors) -> dict[str, Any]:
+def summarise(errors: Array) -> Statistics:
+    mean, median, p90, p95, p99, most = map(float, statistics(errors))
+    return {"mean": mean, "median": median, "p90": p90, "p95": p95, "p99": p99, "max": most}
+
+
+def pooled_statistics(samples: Samples) -> Errors:
     return {
-        key: {side: summarise(pooled(each, index)) for side, each in errors.items()}
-        for index, key in enumerate(FORMULAE)
+        "delta_e_76": by_side(samples, lambda sets: summarise(pooled(sets, 0))),
+        "delta_e_2000": by_side(samples, lambda sets: summarise(pooled(sets, 1))),
     }
 
 
-def counts(scene: Scene) -> dict[str, Any]:
+def counts(scene: Scene) -> Counts:
     return {
-        "surfaces": sum(len(each.surfaces) for each in scene.sets),
-        "lights": sum(len(each.lights) for each in scene.sets),
+        "surfaces": sum(len(signals.surfaces) for signals in scene.sets),
+        "lights": sum(len(signals.lights) for signals in scene.sets),
     }
 
 
-def by_light(study: Study, errors: Errors, conditions: dict[str, Array]) -> Table:
+def by_light(study: Study, samples: Samples, conditions: Pair[Array]) -> Table:
+    """Return each light's statistics, over all cameras. `conditions` is (variants, lights)."""
     table: dict[str, Sequence[Any]] = {"illuminant": list(study.light_names)}
     for index, key in enumerate(FORMULAE):
-        for side, sets in errors.items():
-            found = [statistics(each[index, 0]) for each in sets]
-            for name in STATISTICS:
-                table[f"{key}_{side}_{name}"] = np.concatenate(
-                    [each[name] for each in found]
-                ).tolist()
-    return table | {f"condition_{side}": each.tolist() for side, each in conditions.items()}
+        for side in SIDES:
+            by_set = [statistics(np.hstack(list(errors[index]))) for errors in samples[side]]
+            for name, values in zip(STATISTICS, np.hstack(by_set), strict=True):
+                table[f"{key}_{side}_{name}"] = values.tolist()
+    return table | {f"condition_{side}": conditions[side].max(axis=0).tolist() for side in SIDES}
 
 
-def under_noise(study: Study, sides: dict[str, Array], correction: str) -> dict[str, Any]:
-    scene, count = study.scene, draws(study, study.scene)
-    figures = {
-        side: noise_figures(scene, each, count, study.config.seed) for side, each in sides.items()
-    }
+def under_noise(study: Study, trial: Trial) -> Noise:
+    draws = as_scored(study, trial.scene).sets[0].draws
+    figures = trial.both(lambda scene, curve: noise_figures(scene, curve, draws, study.config.seed))
+    noiseless = replace(trial, scene=replace(trial.scene, noise=None))
     return {
-        **{name: {side: figures[side][name] for side in sides} for name in figures["native"]},
-        "draws": count,
+        "snr_db": by_side(figures, lambda found: found.snr_db),
+        "sharma_q": by_side(figures, lambda found: found.sharma_q),
+        "mse": by_side(figures, lambda found: found.mse),
+        "mse_monte_carlo": by_side(figures, lambda found: found.mse_monte_carlo),
+        "draws": draws,
         "rho": study.rho,
-        "without_noise": pooled_statistics(
-            both_errors(study, replace(scene, noise=None), sides, correction)
-        ),
+        "without_noise": pooled_statistics(noiseless.samples(study)),
     }

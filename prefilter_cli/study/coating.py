@@ -11,8 +11,10 @@ from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
 from prefilter_cli.fabrication.materials import MATERIALS
 from prefilter_cli.fabrication.thin_film import Optics
+from prefilter_cli.result.summary import listed
 from prefilter_cli.study.inputs import Inputs, distinct
-from prefilter_cli.study.loading import Study, load_study
+from prefilter_cli.study.loading import load_study
+from prefilter_cli.study.model import Material, Study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import exists
@@ -26,33 +28,33 @@ def load_coating(config: Config) -> Study:
     span = config.wavelengths.stop - config.wavelengths.start
     if config.wavelengths.step > _COARSEST:
         config = load_config(config, [("wavelengths.step", span / ceil(span / _COARSEST))])
-    study = load_study(config, noisy=True)
-    inputs, coating = study.inputs, config.coating
-    sources = {f"coating.materials.{i}": each for i, each in enumerate(coating.materials, 1)}
+    inputs, coating = Inputs(config.wavelengths.grid), config.coating
+    sources = {f"coating.materials.{i}": film for i, film in enumerate(coating.materials, 1)}
     sources["coating.substrate"] = coating.substrate
-    indices = [_index(inputs, each, key) for key, each in sources.items()]
+    indices = [_index(inputs, source, key) for key, source in sources.items()]
     if indices[-1][1].any():
         inputs.notes.append("the substrate's k is left out: it is taken as lossless")
         indices[-1][1] = 0
-    if (outside := _response_outside(inputs)) > _LEAK:
-        inputs.warnings.append(
+    names = distinct([Path(listed(inputs.records[key])[0]["name"]).stem for key in sources])
+    materials = (Material(name, n, k) for name, (n, k) in zip(names, indices, strict=True))
+    study = load_study(config, inputs, noisy=True)
+    warnings = study.warnings
+    if (outside := _response_outside(study)) > _LEAK:
+        warnings += (
             f"{outside:.1%} of a camera channel's response lies outside "
             f"{inputs.grid[0]:g}–{inputs.grid[-1]:g} nm, where the stack is uncontrolled; widen "
-            "wavelengths, or add a UV and IR cut filter"
+            "wavelengths, or add a UV and IR cut filter",
         )
-    names = distinct([Path(inputs.records[key]["name"]).stem for key in sources])
-    return replace(study, curves=dict(zip(names, indices, strict=True)))
+    return replace(study, materials=tuple(materials), warnings=warnings)
 
 
 def optics(study: Study) -> Optics:
-    """Return the optics of a loaded study. Its curves are each material's n and k."""
-    *films, substrate = study.curves.values()
-    n, k = np.swapaxes(films, 0, 1)
+    """Return the optics of a study that has materials."""
+    *films, substrate = study.materials
+    n, k = np.array([film.n for film in films]), np.array([film.k for film in films])
     coating = study.config.coating
     indices = n + 1j * k if k.any() else n
-    return Optics(
-        study.inputs.grid, indices, substrate[0], coating.angle, coating.cone, coating.back_face
-    )
+    return Optics(study.grid, indices, substrate.n, coating.angle, coating.cone, coating.back_face)
 
 
 def _index(inputs: Inputs, source: Source, key: str) -> Array:
@@ -87,10 +89,9 @@ def _index(inputs: Inputs, source: Source, key: str) -> Array:
     return index
 
 
-def _response_outside(inputs: Inputs) -> float:
+def _response_outside(study: Study) -> float:
     """Return the greatest share of a channel's area that lies beyond the grid."""
-    assert inputs.camera
-    wavelengths = inputs.camera.wavelengths
-    areas = np.maximum(inputs.camera.values, 0) * np.gradient(wavelengths)
-    beyond = (wavelengths < inputs.grid[0]) | (wavelengths > inputs.grid[-1])
+    wavelengths = study.cameras[0].measured.wavelengths
+    areas = np.maximum(study.cameras[0].measured.values, 0) * np.gradient(wavelengths)
+    beyond = (wavelengths < study.grid[0]) | (wavelengths > study.grid[-1])
     return float(np.max(areas[:, beyond].sum(axis=1) / areas.sum(axis=1)))

@@ -7,33 +7,37 @@ from itertools import count
 import numpy as np
 
 from prefilter_cli.config.model import Config
-from prefilter_cli.config.sections import STARTS
+from prefilter_cli.config.sections import STARTS, Filter
 from prefilter_cli.design.filters import BASES, BasisFilter
 from prefilter_cli.design.ideal import ideal_filter, luther_filter
 from prefilter_cli.design.problem import Objective
 from prefilter_cli.design.solve import Solution
-from prefilter_cli.study.loading import Study, independent, load_study
+from prefilter_cli.study.inputs import Inputs
+from prefilter_cli.study.loading import load_study
+from prefilter_cli.study.model import Study
+from prefilter_cli.study.signals import independent
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import some
 from prefilter_cli.support.runner import Runner
 
 
-def load(config: Config, *, noisy: bool = False) -> Study:
+def load(config: Config, inputs: Inputs | None = None, *, noisy: bool = False) -> Study:
     """Return the study, with the start's curve if the config names a file."""
-    study = load_study(config, noisy=noisy)
-    if config.filter.basis == "free" and config.filter.size != type(config.filter)().size:
-        study.inputs.notes.append("filter.size has no effect while filter.basis is free")
+    inputs = inputs or Inputs(config.wavelengths.grid)
+    if config.filter.basis == "free" and config.filter.size != Filter().size:
+        inputs.notes.append("filter.size has no effect while filter.basis is free")
     start = config.solver.start
     if isinstance(start, float) or start.file in STARTS:
-        return study
-    curves = study.inputs.filter(start, "solver.start")
+        return load_study(config, inputs, noisy=noisy)
+    curves = inputs.filter(start, "solver.start")
+    study = load_study(config, inputs, noisy=noisy)
     if not independent(study.scene.camera * curves.values[0]):
         raise InputError(
             f"{curves.label} leaves the camera fewer than three channels, so no solver can start "
             "from it.\nSet solver.start to flat, or to a broader filter."
         )
-    return replace(study, curves={"start": curves.values[0]})
+    return replace(study, start=curves.values[0])
 
 
 def qp_backend(config: Config) -> str:
@@ -79,11 +83,11 @@ def design(
 
 
 def _start(study: Study) -> Array | None:
-    start, ones = study.config.solver.start, np.ones(len(study.inputs.grid))
+    start, ones = study.config.solver.start, np.ones(len(study.grid))
     if isinstance(start, float):
         return start * ones
     if start.file == "luther":
         return luther_filter(study.scene, qp_backend(study.config))
     if start.file == "identity":
         return None
-    return study.curves.get("start", study.config.filter.max * ones)
+    return study.config.filter.max * ones if study.start is None else study.start

@@ -2,19 +2,18 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from prefilter_cli.config.source import Source
+from prefilter_cli.result.summary import InputRecord, Records, listed
 from prefilter_cli.spectra.catalogue import MAXIMUM_IGNORANCE
-from prefilter_cli.spectra.curves import Kind, Spectra
+from prefilter_cli.spectra.curves import Kind
 from prefilter_cli.spectra.readers import single
 from prefilter_cli.spectra.resample import onto_grid
-from prefilter_cli.spectra.sources import open_source
+from prefilter_cli.spectra.sources import Opened, open_source
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
@@ -35,29 +34,48 @@ class Curves:
         return Curves(self.label, tuple(self.names[i] for i in chosen), self.values[list(chosen)])
 
 
+def record_of(opened: Opened) -> InputRecord:
+    record: InputRecord = {
+        "name": opened.label,
+        "sha256": opened.sha256,
+        "curves": len(opened.spectra.values),
+    }
+    if opened.entry:
+        record["credit"], record["licence"] = opened.entry.credit, opened.entry.licence
+    return record
+
+
 @dataclass
 class Inputs:
+    """Gathers what is read while a study loads. The study keeps a copy, and not this."""
+
     grid: Array
-    records: dict[str, Any] = field(default_factory=dict)  # summary.json's `inputs`
+    records: Records = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    camera: Spectra | None = None  # as read, before resampling
 
     def one(self, source: Source, kind: Kind, key: str, *, many: bool = False) -> Curves:
-        """Return one source's curves on the grid. `key` is its place in the config.
-
-        A file of filters may hold `many`; replicates of one are averaged even so.
-        """
+        """Return one source's curves on the grid. `key` is its place in the config."""
         if kind == "reflectance" and fold(source.file) == fold(MAXIMUM_IGNORANCE):
             self.records[key] = {"name": MAXIMUM_IGNORANCE, "sha256": "", "curves": len(self.grid)}
-            names = tuple(f"{each:g} nm" for each in self.grid)
+            names = tuple(f"{wavelength:g} nm" for wavelength in self.grid)
             return Curves(MAXIMUM_IGNORANCE, names, np.eye(len(self.grid)))
+        return self.resampled(self.open(source, kind, many=many), source, key)
+
+    def open(self, source: Source, kind: Kind, *, many: bool = False) -> Opened:
+        """Read a source. A file of filters may hold `many`; replicates of one are averaged."""
         opened = open_source(source.file, kind, source.options, source.content)
-        spectra, label, entry = opened.spectra, opened.label, opened.entry
         if kind in ("camera", "observer", "filter"):
-            with suppress(*[InputError] * many):
-                spectra = single(spectra, label)
-        self._check_size(len(spectra.values), kind, label)
+            try:
+                return replace(opened, spectra=single(opened.spectra, opened.label))
+            except InputError:
+                if not many:
+                    raise
+        return opened
+
+    def resampled(self, opened: Opened, source: Source, key: str) -> Curves:
+        spectra, label, entry = opened.spectra, opened.label, opened.entry
+        self._check_size(len(spectra.values), spectra.kind, label)
         values, notes = (_named_onto_grid if entry else onto_grid)(
             spectra,
             tuple(self.grid),
@@ -70,11 +88,7 @@ class Inputs:
             raise InputError(f"{label} peaks at {values.max():g}, too far from 1.\nRescale it.")
 
         self.note(label, [*spectra.notes, *notes])
-        self.records[key] = {"name": label, "sha256": opened.sha256, "curves": len(values)}
-        if entry:
-            self.records[key] |= {"credit": entry.credit, "licence": entry.licence}
-        if kind == "camera":
-            self.camera = spectra
+        self.records[key] = record_of(opened)
         # A lone curve's heading is usually a quantity, such as "power", and no name.
         is_lone = len(values) == 1 and not source.select
         return Curves(label, (label,) if is_lone else spectra.names, values)
@@ -84,12 +98,12 @@ class Inputs:
         parts, records = [], []
         for source in sources:
             parts.append(self.one(source, kind, key))
-            records.append(self.records[key])
-            self._check_size(sum(len(each.names) for each in parts), kind, key)
+            records += listed(self.records[key])
+            self._check_size(sum(len(part.names) for part in parts), kind, key)
         self.records[key] = records
-        names = distinct([name for each in parts for name in each.names])
-        values = np.vstack([each.values for each in parts])
-        return Curves(" + ".join(each.label for each in parts), names, values)
+        names = distinct([name for part in parts for name in part.names])
+        values = np.vstack([part.values for part in parts])
+        return Curves(" + ".join(part.label for part in parts), names, values)
 
     def filter(self, source: Source, key: str, *, many: bool = False) -> Curves:
         """Return a filter's transmittance, which is at most 1 whatever the instrument's noise."""
@@ -105,7 +119,9 @@ class Inputs:
         return Curves(curves.label, curves.names, np.minimum(curves.values, 1))
 
     def note(self, label: str, notes: Sequence[str]) -> None:
-        self.notes += [line for each in notes if (line := f"{label}: {each}") not in self.notes]
+        for note in notes:
+            if f"{label}: {note}" not in self.notes:
+                self.notes.append(f"{label}: {note}")
 
     def _check_size(self, curves: int, kind: Kind, label: str) -> None:
         limit = limits.SURFACE_VALUES

@@ -1,239 +1,72 @@
-"""Turn a config into arrays that are checked and ready: all that an experiment needs."""
+"""Turn a config into a Study."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from prefilter_cli.assess.captures.one_shot import OneShot
 from prefilter_cli.assess.noise import Noise, ShotNoise, WhiteNoise, fit_rho, model_correlation
 from prefilter_cli.assess.scene import Scene
-from prefilter_cli.assess.signals import SignalSet
+from prefilter_cli.config import sections
 from prefilter_cli.config.model import Config
-from prefilter_cli.config.sections import Signals
-from prefilter_cli.config.source import Source
-from prefilter_cli.study.inputs import Curves, Inputs, distinct
-from prefilter_cli.support import limits
-from prefilter_cli.support.arrays import Array
-from prefilter_cli.support.errors import InputError
-from prefilter_cli.support.streams import Stream
-
-_DEPENDENT = 1e-6  # least singular value, over the greatest, of curves that count as independent
+from prefilter_cli.study.cameras import checked_sensors, read_cameras
+from prefilter_cli.study.inputs import Inputs, distinct
+from prefilter_cli.study.model import Study
+from prefilter_cli.study.signals import SetBuilder, check_samples
 
 
-@dataclass(frozen=True, eq=False)
-class Study:
-    """It needs no file any more, so it can be sent to another computer."""
+def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = False) -> Study:
+    """Read and check the data. The config's noise counts only for an experiment that is `noisy`.
 
-    config: Config
-    inputs: Inputs
-    scene: Scene
-    test: Scene | None
-    light_names: tuple[str, ...]  # through all the scene's sets
-    surface_names: tuple[tuple[str, ...], ...]  # for each set
-    reflective: SignalSet | None  # the first set whose surfaces can be put under another light
-    rho: float | None = None  # of K_model, if that is used
-    curves: dict[str, Array] = field(default_factory=dict)  # what one experiment reads besides
-
-
-def load_study(config: Config, *, noisy: bool = False) -> Study:
-    """Read and check the data. The config's noise counts only for an experiment that is `noisy`."""
-    inputs = Inputs(config.wavelengths.grid)
-    camera = _sensors(inputs.one(config.camera, "camera", "camera"), inputs)
-    observer = _sensors(inputs.one(config.observer, "observer", "observer"), inputs)
-    builder = _SetBuilder(config, inputs, camera, observer)
+    `inputs` holds what the command has read or noted of its own.
+    """
+    inputs = inputs or Inputs(config.wavelengths.grid)
+    own_keys = list(inputs.records)
+    cameras = read_cameras(config, inputs)
+    observer = checked_sensors(inputs.one(config.observer, "observer", "observer"), inputs)
+    capture = OneShot(np.array([camera.curves for camera in cameras]))
+    builder = SetBuilder(config, inputs, capture.cameras[0], observer)
     test = builder.add_main() if config.reflectances else None
     for number, signals in enumerate(config.signals, 1):
         builder.add_further(signals, f"signals.{number}")
 
-    scene = Scene(OneShot(camera[None]), observer, tuple(builder.sets), ridge=config.ridge)
-    rho = None
+    scene, rho = Scene(capture, observer, tuple(builder.sets), ridge=config.ridge), None
     if config.noise and noisy:
-        scene = replace(scene, noise=_noise(config))
         most = max(scene.samples, test.samples if test else 0)
-        _check_samples(most * (config.noise.draws or 1), "signals × noise.draws")
-        if config.noise.correlation == "model":
-            rho = config.noise.rho
-            rho = fit_rho(scene.sets[0].gram, scene.sets[0].lights) if rho is None else rho
-            modelled = (
-                replace(each, gram=model_correlation(each.gram, rho)) for each in scene.sets
-            )
-            scene = replace(scene, sets=tuple(modelled))
-        if inputs.camera and np.allclose(
-            inputs.camera.values.max(axis=1) / inputs.camera.values.max(), 1
-        ):
+        check_samples(most * (config.noise.draws or 1), "signals × noise.draws")
+        scene, rho = _with_noise(scene, config.noise)
+        if any(camera.has_equal_peaks for camera in cameras):
             inputs.warnings.append(
                 "the camera's three channels peak at one height, so their true gains are lost "
                 "and the noise figures mean little"
             )
     elif config.noise:
         inputs.notes.append("noise is left out here; solve-noise and evaluate take it in")
-    tested = replace(scene, sets=(replace(test, gram=scene.sets[0].gram),)) if test else None
-    names = distinct(builder.light_names)
-    kinds = [True] * bool(config.reflectances) + [
-        bool(each.reflectances) for each in config.signals
-    ]
-    reflective = scene.sets[kinds.index(True)] if any(kinds) else None
+
+    keys = sorted(inputs.records, key=lambda key: key in own_keys)  # the camera first
     return Study(
-        config, inputs, scene, tested, names, tuple(builder.surface_names), reflective, rho
+        config=config,
+        grid=inputs.grid,
+        cameras=cameras,
+        scene=scene,
+        test=replace(scene, sets=(replace(test, gram=scene.sets[0].gram),)) if test else None,
+        light_names=distinct(builder.light_names),
+        surface_names=tuple(builder.surface_names),
+        reflective=scene.sets[builder.reflective[0]] if builder.reflective else None,
+        rho=rho,
+        records={key: inputs.records[key] for key in keys},
+        notes=tuple(inputs.notes),
+        warnings=tuple(inputs.warnings),
     )
 
 
-def read_lights(inputs: Inputs, sources: tuple[Source, ...], key: str) -> Curves:
-    """Return lights scaled to peak 1, as in the papers."""
-    lights = inputs.joined(sources, "illuminant", key)
-    if lights.values.size > limits.LIGHT_VALUES:
-        raise InputError(
-            f"{lights.label} has {len(lights.names):,} lights, past the limit of "
-            f"{limits.LIGHT_VALUES:,} values on the grid.\nUse fewer lights."
-        )
-    return replace(
-        lights, values=lights.values / np.maximum(lights.values.max(axis=1, keepdims=True), 1e-300)
-    )
-
-
-def independent(curves: Array) -> NDArray[np.bool_]:
-    """Return whether each triple of curves, (..., 3, wavelengths), has rank 3 at any scale."""
-    peaks = np.maximum(np.abs(curves).max(axis=-1, keepdims=True), 1e-300)
-    singular = np.linalg.svd(curves / peaks, compute_uv=False)
-    return np.asarray(singular[..., -1] > _DEPENDENT * singular[..., 0])
-
-
-class _SetBuilder:
-    def __init__(self, config: Config, inputs: Inputs, camera: Array, observer: Array) -> None:
-        self._config, self._inputs, self._camera, self._observer = config, inputs, camera, observer
-        self.sets: list[SignalSet] = []
-        self.light_names: list[str] = []
-        self.surface_names: list[tuple[str, ...]] = []
-        self._target = None
-        if config.target_illuminant:
-            self._target = self._one_light(config.target_illuminant, "target_illuminant")
-
-    def add_main(self) -> SignalSet | None:
-        """Add the config's own surfaces and lights, and return the test set if there is one."""
-        config, inputs, test = self._config, self._inputs, self._config.test
-        random = Stream.HOLDOUT.generator(config.seed)
-        surfaces = inputs.joined(config.reflectances, "reflectance", "reflectances")
-        lights = read_lights(inputs, config.illuminants, "illuminants")
-        surfaces, test_surfaces = _split(surfaces, test.holdout, "test.holdout", random)
-        lights, test_lights = _split(lights, test.holdout_lights, "test.holdout_lights", random)
-        if test.reflectances:
-            test_surfaces = inputs.joined(test.reflectances, "reflectance", "test.reflectances")
-        if test.illuminants:
-            test_lights = read_lights(inputs, test.illuminants, "test.illuminants")
-        self._add(surfaces, lights, self._checked(surfaces, lights, target=self._target))
-        if test_surfaces is surfaces and test_lights is lights:
-            return None
-        _check_samples(len(test_surfaces.names) * len(test_lights.names), "test surfaces × lights")
-        fitted = self._checked(surfaces, test_lights, target=self._target)
-        return replace(fitted, surfaces=test_surfaces.values)
-
-    def add_further(self, signals: Signals, key: str) -> None:
-        inputs = self._inputs
-        if signals.reflectances:
-            surfaces = inputs.joined(signals.reflectances, "reflectance", f"{key}.reflectances")
-            lights = read_lights(inputs, signals.illuminants, f"{key}.illuminants")
-            added = self._checked(surfaces, lights, target=self._target, weight=signals.weight)
-            names = tuple(f"{surfaces.label} under {name}" for name in lights.names)
-            self._add(surfaces, replace(lights, names=names), added)
-            return
-        # Radiances stand as surfaces under a flat light, scaled so that their white peaks at 1.
-        radiances = inputs.joined(signals.radiances, "illuminant", f"{key}.radiances")
-        white, luminance = self._one_light(signals.white, f"{key}.white"), self._observer[1]
-        brightest = max(float(np.max(radiances.values @ luminance)), 1e-300)
-        surfaces = replace(radiances, values=radiances.values * (white @ luminance / brightest))
-        flat = Curves(radiances.label, (radiances.label,), np.ones((1, len(white))))
-        self._add(surfaces, flat, self._checked(surfaces, flat, white=white, weight=signals.weight))
-
-    def _add(self, surfaces: Curves, lights: Curves, signals: SignalSet) -> None:
-        self.sets.append(signals)
-        self.light_names += lights.names
-        self.surface_names.append(surfaces.names)
-        _check_samples(sum(each.samples for each in self.sets), "surfaces × lights")
-
-    def _checked(
-        self,
-        surfaces: Curves,
-        lights: Curves,
-        *,
-        target: Array | None = None,
-        white: Array | None = None,
-        weight: float = 1.0,
-    ) -> SignalSet:
-        _check_samples(
-            len(surfaces.names) * len(lights.names), f"{surfaces.label} × {lights.label}"
-        )
-        self._check_lights(lights)
-        signals = SignalSet.of(
-            surfaces.values, lights.values, target=target, white=white, weight=weight
-        )
-        values, vectors = np.linalg.eigh(signals.gram)
-        if not independent(self._camera @ (vectors * np.sqrt(np.maximum(values, 0)))):
-            raise InputError(
-                f"{surfaces.label} has fewer than three independent colours, too few to fit a "
-                "3×3 matrix to.\nAdd more surfaces, such as colorchecker."
-            )
-        return signals
-
-    def _one_light(self, source: Source, key: str) -> Array:
-        light = read_lights(self._inputs, (source,), key)
-        if len(light.names) > 1:
-            raise InputError(
-                f"{light.label} holds {len(light.names)} lights, but {key} takes one.\n"
-                f"Choose it with {key}.select."
-            )
-        self._check_lights(light)
-        return np.asarray(light.values[0])
-
-    def _check_lights(self, lights: Curves) -> None:
-        usable = independent(lights.values[:, None] * self._camera)
-        usable &= np.all(lights.values @ self._observer.T > 0, axis=1)
-        if not usable.all():
-            raise InputError(
-                f"{lights.label}: the light {lights.names[usable.argmin()]!r} is dark, or too "
-                "narrow on this grid to show three colours.\n"
-                "Leave it out, with select if it shares a file."
-            )
-
-
-def _sensors(curves: Curves, inputs: Inputs) -> Array:
-    if not independent(curves.values):
-        raise InputError(
-            f"{curves.label} has rank under 3 within {inputs.grid[0]:g}–{inputs.grid[-1]:g} nm: a "
-            "channel is zero, or a copy or a mixture of the others.\nGive three independent curves."
-        )
-    return curves.values
-
-
-def _split(
-    curves: Curves, share: float, key: str, random: np.random.Generator
-) -> tuple[Curves, Curves]:
-    """Return the training and the test curves; with no share set aside, both are the whole."""
-    if not share:
-        return curves, curves
-    count = round(share * len(curves.names))
-    if not 0 < count < len(curves.names):
-        raise InputError(
-            f"{key} of {share:g} leaves one side empty: {curves.label} has {len(curves.names)} "
-            "curves.\nChange the share, or add data."
-        )
-    order = random.permutation(len(curves.names)).tolist()
-    training = replace(
-        curves.take(sorted(order[count:])), label=f"what {key} leaves of {curves.label}"
-    )
-    return training, curves.take(sorted(order[:count]))
-
-
-def _noise(config: Config) -> Noise:
-    assert config.noise
-    if config.noise.electrons:
-        return ShotNoise(config.noise.electrons, config.noise.read_noise)
-    return WhiteNoise(config.noise.snr_db or 0)
-
-
-def _check_samples(count: int, what: str) -> None:
-    if count > limits.SAMPLES:
-        raise InputError(
-            f"{what} comes to {count:,} samples, past the limit of {limits.SAMPLES:,}.\n"
-            "Use fewer: a few thousand surfaces and a hundred lights are plenty."
-        )
+def _with_noise(scene: Scene, stated: sections.Noise) -> tuple[Scene, float | None]:
+    """Return the scene under noise, and K_model's ρ if that is used."""
+    noise: Noise = WhiteNoise(stated.snr_db or 0)
+    if stated.electrons:
+        noise = ShotNoise(stated.electrons, stated.read_noise)
+    if stated.correlation == "data":
+        return replace(scene, noise=noise), None
+    rho = fit_rho(scene.sets[0].gram, scene.sets[0].lights) if stated.rho is None else stated.rho
+    sets = (replace(signals, gram=model_correlation(signals.gram, rho)) for signals in scene.sets)
+    return replace(scene, noise=noise, sets=tuple(sets)), rho

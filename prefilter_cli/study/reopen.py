@@ -5,9 +5,11 @@ from typing import Any
 
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
-from prefilter_cli.result.model import Result, listed
+from prefilter_cli.result.model import Result
+from prefilter_cli.result.summary import InputRecord, listed
 from prefilter_cli.study.coating import load_coating
-from prefilter_cli.study.loading import Study, load_study
+from prefilter_cli.study.loading import load_study
+from prefilter_cli.study.model import Study
 from prefilter_cli.support.errors import InputError
 
 
@@ -43,17 +45,17 @@ def reopen(result: Result, config: Config | None = None) -> Study:
             f"the result's data is needed, but {error}\n"
             "If a file has moved, correct its path in the result's config.yaml."
         ) from None
-    for key, records in study.inputs.records.items():
+    for key, records in study.records.items():
         if list(_hashes(records)) != list(_hashes(result.summary["inputs"].get(key, []))):
-            names = ", ".join(each["name"] for each in listed(records))
+            names = ", ".join(record["name"] for record in listed(records))
             raise InputError(
                 f"{names} ({key}) is not the data that the result was made from.\n"
                 "Put the file back as it was, or run the experiment again."
             )
-    if study.inputs.grid.tolist() != result.wavelengths.tolist():
+    if study.grid.tolist() != result.wavelengths.tolist():
         raise InputError("the wavelengths are not those of the result.\nLeave them as they were.")
     return study
 
 
-def _hashes(records: Any) -> Iterator[str]:
-    return (each["sha256"] for each in listed(records))
+def _hashes(records: InputRecord | list[InputRecord]) -> Iterator[str]:
+    return (record["sha256"] for record in listed(records))

@@ -10,8 +10,10 @@ from prefilter_cli.config.loading import load_source
 from prefilter_cli.output.exports.camera import Calibration, FilteredCamera
 from prefilter_cli.result.model import Result
 from prefilter_cli.spectra.resample import onto_grid
-from prefilter_cli.study.loading import Study, read_lights
+from prefilter_cli.study.inputs import Inputs
+from prefilter_cli.study.model import Study
 from prefilter_cli.study.reopen import reopen
+from prefilter_cli.study.signals import read_lights
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import find, some
@@ -27,9 +29,8 @@ def filtered_camera(
     Unless `as_designed`, a matrix gives XYZ under its own light, whatever the target illuminant.
     """
     study = reopen(result)
-    record, camera = study.inputs.records["camera"], study.inputs.camera
-    assert camera
-    grid = study.inputs.grid
+    record, camera = study.cameras[0].record, study.cameras[0].measured
+    grid = study.grid
     curves = onto_grid(camera, _GRID, label=record["name"], key="camera", extrapolate="zero")[0]
     curves *= np.interp(_GRID, grid, result.transmittance)
     notes = []
@@ -63,7 +64,7 @@ def _calibration(
         light = signals.lights[[own.index(found)]]
     else:
         try:
-            read = read_lights(study.inputs, (load_source(str(name), ()),), "--illuminant")
+            read = read_lights(Inputs(study.grid), (load_source(str(name), ()),), "--illuminant")
         except InputError as error:
             raise InputError(f"{error}\nThe result's own lights are {some(own)}.") from None
         if len(read.names) > 1:

@@ -1,0 +1,32 @@
+"""The charts of a result."""
+
+from collections.abc import Callable
+from functools import partial
+
+from prefilter_cli.output.charts import making, scores, searches
+from prefilter_cli.output.plots import Chart
+from prefilter_cli.result.model import Result
+
+# Each chart by its file's name, with the table or the detail that calls for it.
+_CHARTS: dict[str, tuple[str, Callable[[Result], Chart]]] = {
+    "filter": ("filter", scores.filter_curve),
+    "layers": ("layers", making.stack),
+    "angles": ("angles", making.angles),
+    "band": ("supplier", making.target_band),
+    "yield": ("trials", making.trials),
+    "sensitivities-native": ("sensitivities", partial(scores.sensitivities, which="native")),
+    "sensitivities-filtered": ("sensitivities", partial(scores.sensitivities, which="filtered")),
+    "distribution": ("histogram", scores.distribution),
+    "by-light": ("delta_e", scores.by_light),
+    "noise": ("noise_curve", scores.noise),
+    "seeds": ("seeds", searches.seeds),
+    "convergence": ("convergence", scores.convergence),
+    "worst": ("worst", scores.worst_surfaces),
+    "trade-off": ("sweep", searches.trade_off),
+}
+
+
+def charts(result: Result) -> dict[str, Chart]:
+    """Return every chart that this result has data for, by file name."""
+    present = result.details.keys() | result.tables.keys()
+    return {name: chart(result) for name, (needs, chart) in _CHARTS.items() if needs in present}

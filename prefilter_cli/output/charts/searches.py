@@ -1,0 +1,55 @@
+"""The charts of the commands that try many designs."""
+
+import numpy as np
+
+from prefilter_cli.output.charts.common import ERROR, headroom
+from prefilter_cli.output.plots import COLOURS, Chart, Series
+from prefilter_cli.output.views.searches import point_label
+from prefilter_cli.result.model import Result
+from prefilter_cli.support.tables import rows
+
+
+def seeds(result: Result) -> Chart:
+    table = result.tables["seeds"]
+    scores = {
+        "as drawn": table["screened_delta_e_unrefined"],
+        "refined": table["screened_delta_e_refined"],
+    }
+    edges = np.histogram_bin_edges(np.ravel(list(scores.values())), 60)
+    series = [
+        Series(label, edges, np.histogram(each, edges)[0], "steps")
+        for label, each in scores.items()
+    ]
+    return Chart("The seeds' scores, on a subsample", ERROR, "Seeds", series)
+
+
+def trade_off(result: Result) -> Chart:
+    """Points that differ only in a bound on the filter are joined into one curve."""
+    keys = result.summary["sweep"]["keys"]
+    others = [key for key in keys if key not in ("filter.min", "filter.mean")]
+    points = sorted(
+        (each for each in rows(result.tables["sweep"]) if not each["error"]),
+        key=lambda each: each["stops"],
+    )
+    groups: dict[str, list[dict[str, float]]] = {}
+    for point in points:
+        groups.setdefault(", ".join(point_label(point[key]) for key in others), []).append(point)
+    is_few = len(groups) <= len(COLOURS) - 2
+    series = [
+        Series(
+            label or "filtered",
+            [each["stops"] for each in group],
+            [each["filtered_mean"] for each in group],
+            "joined" if is_few else "points",
+        )
+        for label, group in (groups if is_few else {"": points}).items()
+    ]
+    native = [each["native_mean"] for each in points]
+    series.append(Series("no filter", np.zeros(len(native)), native, "points", "black"))
+    return Chart(
+        "Accuracy against light lost",
+        "Light lost (stops)",
+        ERROR,
+        series,
+        y_range=headroom(series),
+    )

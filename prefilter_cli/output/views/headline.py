@@ -1,0 +1,46 @@
+"""A result in a line, and in a sentence."""
+
+from prefilter_cli.output.views.table import FORMULA_NAMES, counted, data_line, is_bare
+from prefilter_cli.result.figures import SIDES, formula_key
+from prefilter_cli.result.model import Result
+from prefilter_cli.result.summary import Sweep, listed
+
+
+def subject(result: Result) -> str:
+    """Return the camera and the data in a line."""
+    summary = result.summary
+    if "sweep" in summary:
+        return f"{summary['sweep']['command']} at {counted(summary['sweep']['points'], 'point')}"
+    noise = ", under noise" if "noise" in summary else ""
+    camera = listed(summary["inputs"]["camera"])[0]["name"]
+    return f"{camera}, {data_line(summary['data'])}{noise}"
+
+
+def verdict(result: Result) -> str:
+    """Return the error before and after, and the cost, in one sentence."""
+    summary = result.summary
+    if "sweep" in summary:
+        return _sweep_verdict(summary["sweep"])
+    key = formula_key(summary["objective"])
+    before, after = (summary[key][side]["mean"] for side in SIDES)
+    error, stops = f"mean {FORMULA_NAMES[key]}", summary["transmittance"]["stops"]
+    if is_bare(result):
+        opening = "Use no filter: without one" if summary["objective"] else "With no filter"
+        return f"{opening}, the {error} is {before:.2f}."
+    change = f"takes the {error} from {before:.2f} to {after:.2f}, at a cost of {stops:.2f} stops"
+    if tolerance := summary.get("tolerance"):
+        parts = f"{tolerance['yield']['refitted']:.0%} of the simulated parts"
+        change += f"; {parts} score {tolerance['limit']:.2f} or less"
+    opening = "The filter" if summary["filter_helps"] else "Use no filter: this one"
+    return f"{opening} {change}."
+
+
+def _sweep_verdict(sweep: Sweep) -> str:
+    failed = f" {counted(sweep['failed'], 'point')} failed." if sweep["failed"] else ""
+    if not sweep["mean"]:
+        return failed.strip()
+    mean = sweep["mean"]
+    return (
+        f"On average the filters take the mean ΔE*ab from {mean['native']:.3f} to "
+        f"{mean['filtered']:.3f}, at a cost of {mean['stops']:.2f} stops.{failed}"
+    )

@@ -1,0 +1,78 @@
+"""The tables that every design has."""
+
+from collections.abc import Iterator
+
+from prefilter_cli.output.views.table import (
+    FORMULA_NAMES,
+    View,
+    by_statistic,
+    data_line,
+    sides,
+    statistics_cells,
+)
+from prefilter_cli.result.figures import (
+    Errors,
+    Pair,
+    by_side,
+)
+from prefilter_cli.result.model import Result
+from prefilter_cli.result.summary import Summary, listed
+
+
+def errors(result: Result) -> View:
+    correction = result.summary["correction"]
+    title = "" if correction == "linear" else f"Corrected by {correction}"
+    return _side_by_side(title, result.summary, result)
+
+
+def test_errors(result: Result) -> View:
+    test = result.summary["test"]
+    return _side_by_side(f"On the test data: {data_line(test)}", test, result)
+
+
+def _side_by_side(title: str, scores: Errors | Summary, result: Result) -> View:
+    found = {
+        f"{name} {side}": statistics_cells(scores[key][side])
+        for key, name in FORMULA_NAMES.items()
+        for side in sides(result)
+    }
+    return by_statistic(title, found)
+
+
+def measures(result: Result) -> View:
+    summary, noise = result.summary, result.summary.get("noise")
+    light, condition = summary["transmittance"], summary["condition_number"]
+    figures: list[tuple[str, Pair[float], str]] = [
+        ("Vora-Value", summary["vora_value"], ".4f"),
+        ("mean transmittance", {"native": 1, "filtered": light["mean"]}, ".3f"),
+        ("exposure factor", {"native": 1, "filtered": light["exposure_factor"]}, ".2f"),
+        ("condition number, median", by_side(condition, lambda found: found["median"]), "#.3g"),
+    ]
+    if noise:
+        clean = noise["without_noise"]["delta_e_76"]
+        figures += [
+            ("effective SNR, dB", noise["snr_db"], ".1f"),
+            ("Sharma's q", noise["sharma_q"], ".6f"),
+            ("MSE", noise["mse"], ".3e"),
+            ("MSE, Monte Carlo", noise["mse_monte_carlo"], ".3e"),
+            ("mean ΔE*ab without noise", by_side(clean, lambda found: found["mean"]), ".3f"),
+        ]
+    shown = sides(result)
+    lines = [[name, *(format(pair[side], spec) for side in shown)] for name, pair, spec in figures]
+    if "filtered" in shown:
+        lost = ", ".join(f"{each:.1f}" for each in light["channel_stops"])
+        lines.insert(3, ["stops lost by R, G, B", "", lost])
+    return View("", ["", *shown], lines)
+
+
+def input_records(result: Result) -> Iterator[dict[str, str]]:
+    """Yield each input's config key, name, credit, licence and hash."""
+    for key, records in result.summary["inputs"].items():
+        for record in listed(records):
+            yield {
+                "key": key,
+                "name": record["name"],
+                "credit": record.get("credit", ""),
+                "licence": record.get("licence", ""),
+                "sha256": record["sha256"],
+            }

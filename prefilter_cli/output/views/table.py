@@ -1,0 +1,56 @@
+"""A small table of text, and the words that the views share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from prefilter_cli.result.figures import SIDES, STATISTICS, FormulaKey, Side, Statistics
+from prefilter_cli.result.model import Result
+from prefilter_cli.result.summary import Counts
+
+FORMULA_NAMES: dict[FormulaKey, str] = {"delta_e_76": "ΔE*ab", "delta_e_2000": "ΔE00"}
+STATISTIC_NAMES = ("mean", "median", "90 %", "95 %", "99 %", "max")
+
+
+@dataclass(frozen=True)
+class View:
+    """A small table of text. Its first `labels` columns are names, and the rest numbers."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    labels: int = 1
+
+
+def markdown(view: View) -> str:
+    rule = [":--" if index < view.labels else "--:" for index in range(len(view.header))]
+    lines = (view.header, rule, *view.rows)
+    return "\n".join(
+        "| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines
+    )
+
+
+def is_bare(result: Result) -> bool:
+    return bool(result.summary["transmittance"]["min"] > 1 - 1e-9)
+
+
+def sides(result: Result) -> tuple[Side, ...]:
+    """Return the sides that are worth showing: a bare camera has one."""
+    return SIDES[: 1 if is_bare(result) else 2]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def data_line(counts: Counts) -> str:
+    return f"{counted(counts['surfaces'], 'surface')}, {counted(counts['lights'], 'light')}"
+
+
+def by_statistic(title: str, found: Mapping[str, Sequence[str]], *more: str) -> View:
+    return View(
+        title, ["", *found], list(zip((*STATISTIC_NAMES, *more), *found.values(), strict=True))
+    )
+
+
+def statistics_cells(found: Statistics) -> list[str]:
+    return [f"{found[name]:.3f}" for name in STATISTICS]

@@ -1,0 +1,142 @@
+"""summary.json, field by field. docs/results.md says what each means."""
+
+from typing import NotRequired
+
+from typing_extensions import TypedDict
+
+from prefilter_cli.result.figures import Errors, Pair, Statistics
+from prefilter_cli.result.making import Coating, Price, SensitiveLayer, Tolerance
+
+
+class InputRecord(TypedDict):
+    name: str
+    sha256: str
+    curves: NotRequired[int]
+    credit: NotRequired[str]
+    licence: NotRequired[str]
+    notes: NotRequired[list[str]]
+
+
+Records = dict[str, InputRecord | list[InputRecord]]  # by config key
+
+
+class Transmittance(TypedDict):
+    min: float
+    mean: float
+    max: float
+    exposure_factor: float
+    stops: float
+    channel_stops: list[float]
+
+
+class Condition(TypedDict):
+    median: float
+    max: float
+
+
+class Solver(TypedDict):
+    method: str
+    iterations: int
+    converged: bool
+    stop: str
+    seconds: float
+
+
+class Counts(TypedDict):
+    surfaces: int
+    lights: int
+
+
+class TestErrors(Counts, Errors):
+    pass
+
+
+class Noise(TypedDict):
+    snr_db: Pair[float]
+    sharma_q: Pair[float]
+    mse: Pair[float]
+    mse_monte_carlo: Pair[float]
+    draws: int
+    rho: float | None
+    without_noise: Errors
+
+
+class Neighbours(TypedDict):
+    mean: float
+    max: float
+
+
+class SampleErrors(TypedDict):
+    unrefined: Statistics
+    refined: Statistics
+    polished: Statistics | None
+
+
+class Sampling(TypedDict):
+    requested: int
+    count: int
+    method: str
+    iterations: int
+    best_seed: int
+    nearest_neighbour_degrees: Neighbours
+    delta_e_76: SampleErrors
+
+
+class Pick(TypedDict):
+    stack: list[str]
+    filters: int
+    stacks: int
+    search: str
+
+
+class Sweep(TypedDict):
+    command: str
+    keys: list[str]
+    points: int
+    failed: int
+    reused: int
+    mean: dict[str, float]  # empty if every point failed
+
+
+class Scores(TypedDict, total=False):
+    """A result of one design has all of these."""
+
+    objective: str | None
+    correction: str
+    delta_e_76: Pair[Statistics]
+    delta_e_2000: Pair[Statistics]
+    vora_value: Pair[float]
+    transmittance: Transmittance
+    condition_number: Pair[Condition]
+    solver: Solver
+    data: Counts
+    filter_helps: bool
+
+
+class Sections(TypedDict, total=False):
+    """What some commands and settings add."""
+
+    test: TestErrors
+    noise: Noise
+    kept_iteration: int
+    sampling: Sampling
+    coating: Coating
+    comparison: dict[str, Price]
+    pick: Pick
+    tolerance: Tolerance
+    sensitive_layers: list[SensitiveLayer]
+    sweep: Sweep
+
+
+class Summary(Scores, Sections):
+    format: int
+    version: str
+    command: str
+    inputs: Records
+    notes: list[str]
+    warnings: list[str]
+
+
+def listed(records: InputRecord | list[InputRecord]) -> list[InputRecord]:
+    """Return one of a summary's `inputs` as a list: a key that joins sources has several."""
+    return records if isinstance(records, list) else [records]

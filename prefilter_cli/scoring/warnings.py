@@ -1,0 +1,53 @@
+"""What deserves attention in a design's result."""
+
+from statistics import fmean
+
+from prefilter_cli.result.summary import Summary
+from prefilter_cli.scoring.effort import Effort
+from prefilter_cli.study.model import Study
+from prefilter_cli.study.signals import independent
+from prefilter_cli.support.arrays import Array
+
+WORTHWHILE = 0.02  # the share of the error that a filter must remove to be worth having
+DARK = 0.25  # mean transmittance
+_HIDDEN_STOPS = 0.4
+
+
+def design_warnings(
+    study: Study, transmittance: Array, effort: Effort, summary: Summary
+) -> list[str]:
+    found = []
+    if effort.stop == "iteration-limit":
+        found.append(
+            f"{effort.method} stopped after {effort.iterations} iterations without converging; "
+            "raise solver.iterations to go on"
+        )
+    elif effort.stop == "stalled":
+        found.append(
+            f"{effort.method} stalled after {effort.iterations} iterations without converging; "
+            "try another solver.method or solver.start, or a larger solver.tolerance"
+        )
+    if not independent(study.scene.camera * transmittance):
+        found.append("the filter leaves fewer than three independent channels")
+    if summary["objective"] is None:
+        return found
+    light = summary["transmittance"]
+    if not summary["filter_helps"]:
+        where = "at this noise level" if study.scene.noise else "here"
+        found.append(
+            f"no filter is the better choice {where}: the best one found removes less than "
+            f"{WORTHWHILE:.0%} of the bare camera's error"
+        )
+    elif light["mean"] < DARK:
+        found.append(
+            f"the filter passes only {light['mean']:.0%} of the light, and costs the camera's "
+            f"channels {fmean(light['channel_stops']):.1f} stops; "
+            "raise filter.min or filter.mean for a brighter one"
+        )
+    elif fmean(light["channel_stops"]) > light["stops"] + _HIDDEN_STOPS:
+        found.append(
+            f"the camera's channels lose {fmean(light['channel_stops']):.1f} stops on average, "
+            "more than the mean transmittance suggests: much of what passes is light that they "
+            "barely see"
+        )
+    return found

@@ -1,0 +1,65 @@
+"""A config's data as arrays that are checked and ready: all that an experiment needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from prefilter_cli.assess.scene import Scene
+from prefilter_cli.assess.signals import SignalSet
+from prefilter_cli.config.model import Config
+from prefilter_cli.result.summary import InputRecord
+from prefilter_cli.spectra.curves import Spectra
+from prefilter_cli.support.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Camera:
+    record: InputRecord
+    measured: Spectra  # over the whole range of its data
+    curves: Array  # (3, wavelengths), on the grid
+    make_and_model: tuple[str, str] | None  # where its source says
+
+    @property
+    def has_equal_peaks(self) -> bool:
+        """Whether each channel was scaled by itself, so that their true gains are lost."""
+        peaks = self.measured.values.max(axis=1)
+        return bool(np.allclose(peaks / peaks.max(), 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Material:
+    name: str
+    n: Array
+    k: Array
+
+
+@dataclass(frozen=True, eq=False)
+class StockFilter:
+    name: str
+    transmittance: Array
+    notes: tuple[str, ...]  # what was inferred of its file
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """It is never changed, and needs no file any more, so it can be sent to another computer."""
+
+    config: Config
+    grid: Array
+    cameras: tuple[Camera, ...]
+    scene: Scene
+    test: Scene | None
+    light_names: tuple[str, ...]  # through all the scene's sets
+    surface_names: tuple[tuple[str, ...], ...]  # for each set
+    reflective: SignalSet | None  # the first set whose surfaces can be put under another light
+    rho: float | None  # of K_model, if that is used
+    records: Mapping[str, InputRecord | list[InputRecord]]  # summary.json's `inputs`
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    # What only some commands read.
+    start: Array | None = None  # solver.start, if that is a file
+    given: Array | None = None  # the filter to score
+    materials: tuple[Material, ...] = ()  # a coating's films, then its substrate
+    stock: tuple[StockFilter, ...] = ()

@@ -1,0 +1,63 @@
+"""Read the filters among which `pick` chooses."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from prefilter_cli.config.making import Stock
+from prefilter_cli.config.source import Source
+from prefilter_cli.result.summary import InputRecord, listed
+from prefilter_cli.study.inputs import Inputs, distinct
+from prefilter_cli.study.model import StockFilter
+from prefilter_cli.support import limits
+from prefilter_cli.support.bundled import bundled
+from prefilter_cli.support.errors import CoverageError, InputError
+
+
+def read_stock(stock: Stock, inputs: Inputs) -> tuple[StockFilter, ...]:
+    folder = Path(stock.folder) if stock.folder else bundled("configs") / "synthetic-filters"
+    if not stock.folder:
+        inputs.warnings.append(
+            "stock.folder is not set, so these are synthetic filters that nobody sells"
+        )
+    filters: list[StockFilter] = []
+    records: list[InputRecord] = []
+    skipped = []
+    for path in _files(folder):
+        source = Source(
+            file=str(path.absolute()), extrapolate="hold" if stock.extrapolate else None
+        )
+        own = Inputs(inputs.grid)  # dozens of files' notes would bury the result
+        try:
+            found = own.filter(source, "stock", many=True)
+        except InputError as error:
+            skipped.append(f"skipped {path.name}: {str(error).splitlines()[0]}")
+            if isinstance(error, CoverageError):
+                skipped[-1] += " Set stock.extrapolate to true to hold its ends."
+            continue
+        for name, curve in zip(found.names, found.values, strict=True):
+            label = path.stem if len(found.names) == 1 else f"{path.stem}: {name}"
+            filters.append(StockFilter(label, curve, tuple(own.notes)))
+        records.append({**listed(own.records["stock"])[0], "notes": own.notes})
+    if skipped and not filters:
+        raise InputError(f"no file in {folder} can be used.\nMend the first and see: {skipped[0]}")
+    if not 0 < len(filters) <= limits.STOCK_FILTERS:
+        raise InputError(
+            f"{folder} holds {len(filters):,} usable filter curves, and pick takes from 1 to "
+            f"{limits.STOCK_FILTERS:,}.\nCheck stock.folder."
+        )
+    inputs.records["stock"] = records
+    inputs.warnings += skipped
+    names = distinct([found.name for found in filters])
+    return tuple(replace(found, name=name) for found, name in zip(filters, names, strict=True))
+
+
+def _files(folder: Path) -> list[Path]:
+    try:
+        return sorted(
+            path for path in folder.iterdir() if path.is_file() and not path.name.startswith(".")
+        )
+    except OSError as error:
+        raise InputError(
+            f"{folder} cannot be listed: {error.strerror}.\n"
+            "Set stock.folder to a folder of filter curves."
+        ) from None
