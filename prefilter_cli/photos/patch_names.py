@@ -1,6 +1,7 @@
 """Match the names in a table of patches to a chart's."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 
@@ -75,6 +76,7 @@ def _in_order(rows: int, count: int, label: str, notes: list[str]) -> list[int |
 
 def _key(name: str) -> Hashable:
     """Return what every spelling of a name shares: a cell, a number, or plain letters."""
+    name = unicodedata.normalize("NFKC", name)
     if cell := cell_name(name):
         return cell
     if number := _NUMBERED.fullmatch(fold(name)):

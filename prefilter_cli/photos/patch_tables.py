@@ -1,5 +1,6 @@
 """Patch values as another tool wrote them: CSV, with or without names, and Argyll's .ti3."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,7 +13,7 @@ from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.formats import cgats
 from prefilter_cli.spectra.readers.formats.decode import decode
 from prefilter_cli.spectra.readers.formats.workbook import is_workbook
-from prefilter_cli.spectra.readers.meaning.channels import by_name
+from prefilter_cli.spectra.readers.meaning.channels import by_name, named_channel
 from prefilter_cli.spectra.readers.raw import Fault, quote
 from prefilter_cli.spectra.readers.tables import cells
 from prefilter_cli.spectra.readers.tables.delimited import text_grid
@@ -28,6 +29,9 @@ _RGB_FIELDS = ("RGB_R", "RGB_G", "RGB_B")
 _NAME_FIELDS = ("SAMPLE_NAME", "SAMPLE_LOC", "SAMPLE_ID", "SAMPLEID")
 _MEAN = ("", "mean", "avg", "average", "rgb", "raw", "linear", "median")
 _NOT_RGB = (["x", "y", "z"], ["l", "a", "b"], ["x", "y", "y"])
+_REMARK = re.compile(
+    r"#(?!\d|N/A|[A-Z/0]+[!?])|//|[%!*]+\s"
+)  # but not #1, or a spreadsheet's error
 _MOST_PATCHES = 10_000
 
 _Names = list[list[str]]  # each column that could name the patches, the likeliest first
@@ -164,10 +168,8 @@ def _texts(grid: Grid, row: int) -> list[str]:
 
 
 def _is_comment(grid: Grid, row: int) -> bool:
-    """A header may be commented out, as NumPy writes it. #1 is a patch's number."""
-    text = grid.row_text(row)
-    is_remark = words.COMMENT.match(text) and not text[1:2].isdigit()
-    return bool(is_remark and not _channel_columns(_texts(grid, row)))
+    """A header may be commented out, as NumPy writes it."""
+    return bool(_REMARK.match(grid.row_text(row)) and not _channel_columns(_texts(grid, row)))
 
 
 def _channel_columns(headings: list[str]) -> list[list[int]]:
@@ -189,7 +191,8 @@ def _plain_header(grid: Grid, filled: list[int], numeric: list[int]) -> int:
     first = grid.values[numeric[0]]
     if counts_up(first[~np.isnan(first)]):
         return numeric[0]
-    return max((row for row in filled if row < numeric[0]), default=-1)
+    wordy = (grid.marks >= cells.NUMBER).sum(axis=1) < 2  # or it is a damaged patch
+    return max((row for row in filled if row < numeric[0] and wordy[row]), default=-1)
 
 
 def _last_three(values: Array, columns: Indices, headings: list[str]) -> list[list[int]]:
@@ -200,6 +203,8 @@ def _last_three(values: Array, columns: Indices, headings: list[str]) -> list[li
         )
     if len(columns) != 3:
         raise Fault(f"it has {len(columns)} columns of numbers, and none is headed R, G and B")
+    if counts_up(values[:, columns[0]]) or any(named_channel(headings[at]) for at in columns):
+        raise Fault("one of the columns R, G and B is missing")
     letters = [fold(headings[column]).strip("*")[-1:] for column in columns]
     if letters in _NOT_RGB:
         raise Fault(f"its values are {', '.join(headings[at] for at in columns)}, not camera RGB")

@@ -28,8 +28,8 @@ class Samples:
 def sample_patches(photo: Photo, layout: Layout, corners: Array) -> Samples:
     to_pixels = fit_homography(layout.corners, corners)
     to_cells = np.linalg.inv(to_pixels)
-    centres = layout.cells[:, ::-1].astype(np.float64)
-    outlines = project(to_pixels, np.add(centres[:, None], _REACH * SQUARE))
+    centres = layout.cells[:, ::-1]
+    outlines = project(to_pixels, np.asarray(centres[:, None] + _REACH * SQUARE))
     if not ((outlines > -1) & (outlines < photo.pixels.shape[1::-1])).all():
         raise InputError(
             f"{photo.label} is {photo.size} pixels when upright, and some patches lie outside it.\n"
