@@ -8,12 +8,12 @@ the old files back.
 import json
 import os
 import shutil
-import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from prefilter_cli.support.errors import InputError, PrefilterError
+from prefilter_cli.support.lock import folder_lock
 
 _WORK = ".prefilter-writing"
 
@@ -21,20 +21,15 @@ _WORK = ".prefilter-writing"
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Keep other runs out of the folder, and first undo any write that was cut short."""
-    if sys.platform == "win32":  # a folder cannot be locked there
-        _undo(folder)
+    with folder_lock(folder):
+        try:
+            _undo(folder)
+        except OSError as error:
+            raise InputError(
+                f"a write to {folder} was cut short, and cannot be undone: {error.strerror}.\n"
+                "Make the folder writable, or copy it, hidden files too, to a place that is."
+            ) from None
         yield
-        return
-    import fcntl
-
-    handle = os.open(folder, os.O_RDONLY)
-    try:
-        with suppress(OSError):  # some network file systems have no locks
-            fcntl.flock(handle, fcntl.LOCK_EX)
-        _undo(folder)
-        yield
-    finally:
-        os.close(handle)
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
@@ -64,10 +59,11 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
 def _swap(folder: Path, files: Mapping[str, bytes]) -> None:
     work = folder / _WORK
     for name in files:
-        if (folder / name).is_dir():
-            raise InputError(
-                f"{folder / name} is a folder.\nMove it, or name another place with --out."
-            )
+        path = folder / name
+        if path.is_dir():
+            raise InputError(f"{path} is a folder.\nMove it, or name another place with --out.")
+        if path.exists() and not path.is_file():  # the swap would put a file in its place
+            raise InputError(f"{path} is a device or a pipe.\nName a file with --out.")
     existed = {name: os.path.lexists(folder / name) for name in files}
     work.mkdir()
     for index, data in enumerate(files.values()):
