@@ -1,6 +1,7 @@
 import csv
 import json
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from hashlib import sha256
@@ -9,12 +10,12 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pytest
 
-from prefilter_cli.spectra import catalogue, download
+from prefilter_cli.spectra import catalogue, download, transfer
 from prefilter_cli.spectra.curves import ReadOptions
 from prefilter_cli.spectra.sources import open_source
 from prefilter_cli.support.errors import InputError, PrefilterError
 
-from support import camera_file, colour, contents
+from support import camera_file, colour, contents, process
 
 BODY = b"made-up bytes\n" * 2000
 ENTRY = replace(catalogue.lookup("canon-5d-mark-ii"), sha256=sha256(BODY).hexdigest())
@@ -22,22 +23,26 @@ ENTRY = replace(catalogue.lookup("canon-5d-mark-ii"), sha256=sha256(BODY).hexdig
 
 @pytest.fixture
 def server(tmp_path, monkeypatch):
-    """A mirror on loopback. Set its `fault` to make it misbehave."""
+    """A mirror on loopback. Set its `fault` or its next `statuses` to make it misbehave."""
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             mirror.asked.append(self.path)
-            body = BODY.upper() if mirror.fault == "hash" else BODY
-            self.send_response(404 if mirror.fault == "404" else 200)
+            body = BODY.upper() if mirror.fault == "hash" else mirror.body
+            time.sleep(mirror.fault == "silent")
+            self.send_response(mirror.statuses.pop(0) if mirror.statuses else 200)
             self.send_header("Content-Length", str(len(body)))
             self.end_headers()
+            time.sleep(mirror.fault == "stalled")
             self.wfile.write(body[:100] if mirror.fault == "cut" else body)
 
         def log_message(self, *arguments):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as mirror:
-        mirror.asked, mirror.fault = [], None
+        mirror.asked, mirror.statuses, mirror.fault, mirror.body = [], [], None, BODY
+        mirror.handle_error = lambda *request: None  # the client hangs up on some faults
+        monkeypatch.setattr(transfer, "_PAUSES", (0, 0, 0))
         monkeypatch.setenv("PREFILTER_MIRROR", f"http://127.0.0.1:{mirror.server_port}")
         monkeypatch.setenv("PREFILTER_CACHE", str(tmp_path))
         monkeypatch.setenv("PREFILTER_DATA", "")
@@ -54,15 +59,64 @@ def test_a_file_is_downloaded_once(server):
 
 
 @pytest.mark.parametrize(
-    ("fault", "cause"), [("404", "answered 404"), ("cut", "cut"), ("hash", "wrong SHA-256")]
+    ("fault", "statuses", "cause"),
+    [
+        (None, [404], "answered 404"),
+        (None, [503] * 4, "answered 503, 4 times"),
+        ("cut", [], "cut"),
+        ("hash", [], "wrong SHA-256"),
+        ("silent", [], "timed out"),
+        ("stalled", [], "timed out"),
+    ],
 )
-def test_a_failed_download_leaves_nothing_and_says_why(server, tmp_path, fault, cause):
-    server.fault = fault
+def test_a_failed_download_leaves_nothing_and_says_why(
+    server, tmp_path, monkeypatch, fault, statuses, cause
+):
+    server.fault, server.statuses = fault, list(statuses)
+    monkeypatch.setenv("PREFILTER_TIMEOUT", "0.3" if cause == "timed out" else "")
     with pytest.raises(PrefilterError, match=cause):
         download.fetch(ENTRY)
     assert not contents(tmp_path)
     server.fault = None
+    monkeypatch.delenv("PREFILTER_TIMEOUT")
     assert download.fetch(ENTRY) == BODY
+
+
+@pytest.fixture(scope="session")
+def paints(paper):
+    return download.fetch(catalogue.lookup("artist-paints"))
+
+
+@pytest.mark.parametrize(("umask", "mode"), [(0o022, 0o644), (0o077, 0o600)])
+def test_a_503_is_retried_and_the_cache_follows_the_umask(paints, server, tmp_path, umask, mode):
+    server.statuses, server.body = [503], paints
+    prelude = f"import os; os.umask({umask})"
+    running = process("datasets", "fetch", "artist-paints", cwd=tmp_path, prelude=prelude)
+    assert (running.communicate()[1], running.returncode, len(server.asked)) == (b"", 0, 2)
+    assert download.local(catalogue.lookup("artist-paints")).stat().st_mode & 0o777 == mode
+
+
+def test_a_tls_failure_is_named(server, cli, monkeypatch):
+    monkeypatch.setenv("PREFILTER_MIRROR", f"https://127.0.0.1:{server.server_port}")
+    assert "(TLS) failed" in cli("datasets", "fetch", "lee", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    "mirror",
+    ["127.0.0.1:{}", "htp://127.0.0.1:{}", "http:/127.0.0.1:{}", "http://127.0.0.1:{}x", "http://"],
+)
+def test_a_malformed_mirror_is_bad_input(server, cli, monkeypatch, mirror):
+    monkeypatch.setenv("PREFILTER_MIRROR", mirror.format(server.server_port))
+    assert "not a server's URL" in cli("datasets", "fetch", "lee", status=2).stderr
+    assert not server.asked
+
+
+def test_a_bad_cache_or_time_limit_is_not_blamed_on_the_server(server, cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("PREFILTER_TIMEOUT", "soon")
+    assert "PREFILTER_TIMEOUT is 'soon'" in cli("datasets", "fetch", "lee", status=2).stderr
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("PREFILTER_CACHE", str(tmp_path / "file"))
+    assert "PREFILTER_CACHE" in cli("datasets", "fetch", "lee", status=1).stderr
 
 
 def test_downloads_at_once_leave_one_good_file(server, tmp_path):

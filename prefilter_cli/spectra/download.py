@@ -2,8 +2,9 @@
 
 import hashlib
 import os
+from contextlib import suppress
 from pathlib import Path
-from urllib.parse import quote
+from urllib.parse import quote, urlsplit
 
 from prefilter_cli.spectra.catalogue import EMBEDDED, Entry
 from prefilter_cli.support import limits
@@ -70,27 +71,30 @@ def fetch(entry: Entry) -> bytes:
             f"{entry.name} is not on this computer, and PREFILTER_OFFLINE forbids downloads.\n"
             + by_hand
         )
-    import pooch
+    _check_mirror()
+    from prefilter_cli.spectra.transfer import TransferError, transfer
 
-    target = _cached(entry)
-    pooch.get_logger().setLevel("WARNING")
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        # pooch downloads to a temporary name and renames, so two runs at once are safe.
-        pooch.retrieve(url(entry), entry.sha256, fname=target.name, path=target.parent)
-    except (OSError, ValueError) as error:  # requests' errors are OSErrors
+        transfer(url(entry), entry.sha256, _cached(entry))
+    except TransferError as error:
         raise PrefilterError(
-            f"{entry.name} could not be downloaded: {_cause(error)}.\nTry again later. {by_hand}"
+            f"{entry.name} could not be downloaded: {error}\nOr do it by hand. {by_hand}"
         ) from error
-    return target.read_bytes()
+    return _cached(entry).read_bytes()
 
 
-def _cause(error: Exception) -> str:
-    if (response := getattr(error, "response", None)) is not None:
-        return f"the server answered {response.status_code}"
-    if not isinstance(error, OSError):
-        return "what arrived has the wrong SHA-256 hash"
-    return error.strerror or "the connection failed or was cut"
+def _check_mirror() -> None:
+    if not (mirror := os.environ.get("PREFILTER_MIRROR")):
+        return
+    with suppress(ValueError):  # as for a port that is not a number
+        parts = urlsplit(mirror)
+        is_server = parts.hostname and " " not in parts.netloc and parts.port != 0
+        if parts.scheme in ("http", "https", "ftp") and is_server:
+            return
+    raise InputError(
+        f"PREFILTER_MIRROR is {mirror!r}, which is not a server's URL.\n"
+        "Write it as https://HOST/FOLDER. For a folder on this computer, set PREFILTER_DATA."
+    )
 
 
 def _offline() -> bool:
