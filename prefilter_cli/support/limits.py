@@ -12,6 +12,7 @@ DATA_LINES = 1_000_000  # lines of text, rows of a sheet, JSON containers or XML
 DATA_CELLS = 25_000_000  # rows × the widest row
 DATA_TABLES = 50_000  # in one file, each with its own wavelengths
 XLSX_UNPACKED_BYTES = 200_000_000
+UNPACKED_BYTES = 200_000_000  # of a compressed .mat file
 SOURCES = 1_000  # named in one config
 LIGHT_VALUES = 5_000_000  # lights × grid wavelengths
 SURFACE_VALUES = 50_000_000  # surfaces × grid wavelengths

@@ -1,7 +1,7 @@
 """What a format's reader hands to the shared interpretation."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 from prefilter_cli.spectra.curves import Kind, Units
 from prefilter_cli.support.arrays import Array
@@ -21,6 +21,14 @@ def _nowhere(curve: int | None, sample: int) -> str:
     return f"sample {sample + 1}"
 
 
+@dataclass(frozen=True)
+class Glass:
+    """What a catalogue says of a filter beside its internal transmittance."""
+
+    reflection_factor: float | None = None  # the share that the two faces pass
+    thickness: str = ""  # with its unit
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Curves that share wavelengths, in the file's own order and units."""
@@ -31,6 +39,18 @@ class Table:
     units: tuple[Units | None, ...] = ()  # of each curve, where the file states them
     wavelength_unit: str | None = None  # a key of axis.NANOMETRES, where the file states it
     where: Callable[[int | None, int], str] = _nowhere  # a value's place, or a wavelength's
+    glasses: tuple[Glass, ...] = ()  # of each curve, where a catalogue describes them
+
+    def take(self, rows: Sequence[int]) -> "Table":
+        """Return some of the curves."""
+        return replace(
+            self,
+            names=tuple(self.names[row] for row in rows),
+            values=self.values[list(rows)],
+            units=self.units and tuple(self.units[row] for row in rows),
+            where=lambda curve, at: self.where(None if curve is None else rows[curve], at),
+            glasses=self.glasses and tuple(self.glasses[row] for row in rows),
+        )
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 
 _TOKEN = re.compile(r'"([^"]*)"|(#.*)|(\S+)')
-_BAND = re.compile(r"(?:SPEC(?:TRAL)?_?(?:NM)?|NM|R)_?(\d{3,4}(?:\.\d+)?)", re.I)
+_BAND = re.compile(r"(?:(?:SPEC(?:TRAL|TRUM)?_?(?:NM)?|NM|R)_?)?(\d{3,4}(?:\.\d+)?)(?:_?NM)?", re.I)
 _NAME_FIELDS = ("SAMPLE_NAME", "SAMPLE_LOC", "SAMPLE_ID", "SAMPLEID")
 _KINDS: dict[str, Kind] = {
     "REFLECTIVE": "reflectance",

@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from prefilter_cli.spectra.readers.formats.unread import refuse_binary
 from prefilter_cli.spectra.readers.raw import Fault, quote, within
 from prefilter_cli.support import limits
 
@@ -13,22 +14,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_BINARY = {
-    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
-    b"\x1f\x8b": "a gzip archive",
-    b"%PDF": "a PDF",
-    b"\x89PNG": "an image",
-    b"\xff\xd8\xff": "an image",
-}
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]+)["']""")
+_DATA_LINE = re.compile(r"^[ \t]*+[-+.\d]++[ \t,;]++[-+.\d\0]", re.M)
+_PADDING = re.compile(r"(?<=[^\0\n])\0{1,1024}+(?=[ \t,;]*+\n)")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 
 
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     """Return the text, by the stated encoding, the file's own marks, UTF-8 or Windows-1252."""
-    for magic, what in _BINARY.items():
-        if data.startswith(magic):
-            raise Fault(f"it is {what}. Save the spectra as CSV or xlsx.")
+    refuse_binary(data)
     stated = encoding or _marked(data)
     try:
         text = data.decode(stated or "utf-8")
@@ -45,6 +39,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         text = _by_guess(data, notes)
     text = _INVISIBLE.sub("", text).rstrip("\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = _without_padding(text) if "\0" in text else text
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise Fault(
@@ -54,6 +49,13 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         raise Fault("it is empty. Give a file with wavelengths and values.")
     within(text.count("\n"), limits.DATA_LINES, "lines")
     return text
+
+
+def _without_padding(text: str) -> str:
+    """Instruments fill a header's fields with NUL. Among the numbers, it is damage."""
+    data = _DATA_LINE.search(text)
+    header = text[: data.start()] if data else ""
+    return _PADDING.sub("", header) + text[len(header) :]
 
 
 def _by_guess(data: bytes, notes: list[str]) -> str:

@@ -1,11 +1,12 @@
 """IES TM-27 spectral data (.spdx)."""
 
-import re
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from prefilter_cli.spectra.curves import Kind
 from prefilter_cli.spectra.readers import words
+from prefilter_cli.spectra.readers.formats.xml_text import local
 from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, quote, within
 from prefilter_cli.spectra.readers.tables import cells
 from prefilter_cli.support import limits
@@ -18,44 +19,27 @@ _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("flux", "intensity", "irradiance", "radiance", "exitance"), "illuminant"),
 }
 _VALUES = (cells.NUMBER, cells.MISSING, cells.EMPTY)
-_DECLARATION = re.compile(r"\s*<\?xml[^>]*>")
 
 
-def is_xml(text: str) -> bool:
-    """Say whether a text opens as XML does."""
-    return bool(re.match(r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?IESTM|html)", text, re.I))
-
-
-def read_tm27(text: str, notes: list[str]) -> Contents:
+def read_tm27(root: Element, notes: list[str]) -> Contents:
     """Return each spectral distribution. Tags are matched without their case or namespace."""
-    from defusedxml import DefusedXmlException, ElementTree
-
-    within(text.count("<") - text.count("</"), limits.DATA_LINES, "elements")
-    # The text is already decoded, and some programs declare a version that is not valid.
-    if declaration := _DECLARATION.match(text):
-        text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
-    try:
-        root = ElementTree.fromstring(text)
-    except ElementTree.ParseError as error:
-        raise Fault(
-            f"it is not valid XML ({error}). Correct it, and check that the file is not cut off."
-        ) from None
-    except (DefusedXmlException, UnicodeError):
-        raise Fault("it defines XML entities, which are not read. Remove its DOCTYPE.") from None
-    fields = {_local(each.tag): (each.text or "").strip()[:300] for each in root.iter()}
+    fields = {local(each.tag): (each.text or "").strip()[:300] for each in root.iter()}
     name = words.tidy(fields.get("description", ""))
     tables = []
     for parent in root.iter():
         points = [
-            ({_local(key): value for key, value in each.items()}.get("wavelength"), each.text)
+            ({local(key): value for key, value in each.items()}.get("wavelength"), each.text)
             for each in parent
-            if _local(each.tag) == "spectraldata" or each.get("wavelength")
+            if local(each.tag) == "spectraldata" or each.get("wavelength")
         ]
         if points:
             tables.append(_table(name, points))
             within(len(tables), limits.DATA_TABLES, "tables")
     if not tables:
-        raise Fault("it is XML, but has no IES TM-27 SpectralData. Save the spectra as CSV.")
+        raise Fault(
+            f"it is XML of the type {quote(root.tag.rpartition('}')[2])}, with no IES TM-27 "
+            "SpectralData and no CxF3 spectra. Save the spectra as CSV."
+        )
     quantity = fields.get("spectralquantity", "").lower()
     if quantity == "absorptance":
         notes.append("The file holds absorptance, which was not converted.")
@@ -76,7 +60,3 @@ def _table(name: str, points: list[tuple[str | None, str | None]]) -> Table:
         rows.append(values)
     table = np.array(rows).T
     return Table((name,), table[0], table[1:], where=lambda _, at: f"SpectralData {at + 1}")
-
-
-def _local(tag: str) -> str:
-    return tag.rpartition("}")[2].lower()

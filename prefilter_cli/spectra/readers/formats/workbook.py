@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from prefilter_cli.spectra.curves import ReadOptions
+from prefilter_cli.spectra.readers.formats.unread import refuse_zipped
 from prefilter_cli.spectra.readers.raw import LARGEST, Contents, Fault, NoTable, quote, within
 from prefilter_cli.spectra.readers.tables import cells
 from prefilter_cli.spectra.readers.tables.finder import find_tables
@@ -79,6 +80,7 @@ def _load(data: bytes, wanted: str | None) -> dict[str, list[_Row]]:
 def _check_size(data: bytes) -> None:
     """Counting takes a second, where parsing a workbook past the limits would take minutes."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        refuse_zipped(archive.namelist())
         members = archive.infolist()
         unpacked = sum(member.file_size for member in members)
         within(unpacked, limits.XLSX_UNPACKED_BYTES, "bytes when unpacked")

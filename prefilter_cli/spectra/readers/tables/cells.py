@@ -6,7 +6,10 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Literal
 
+import numpy as np
+
 from prefilter_cli.spectra.readers.raw import LARGEST, Fault, quote
+from prefilter_cli.support.arrays import Array
 
 Decimal = Literal[".", ","] | None
 
@@ -72,6 +75,16 @@ def parse_row(cells: Sequence[str], decimal: Decimal) -> tuple[list[float], list
             value, marks[column] = parse(written, decimal)
         values.append(value)
     return values, marks
+
+
+def strict_numbers(cells: Sequence[str], place: str) -> Array:
+    """Return cells that must all be plain numbers, in a format with no thousands separator."""
+    values, marks = parse_row([cell.replace(",", ".") for cell in cells], ".")
+    for cell, mark in zip(cells, marks, strict=True):
+        if mark != NUMBER:
+            shown = quote(cell) if cell.strip() else "nothing"
+            raise Fault(f"{place} has {shown} where a number should be. Correct it.")
+    return np.array(values, dtype=np.float64)
 
 
 def is_number(cell: str) -> bool:

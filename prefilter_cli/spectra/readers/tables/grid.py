@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from prefilter_cli.spectra.readers.raw import within
-from prefilter_cli.spectra.readers.tables.cells import ABSENT, EMPTY, NUMBER, TEXT
+from prefilter_cli.spectra.readers.raw import LARGEST, within
+from prefilter_cli.spectra.readers.tables.cells import ABSENT, EMPTY, MISSING, NUMBER, TEXT
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 
@@ -81,6 +83,30 @@ def pack(
     values[filled] = np.frombuffer(b"".join(flat_values), dtype=np.float64)
     marks[filled] = np.frombuffer(b"".join(flat_marks), dtype=np.int8)
     return values, marks
+
+
+def as_floats(array: NDArray[Any]) -> Array:
+    """Return an array of any real type in double precision."""
+    with np.errstate(all="ignore"):  # a signalling NaN warns, until arithmetic has quietened it
+        return array.astype(np.float64) * 1.0
+
+
+def array_grid(array: NDArray[Any], headings: Sequence[str] = ()) -> Grid:
+    """Return the cells of a two-dimensional array, under headings for its first columns."""
+    values = as_floats(array)
+    marks = np.full(values.shape, NUMBER, dtype=np.int8)
+    marks[np.abs(values) > LARGEST] = TEXT
+    marks[~np.isfinite(values)] = MISSING
+    top = 1 if headings else 0
+    marks = np.pad(marks, ((top, 0), (0, 0)), constant_values=EMPTY)
+    marks[:top, : len(headings)] = TEXT
+
+    @lru_cache(maxsize=16)
+    def texts(row: int) -> Sequence[str]:
+        return headings if row < top else [f"{value:.15g}" for value in values[row - top]]
+
+    numbers = np.where(marks == NUMBER, np.pad(values, ((top, 0), (0, 0))), np.nan)
+    return Grid(numbers, marks, texts, range(1 - top, len(values) + 1), word="row")
 
 
 def counts_up(values: Array) -> bool:
