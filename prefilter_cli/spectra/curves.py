@@ -22,6 +22,8 @@ class Spectra:
     wavelengths: Array  # (n,) in nm, strictly ascending
     values: Array  # (curves, n), finite; percentages as fractions
     notes: tuple[str, ...] = ()  # what was inferred, one line each
+    # (curves,), where a filter's values are internal transmittance; `onto_grid` applies them
+    reflection_factors: Array | None = None
 
 
 @dataclass(frozen=True)

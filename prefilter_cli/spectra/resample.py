@@ -29,7 +29,8 @@ def onto_grid(
     """Return the curves on an even grid, never negative, and notes on what that took.
 
     Input finer than the grid is integrated onto it, unless `point_sample` asks for the papers'
-    convention. `key` is the config key that the messages tell the user to set.
+    convention. `key` is the config key that the messages tell the user to set. A glass's
+    internal transmittance becomes the part's, by its reflection factor.
     """
     known, grid = spectra.wavelengths, np.asarray(wavelengths, dtype=float)
     notes = _check_coverage(known, grid, label, key, extrapolate)
@@ -45,6 +46,8 @@ def onto_grid(
     values = np.vstack(
         [resample(known, spectra.values[i : i + _CURVES_AT_ONCE], grid) for i in chunks]
     )
+    if spectra.reflection_factors is not None:
+        values *= spectra.reflection_factors[:, None]
     if extrapolate == "zero":
         values[:, (grid < known[0] - _ROUNDING) | (grid > known[-1] + _ROUNDING)] = 0
     if values.min() < -0.01 * values.max():

@@ -9,19 +9,24 @@ from prefilter_cli.spectra.readers import single
 from prefilter_cli.support.errors import InputError
 
 
+def check(folder, case):
+    name = case["file"]
+    spectra = read((folder / name).read_bytes(), case["kind"])
+    nm = spectra.wavelengths
+    at = np.abs(nm - case["at_nm"]).argmin()
+    assert spectra.values.shape == (case["curves"], len(nm)), name
+    assert (np.diff(nm) > 0).all() and np.isfinite(spectra.values).all(), name
+    wanted = [case["first_nm"], case["at_nm"], case["last_nm"], *case["value"]]
+    got = [*nm[[0, at, -1]], *spectra.values[: len(case["value"]), at]]
+    np.testing.assert_allclose(got, wanted, rtol=1e-9, err_msg=name)
+    assert list(spectra.names) == case.get("names", list(spectra.names)), name
+
+
 def test_every_sample_gives_its_expected_values(formats):
     cases = json.loads((formats / "expected.json").read_text(encoding="utf-8"))
     assert len(cases) == 22
     for case in cases:
-        name = case["file"]
-        spectra = read((formats / name).read_bytes(), case["kind"])
-        nm = spectra.wavelengths
-        at = np.abs(nm - case["at_nm"]).argmin()
-        assert spectra.values.shape == (case["curves"], len(nm)), name
-        assert (np.diff(nm) > 0).all() and np.isfinite(spectra.values).all(), name
-        wanted = [case["first_nm"], case["at_nm"], case["last_nm"], *case["value"]]
-        got = [*nm[[0, at, -1]], *spectra.values[: len(case["value"]), at]]
-        np.testing.assert_allclose(got, wanted, rtol=1e-9, err_msg=name)
+        check(formats, case)
 
 
 def test_a_sample_of_no_stated_kind_is_recognised_or_left_as_written(formats):
@@ -62,3 +67,10 @@ def test_one_camera_from_the_database_equals_its_own_file(formats):
         np.testing.assert_array_equal(chosen.values, alone.values)
     with pytest.raises(InputError, match=r"28 cameras\. Set select to .*Nikon D700"):
         single(read(database, "camera"), "database")
+
+
+def test_every_layout_gives_its_expected_values_and_names(formats):
+    cases = json.loads((formats / "layouts" / "expected.json").read_text(encoding="utf-8"))
+    assert len(cases) == 25
+    for case in cases:
+        check(formats / "layouts", case)

@@ -4,14 +4,17 @@
 become a `Grid` for the one finder in `tables`. `meaning` then settles units, order and channels.
 """
 
+from collections.abc import Sequence
+
 from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
 from prefilter_cli.spectra.readers.formats.detect import read_contents
+from prefilter_cli.spectra.readers.meaning import axis, channel_files
 from prefilter_cli.spectra.readers.meaning.choose import select, single
-from prefilter_cli.spectra.readers.meaning.interpret import interpret
-from prefilter_cli.spectra.readers.raw import Fault
+from prefilter_cli.spectra.readers.meaning.interpret import interpret, numbered, on_one_axis
+from prefilter_cli.spectra.readers.raw import Contents, Fault
 from prefilter_cli.support.errors import InputError
 
-__all__ = ["read_spectra", "select", "single"]
+__all__ = ["join_channels", "read_spectra", "select", "single"]
 
 _NO_OPTIONS = ReadOptions()
 
@@ -28,3 +31,36 @@ def read_spectra(
         return interpret(read_contents(data, options, notes), label, kind, options, notes)
     except Fault as fault:
         raise InputError(f"{label}: {fault}") from None
+
+
+def join_channels(files: Sequence[tuple[bytes, str, ReadOptions]]) -> Spectra:
+    """Return one camera from three files, each given as its bytes, its label and its options.
+
+    The files may come in any order. `units`, `channels` and `quantum_efficiency` belong to the
+    whole camera, and any file may state them; `channels` is then the order of the files.
+    """
+    labels = [label for _, label, _ in files]
+    joint = " + ".join(labels)
+    if len(files) != 3:
+        raise InputError(
+            f"{joint}: a camera is one file, or three that hold a channel each, not {len(files)}. "
+            "Give them as in camera: [red.csv, green.csv, blue.csv]."
+        )
+    notes: list[str] = []
+    tables, prose = [], []
+    for data, label, options in files:
+        own: list[str] = []
+        try:
+            contents = read_contents(data, options, own)
+            table = numbered(on_one_axis(contents, options, own))
+            tables.append(channel_files.one_channel(table, options, label))
+        except Fault as fault:
+            raise InputError(f"{label}: {fault}") from None
+        notes += [f"{label}: {note}" for note in own]
+        prose += [contents.prose, *tables[-1].names]
+    try:
+        shared = channel_files.shared_options([options for _, _, options in files])
+        camera = channel_files.named_rgb(axis.join(tables, notes), labels, shared.channels, notes)
+        return interpret(Contents((camera,), "\n".join(prose)), joint, "camera", shared, notes)
+    except Fault as fault:
+        raise InputError(f"{joint}: {fault}") from None

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from prefilter_cli.spectra.curves import Spectra
-from prefilter_cli.spectra.readers.raw import Fault, Table, quote, within
+from prefilter_cli.spectra.readers.raw import Fault, Glass, Table, quote, within
 from prefilter_cli.spectra.readers.tables.grid import Indices
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
@@ -38,7 +38,8 @@ def ascending(table: Table, unit: str | None, notes: list[str]) -> Table:
     order = order[_without_holes(table, nm, order, notes)]
     nm, values = _merge_repeats(nm[order], table.values[:, order], notes)
     _note_gaps(nm, notes)
-    return Table(table.names, nm, values, table.units or (None,) * len(table.names), "nm")
+    units = table.units or (None,) * len(table.names)
+    return Table(table.names, nm, values, units, "nm", glasses=table.glasses)
 
 
 def join(tables: list[Table], notes: list[str]) -> Table:
@@ -58,18 +59,24 @@ def join(tables: list[Table], notes: list[str]) -> Table:
         for table in tables
         for row in table.values
     ]
-    return Table(names, nm, np.array(rows), tuple(unit for t in tables for unit in t.units), "nm")
+    units = tuple(unit for table in tables for unit in table.units)
+    glasses = tuple(
+        glass for table in tables for glass in table.glasses or (Glass(),) * len(table.names)
+    )
+    described = any(table.glasses for table in tables)
+    return Table(names, nm, np.array(rows), units, "nm", glasses=glasses if described else ())
 
 
 def trim(spectra: Spectra, notes: list[str]) -> Spectra:
     """Return the range in which every curve has values."""
     values, nm = spectra.values, spectra.wavelengths
     missing = np.isnan(values)
-    if spectra.kind == "observer":
-        # The CIE leaves a function blank once it has fallen to zero.
+    if spectra.kind == "observer" or (spectra.kind == "camera" and _loses_a_flank(nm, values)):
+        # The CIE leaves a function blank once it has fallen to zero, and so does a data sheet.
+        fallen = 0.01 if spectra.kind == "observer" else 0.05
         for row in np.flatnonzero(missing.any(axis=1) & ~missing.all(axis=1)):
             known = np.abs(values[row, ~missing[row]])
-            if known[np.flatnonzero(missing[row, [0, -1]]) * -1].max() <= 0.01 * known.max():
+            if known[np.flatnonzero(missing[row, [0, -1]]) * -1].max() <= fallen * known.max():
                 values = values.copy()
                 values[row, missing[row]] = 0
                 notes.append(f"Read the missing values of {spectra.names[row]} as 0.")
@@ -88,18 +95,34 @@ def trim(spectra: Spectra, notes: list[str]) -> Spectra:
     return replace(spectra, wavelengths=nm[whole], values=values[:, whole])
 
 
+def _loses_a_flank(nm: Array, values: Array) -> bool:
+    """Say whether a channel is still strong where another has stopped, in the visible range."""
+    heights = np.nan_to_num(values)
+    beyond = np.isnan(values).any(axis=0) & (nm > 405) & (nm < 695)
+    return bool((heights[:, beyond] > 0.2 * heights.max(axis=1, keepdims=True)).any())
+
+
 def _in_nanometres(table: Table, chosen: str | None, notes: list[str]) -> Array:
     written = table.wavelengths
     middle = float(np.median(written))
     inferred = "m" if middle < 1e-4 else "um" if middle < 50 else "nm"
     if inferred == "nm" and written.min() >= 2000 and 3800 < written.max() <= 12_000:
         inferred = "angstrom"
+    if inferred == "nm" and written.min() < 0.78 and written.max() <= 3000:
+        # Micrometres far into the infrared, or nanometres from X-rays on.
+        inferred = "um"
+        if written.max() > 380 and not (chosen or table.wavelength_unit):
+            raise Fault(
+                f"its wavelengths run from {written.min():g} to {written.max():g}, which could "
+                'be nm or µm. Set wavelength_units to "nm" or "um" for this file.'
+            )
     unit = chosen or table.wavelength_unit or inferred
     nm = written if unit == "nm" else np.round(written * NANOMETRES[unit], 9)
     if not chosen and (nm.max() < 100 or nm.min() > 30_000):
         raise Fault(
             f"its wavelengths run from {written.min():g} to {written.max():g}, which is not light "
-            f'in {_UNIT_NAMES.get(unit, unit)}. Set wavelength_units to "nm" or "um" for this file.'
+            f'in {_UNIT_NAMES.get(unit, unit)}. Set wavelength_units to "nm" or "um" for this '
+            "file, or give one that covers the visible range."
         )
     if not chosen and unit != "nm":
         notes.append(f"Read the wavelengths as {_UNIT_NAMES[unit]}.")
@@ -117,7 +140,7 @@ def _check_order(table: Table, nm: Array, notes: list[str]) -> None:
     # Digitised plots jitter, and instruments overlap where they change detector.
     slight = -steps.min() <= max(min(2 * typical, 2.0), 0.5 * typical)
     shuffled = grid.min() > 0 and (np.ptp(grid) < 0.02 * typical or (steps < 0).mean() > 0.25)
-    if not slight and not shuffled:
+    if not slight and not shuffled and not _traced_late(table, nm):
         at = int(steps.argmin()) + 1
         raise Fault(
             f"at {table.where(None, at)} the wavelengths turn back, from "
@@ -125,6 +148,18 @@ def _check_order(table: Table, nm: Array, notes: list[str]) -> None:
             "second table starts there, give it a header or a file of its own."
         )
     notes.append("Sorted wavelengths that were out of order.")
+
+
+def _traced_late(table: Table, nm: Array) -> bool:
+    """Say whether points are unevenly placed, as by hand, and lie on one curve once sorted."""
+    steps = np.diff(np.sort(nm))
+    typical = np.median(steps[steps > 0])
+    if (np.abs(steps - typical) < 0.1 * typical).mean() > 0.6 or (steps == 0).mean() > 0.3:
+        return False
+    values = np.nan_to_num(table.values)
+    written = np.abs(np.diff(values)).sum(axis=1)
+    in_order = np.abs(np.diff(values[:, np.argsort(nm, kind="stable")])).sum(axis=1)
+    return bool((in_order <= written + 0.02 * np.ptp(values, axis=1)).all())
 
 
 def _without_holes(table: Table, nm: Array, order: Indices, notes: list[str]) -> NDArray[np.bool_]:

@@ -1,45 +1,21 @@
 """Put a camera's channels in R, G, B order, and an observer's in x̄, ȳ, z̄ order."""
 
 import re
-import unicodedata
+from collections import Counter
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
 from prefilter_cli.spectra.curves import Spectra
-from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.raw import Fault, quote
+from prefilter_cli.spectra.readers.words import named_channel
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.names import some
 
-_SPELLINGS = {
-    "RGB": (
-        "r|red|rot|rouge|rojo",
-        "g[12rb]?|green[12rb]?|grun|vert|verde",
-        "b|blue|blau|bleu|azul",
-    ),
-    "XYZ": tuple(f"{letter}(?:[_ -]?bar)?(?:_?(?:2|10))?" for letter in "xyz"),
-}
-_PATTERNS = {
-    letters: re.compile(
-        rf"(?<![^\W_])(?:{'|'.join(f'({each})' for each in three)})(?![^\W_])", re.I
-    )
-    for letters, three in _SPELLINGS.items()
-}
 _APART_NM = 15.0  # peaks any closer cannot be told apart
 
 _Camera = tuple[str, list[list[int]]]  # its name, and the rows of each channel
-
-
-def named_channel(name: str, letters: str = "RGB", which: int = -1) -> tuple[str, int] | None:
-    """Return a name without its channel, and the channel from 0 to 2, if it names one."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    for text in (name, words.bare(plain), plain)[name != words.bare(plain) :]:
-        if matches := list(_PATTERNS[letters].finditer(text)):
-            match = matches[which]
-            stem = f"{text[: match.start()]} {text[match.end() :]}"
-            return " ".join(words.bare(stem).strip(" _-.:,/").split()), (match.lastindex or 1) - 1
-    return None
 
 
 def by_name(names: tuple[str, ...], letters: str) -> list[_Camera]:
@@ -55,13 +31,27 @@ def by_name(names: tuple[str, ...], letters: str) -> list[_Camera]:
             return list(by_stem.items())
         rows = list(found)
         for size in (3, 4):
-            chunks = (rows[start : start + size] for start in range(0, len(rows), size))
-            cameras = [
-                [[r for r in chunk if found[r][1] == c] for c in range(3)] for chunk in chunks
-            ]
-            if cameras and all(map(_complete, cameras)):
-                return [("", camera) for camera in cameras]
-    return []
+            chunks = [rows[start : start + size] for start in range(0, len(rows), size)]
+            if chunks and len(cameras := _whole_cameras(chunks, found)) == len(chunks):
+                return cameras
+    # A monochrome camera, or one that lacks a channel, leaves the others as they are.
+    found = {row: at for row, name in enumerate(names) if (at := named_channel(name, letters))}
+    runs = [list(run) for _, run in groupby(found, lambda row: found[row][0])]
+    cameras = _whole_cameras(runs, found)
+    return cameras if 6 * len(cameras) >= len(names) else []  # a chart has a red patch too
+
+
+def _whole_cameras(groups: list[list[int]], found: dict[int, tuple[str, int]]) -> list[_Camera]:
+    """Return the groups of rows that have every channel, each under the name that they share."""
+    cameras, uses = [], Counter[str]()
+    for rows in groups:
+        camera = [[row for row in rows if found[row][1] == channel] for channel in range(3)]
+        stems = {found[row][0] for row in rows}
+        stem = stems.pop() if len(stems) == 1 else ""
+        if _complete(camera):
+            uses[stem] += 1
+            cameras.append((f"{stem} #{uses[stem]}" if stem and uses[stem] > 1 else stem, camera))
+    return cameras
 
 
 def arrange(spectra: Spectra, order: str | None, notes: list[str]) -> Spectra:
@@ -105,6 +95,11 @@ def peak_wavelengths(nm: Array, values: Array) -> Array:
     return middles
 
 
+def order_of_peaks(nm: Array, values: Array) -> str | None:
+    """Return the order of a camera's three channels, such as "BGR", if their peaks show it."""
+    return _peak_order(peak_wavelengths(nm, values), "RGB")
+
+
 def _complete(camera: list[list[int]]) -> bool:
     return [len(rows) for rows in camera] in ([1, 1, 1], [1, 2, 1])
 
@@ -134,7 +129,9 @@ def _by_peaks(spectra: Spectra, peaks: Array, letters: str, notes: list[str]) ->
     size = 4 if count == 4 and letters == "RGB" else 3
     if count % size:
         return []
-    orders = {_peak_order(peaks[start : start + size], letters) for start in range(0, count, size)}
+    found = [_peak_order(peaks[start : start + size], letters) for start in range(0, count, size)]
+    # A monochrome camera among colour ones shows no order, and has no say.
+    orders = set(found) - {None} if found.count(None) * 2 < len(found) else set(found)
     order = orders.pop() if len(orders) == 1 else None
     if order is None and count == 3:
         raise Fault(

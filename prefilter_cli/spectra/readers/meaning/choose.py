@@ -33,8 +33,13 @@ def select(spectra: Spectra, wanted: tuple[str | int, ...], label: str) -> Spect
 
 def select_curves(spectra: Spectra, wanted: tuple[str | int, ...], label: str) -> Spectra:
     """Return single curves, even from a set of cameras."""
-    curves = [(name, [row]) for row, name in enumerate(spectra.names)]
-    return _take(spectra, _rows_of(curves, wanted, label))
+    return _take(spectra, selected_rows(spectra.names, wanted, label))
+
+
+def selected_rows(names: tuple[str, ...], wanted: tuple[str | int, ...], label: str) -> list[int]:
+    """Return the rows of the curves that `wanted` names or numbers, or all of them."""
+    curves = [(name, [row]) for row, name in enumerate(names)]
+    return _rows_of(curves, wanted, label) if wanted else list(range(len(names)))
 
 
 def _rows_of(
@@ -78,12 +83,18 @@ def single(spectra: Spectra, label: str) -> Spectra:
             f"{label} holds {len(cameras)} {spectra.kind}s. "
             f"Set select to one of: {some((name for name, _ in cameras), 30)}."
         )
+    if spectra.kind == "camera" and count == 1:
+        raise InputError(
+            f"{label} holds 1 curve, but a single camera has 3. Give a file with all three, or "
+            "one file for each channel, as in camera: [red.csv, green.csv, blue.csv]."
+        )
     if _comes_in_threes(spectra):
         raise InputError(
             f"{label} holds {count} curve{'s' * (count != 1)}, but a single {spectra.kind} has 3. "
             f"Give a file with all three, or set select to three of: {some(spectra.names)}."
         )
-    if spectra.kind != "filter" or not _agree(spectra):
+    # The glasses of a catalogue are different parts, however alike they are.
+    if spectra.kind != "filter" or spectra.reflection_factors is not None or not _agree(spectra):
         raise InputError(
             f"{label} holds {count} different curves, but one {spectra.kind} is needed. "
             f"Set select to one of: {some(spectra.names)}."
@@ -117,7 +128,8 @@ def _cameras(spectra: Spectra) -> list[tuple[str, list[int]]]:
 
 def _take(spectra: Spectra, rows: list[int]) -> Spectra:
     names = tuple(spectra.names[row] for row in rows)
-    return replace(spectra, names=names, values=spectra.values[rows])
+    factors = None if spectra.reflection_factors is None else spectra.reflection_factors[rows]
+    return replace(spectra, names=names, values=spectra.values[rows], reflection_factors=factors)
 
 
 def _agree(spectra: Spectra) -> bool:

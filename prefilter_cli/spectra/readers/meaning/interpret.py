@@ -8,39 +8,60 @@ import numpy as np
 from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
 from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.meaning import axis, channels, kinds
-from prefilter_cli.spectra.readers.meaning.choose import select, select_curves
-from prefilter_cli.spectra.readers.meaning.quantities import check_quantity
+from prefilter_cli.spectra.readers.meaning.choose import select, select_curves, selected_rows
+from prefilter_cli.spectra.readers.meaning.glass import reflection_factors
+from prefilter_cli.spectra.readers.meaning.quantities import (
+    check_quantity,
+    in_power,
+    with_stated_units,
+)
 from prefilter_cli.spectra.readers.meaning.scale import rescale
-from prefilter_cli.spectra.readers.raw import Contents, Fault
+from prefilter_cli.spectra.readers.meaning.signals import without_raw
+from prefilter_cli.spectra.readers.raw import Contents, Fault, Table
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import fold
 
 _MOST_NOTES = 20
 
 
+def on_one_axis(contents: Contents, options: ReadOptions, notes: list[str]) -> Table:
+    """Return all the curves of a file on one ascending axis in nm."""
+    tables = [axis.ascending(table, options.wavelength_units, notes) for table in contents.tables]
+    return axis.join(tables, notes)
+
+
+def numbered(table: Table) -> Table:
+    """Return a table in which every curve has a name."""
+    names = tuple(name or f"curve {number}" for number, name in enumerate(table.names, 1))
+    return replace(table, names=names)
+
+
 def interpret(
     contents: Contents, label: str, kind: Kind | None, options: ReadOptions, notes: list[str]
 ) -> Spectra:
     """Return a file's curves in the toolkit's own order and units."""
-    tables = [axis.ascending(each, options.wavelength_units, notes) for each in contents.tables]
-    table = axis.join(tables, notes)
+    whole = on_one_axis(contents, options, notes)
+    table = with_stated_units(without_raw(whole, kind or contents.kind, notes), contents.prose)
     if kind is None:
         kind = kinds.infer_kind(contents, table, notes)
     elif contents.kind not in (None, kind):
         notes.append(f"Read as kind {kind}, though the file says {contents.kind}.")
-    table = kinds.of_kind(table, kind, notes)
-    table = check_quantity(table, kind, options.units, notes)
+    with_raw = whole if len(whole.names) > len(table.names) else None
     unnamed = not any(table.names)
-    names = tuple(name or f"curve {number}" for number, name in enumerate(table.names, 1))
-    table = replace(table, names=names)
-    values = rescale(table, kind, options.units, contents.prose, notes)
-    spectra = Spectra(kind, names, table.wavelengths, values)
-    if kind in ("camera", "observer"):
-        spectra = _in_threes(spectra, label, options, notes)
-    elif options.channels:
+    table = numbered(kinds.of_kind(table, kind, notes))
+    names, in_threes = table.names, kind in ("camera", "observer")
+    if options.channels and not in_threes:
         raise Fault(f"a {kind} has no channels. Remove channels for this file.")
-    else:
-        spectra = select(spectra, options.select, label)
+    wanted = () if in_threes else options.select
+    table, unselected = _selected(table, with_raw, wanted, label)
+    check_quantity(table, kind, options.units)
+    if kind == "illuminant":
+        table = in_power(table, contents.prose, notes)
+    values = rescale(table, unselected, kind, options.units, contents.prose, notes)
+    factors = reflection_factors(table, contents.prose, notes) if kind == "filter" else None
+    spectra = Spectra(kind, table.names, table.wavelengths, values, reflection_factors=factors)
+    if in_threes:
+        spectra = _in_threes(spectra, label, options, notes)
     if kind == "material":
         spectra = kinds.as_material(spectra, unnamed, notes)
     spectra = axis.trim(spectra, notes)
@@ -56,6 +77,23 @@ def interpret(
         half, rest = _MOST_NOTES // 2, len(distinct) - _MOST_NOTES
         distinct = [*distinct[:half], f"Left out {rest} more notes.", *distinct[-half:]]
     return replace(spectra, values=np.ascontiguousarray(spectra.values), notes=tuple(distinct))
+
+
+def _selected(
+    table: Table, with_raw: Table | None, wanted: tuple[str | int, ...], label: str
+) -> tuple[Table, Table]:
+    """Return the wanted curves and the others. A raw signal can still be asked for."""
+    try:
+        rows = selected_rows(table.names, wanted, label)
+    except InputError:
+        if with_raw is not None:
+            with suppress(InputError):
+                asked = with_raw.take(selected_rows(with_raw.names, wanted, label))
+                # A number may count the file's own columns, and so mean the processed curve.
+                return (table if asked.names == table.names else asked), table.take([])
+        raise
+    others = sorted(set(range(len(table.names))) - set(rows))
+    return table.take(rows) if wanted else table, table.take(others)
 
 
 def _in_threes(spectra: Spectra, label: str, options: ReadOptions, notes: list[str]) -> Spectra:

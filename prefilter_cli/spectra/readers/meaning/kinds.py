@@ -12,8 +12,6 @@ from prefilter_cli.spectra.readers.meaning.scale import convert
 from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, quote
 from prefilter_cli.support.names import some
 
-_INDEX = re.compile(r"n|(refractive[\s_]?)?index( of refraction)?(\W+n)?|.* n", re.I)
-_EXTINCTION = re.compile(r"k|κ|kappa|extinction([\s_]coeff\w*)?(\W+k)?|.* k", re.I)
 _WORDS: dict[Kind, re.Pattern[str]] = {
     "filter": re.compile(rf"{words.TRANSMITTANCE.pattern}|optical density|absorbance", re.I),
     "reflectance": re.compile(rf"{words.REFLECTANCE.pattern}|\bpatch", re.I),
@@ -36,36 +34,45 @@ def infer_kind(contents: Contents, table: Table, notes: list[str]) -> Kind:
 
 
 def of_kind(table: Table, kind: Kind, notes: list[str]) -> Table:
-    """Drop the other quantities that suppliers give beside a transmittance or a reflectance."""
+    """Drop the other quantities that suppliers give beside the one that is asked for."""
+    if kind == "illuminant" and any(map(words.RADIOMETRIC.search, table.names)):
+        shares = [
+            words.names_a_share(name) and not words.RADIOMETRIC.search(name) for name in table.names
+        ]
+        return _without(table, shares, kind, notes)
     if kind not in ("filter", "reflectance"):
         return table
     wanted, other = words.TRANSMITTANCE, words.REFLECTANCE
     wanted, other = (wanted, other) if kind == "filter" else (other, wanted)
     named = [bool(wanted.search(name)) for name in table.names]
     drop = [
-        bool(other.search(name)) and not is_wanted
+        bool(other.search(name) or words.RADIOMETRIC.search(name)) and not is_wanted
         for name, is_wanted in zip(table.names, named, strict=True)
     ]
     if not any(named):
         if all(drop):
             notes.append(f"Read {quote(table.names[0])} as a {kind}, against its heading.")
-        drop = [False] * len(drop)
+        drop = [bool(words.RADIOMETRIC.search(name)) for name in table.names]
     for row, unit in enumerate(table.units):
         drop[row] |= unit == "density" and _repeats_a_neighbour(table, row)
         drop[row] |= kind == "reflectance" and table.names[row].casefold() in ("total", "sum")
+    return _without(table, drop, kind, notes)
+
+
+def _without(table: Table, drop: list[bool], kind: Kind, notes: list[str]) -> Table:
     if not any(drop) or all(drop):
         return table
     dropped = some((quote(table.names[row]) for row in np.flatnonzero(drop)), 4)
     notes.append(f"Ignored what is not a further {kind}: {dropped}.")
-    keep = [row for row, gone in enumerate(drop) if not gone]
-    names, units = tuple(table.names[row] for row in keep), tuple(table.units[row] for row in keep)
-    return replace(table, names=names, units=units, values=table.values[keep])
+    return table.take([row for row, gone in enumerate(drop) if not gone])
 
 
 def as_material(spectra: Spectra, unnamed: bool, notes: list[str]) -> Spectra:
     """Return n, then k if there is one."""
     count = len(spectra.names)
-    n, k = (_matching(spectra.names, pattern) for pattern in (_INDEX, _EXTINCTION))
+    n, k = (
+        _matching(spectra.names, pattern) for pattern in (words.REFRACTIVE_INDEX, words.EXTINCTION)
+    )
     rest = [row for row in range(count) if row not in k]
     if not n and len(rest) == 1:
         n = rest
@@ -79,7 +86,8 @@ def as_material(spectra: Spectra, unnamed: bool, notes: list[str]) -> Spectra:
         )
     if others := [quote(name) for row, name in enumerate(spectra.names) if row not in n + k]:
         notes.append(f"Ignored what is neither n nor k: {some(others, 4)}.")
-    for at in np.flatnonzero(spectra.values[n[0]] <= 0)[:1]:
+    seen = (spectra.wavelengths >= 360) & (spectra.wavelengths <= 830)
+    for at in np.flatnonzero((spectra.values[n[0]] <= 0) & seen)[:1]:
         raise Fault(
             f"n is {spectra.values[n[0], at]:g} at {spectra.wavelengths[at]:g} nm, but an index "
             'is positive. Correct it, or head the columns "n" and "k".'
@@ -93,10 +101,12 @@ def _matching(names: tuple[str, ...], pattern: re.Pattern[str]) -> list[int]:
 
 def _shown(table: Table, prose: str) -> Kind | None:
     count = len(table.names)
-    if count <= 2 and _matching(table.names, _INDEX):
+    if count <= 2 and _matching(table.names, words.REFRACTIVE_INDEX):
         return "material"
     headings = "\n".join(table.names[:100])
     said = [kind for kind, pattern in _WORDS.items() if pattern.search(headings)]
+    if not said and "density" in table.units:
+        return "filter"
     if not said or said == ["camera"]:
         # A chart has patches called red, green and blue too, among many others.
         cameras = by_name(table.names, "RGB")

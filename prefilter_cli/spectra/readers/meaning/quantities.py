@@ -1,4 +1,4 @@
-"""Headings that name another quantity than the one asked for, and would be misread as it."""
+"""The quantity that a heading, a setting or a title states, where it would be misread."""
 
 import re
 from dataclasses import replace
@@ -9,34 +9,84 @@ from prefilter_cli.spectra.curves import Kind, Units
 from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.raw import Fault, Table, quote
 
-_LOGARITHM = re.compile(r"^(?:log|lg|ln)(?:10)?[\s(]|(?<![a-z])dB(?![a-z])", re.I)
+_LOGARITHM = re.compile(r"^-?(?:log|lg|ln)(?:10)?[\s(]|(?<![a-z])dB(?![a-z])", re.I)
 _LOSS = re.compile(
     r"absorpt(?:ion|ance)|extin[ck]tion|attenuation|(?:diffuse|spectral) density", re.I
 )
 _LONE_DENSITY = re.compile(r"A|AU|D|A \(AU\)")  # beside other curves, these are names
-_PHOTONS = re.compile(r"[µμu]mol|photon (?:flux|irradiance)", re.I)
+_SETTING = re.compile(
+    r"^[\W_]*(?:y[\s_-]?(?:units?|mode|axis(?: units?| mode)?)|ordinate(?: mode)?"
+    r"|technique|quantity|(?:data|photometric|measur\w+)[ _](?:mode|type)|measurement|mode)"
+    r'[ \t:=,;"]+([^\n"]{1,40})',
+    re.I | re.M,
+)
+_POWER = re.compile(r"(?<![a-z])(?-i:[mµμun]?W)[ /·*(]+(?:c?m|nm|sr)|\bwatts?\b|\benergy\b", re.I)
+# A meter prints totals, such as "PPFD [µmol/m²/s] 312", above a spectrum that is in watts.
+_TOTAL = re.compile(
+    r"\b(?:P?PFD?|PAR|total|integra\w+)\b|\d ?(?:[µμu](?:mol|E)|photons|quanta)"
+    r"|(?:[:=)\]]|flux|density)\W*\d[\d.,e+-]*\W*$|\s\d+[.,]\d[\de+-]*\W*$",
+    re.I,
+)
+_PER_WAVELENGTH = re.compile(r"[/ ·*]nm(?:\^?-1|⁻¹|\))|/nm|per nm|QNTM", re.I)
 
 
-def check_quantity(table: Table, kind: Kind, units: Units | None, notes: list[str]) -> Table:
-    """Return the table with lights in power, or stop at a heading that leaves a choice."""
+def with_stated_units(table: Table, prose: str) -> Table:
+    """Give a setting's units, as in "Technique: Absorbance", to the curves that state none."""
+    values = (value.strip() for value in _SETTING.findall(prose))
+    stated = {words.quantity_units(value) for value in values if _names_a_quantity(value)}
+    if stated != {"density"}:  # percent in a title is weighed with the values
+        return table
+    units = (
+        own or (None if words.names_a_share(name) else "density")
+        for name, own in zip(table.names, table.units, strict=True)
+    )
+    return replace(table, units=tuple(units))
+
+
+def _names_a_quantity(value: str) -> bool:
+    return bool(words.quantity_units(value)) or words.names_a_share(value)
+
+
+def check_quantity(table: Table, kind: Kind, units: Units | None) -> None:
+    """Stop at a heading that leaves a choice."""
     is_share = kind in ("filter", "reflectance")
-    for name in table.names if len(table.names) <= 4 else ():  # many names are samples' names
+    if len(table.names) > 4:  # many names are samples' names
+        return
+    for name, stated in zip(table.names, table.units, strict=True):
         if _LOGARITHM.search(name) and not (is_share and units):
             raise Fault(
                 f"its heading {quote(name)} names a logarithm. Convert the values to linear ones, "
                 "and change the heading."
             )
         is_loss = _LOSS.search(name) or (len(table.names) == 1 and _LONE_DENSITY.fullmatch(name))
-        if is_share and is_loss and not units and words.units(name) != "density":
+        if is_share and is_loss and not units and stated != "density":
             raise Fault(
                 f"its heading {quote(name)} suggests the light that is lost, not the light that "
                 'is kept. Set units to "density" if it is absorbance; otherwise convert the '
                 'values, or set units to "percent" or "fraction" to read them as they are.'
             )
-    photons = np.array([bool(_PHOTONS.search(name)) for name in table.names])
-    if kind != "illuminant" or not photons.any():
+
+
+def in_power(table: Table, prose: str, notes: list[str]) -> Table:
+    """Return lights in power. A heading speaks for its own curve, and a title for the rest."""
+    titles = [line for line in prose.split("\n") if _describes_the_spectrum(line)]
+    photons = np.array([bool(words.PHOTONS.search(name)) for name in table.names])
+    silent = np.array([not _POWER.search(name) for name in table.names])
+    if not photons.any() and silent.any() and any(map(words.PHOTONS.search, titles)):
+        if any(map(_POWER.search, titles)):
+            notes.append(
+                "The header mentions both photons and power: took the values for power. "
+                'Head them "photon flux" if they are not.'
+            )
+        else:
+            photons = silent
+    if not photons.any():
         return table
     notes.append("Turned photon flux into power, by multiplying it by 550 nm / wavelength.")
     return replace(
         table, values=table.values * np.where(photons[:, None], 550 / table.wavelengths, 1)
     )
+
+
+def _describes_the_spectrum(line: str) -> bool:
+    return bool(_PER_WAVELENGTH.search(line)) or not _TOTAL.search(line)

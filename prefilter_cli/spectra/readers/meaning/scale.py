@@ -14,14 +14,22 @@ from prefilter_cli.support.names import some
 _FIX = 'Set units to "percent", "fraction" or "density" for this file.'
 _WORDS = {"percent": "percent", "density": "optical density"}
 _FULL = 1.2  # a fraction, with room for noise
+_FULL_PERCENT = 100 * _FULL
 _LARGEST_FRACTION = {"filter": _FULL, "reflectance": 2.0}  # fluorescent surfaces pass 1
 _SMALLEST_PERCENT = {"filter": 10.0, "reflectance": 5.0}  # below this it may be a density
 
 
-def rescale(table: Table, kind: Kind, chosen: Units | None, prose: str, notes: list[str]) -> Array:
-    """Return a table's values, as fractions if they are shares of the light."""
+def rescale(
+    table: Table, unselected: Table, kind: Kind, chosen: Units | None, prose: str, notes: list[str]
+) -> Array:
+    """Return a table's values, as fractions if they are shares of the light.
+
+    The `unselected` curves of the file help only to place curves that are too dark to tell.
+    """
     if kind in _LARGEST_FRACTION:
-        units = [chosen] * len(table.names) if chosen else _units(table, kind, prose, notes)
+        units = (
+            [chosen] * len(table.names) if chosen else _units(table, unselected, kind, prose, notes)
+        )
         values = convert(table.values, units)
         _note_oddities(table, values, kind, chosen, notes)
         return values
@@ -47,7 +55,9 @@ def convert(values: Array, units: Sequence[Units | None]) -> Array:
     return fractions
 
 
-def _units(table: Table, kind: Kind, prose: str, notes: list[str]) -> list[Units | None]:
+def _units(
+    table: Table, unselected: Table, kind: Kind, prose: str, notes: list[str]
+) -> list[Units | None]:
     """Return each curve's stated units, and infer one unit for all the rest."""
     for unit, word in _WORDS.items():
         if unit in table.units:
@@ -58,25 +68,54 @@ def _units(table: Table, kind: Kind, prose: str, notes: list[str]) -> list[Units
         raise Fault(
             f"its header means fractions, but its values reach {seen[as_fractions].max():g}. {_FIX}"
         )
+    as_percent = [row for row, unit in enumerate(table.units) if unit == "percent"]
+    if as_percent and np.median(seen[as_percent]) > 10 * _FULL_PERCENT:
+        raise Fault(
+            f"its header says percent, but its values reach {seen[as_percent].max():g}, as raw "
+            "counts do. Export it again, divided by its reference."
+        )
     rest = [row for row, unit in enumerate(table.units) if unit is None]
     if not rest:
         return list(table.units)
-    titled = words.TITLE_PERCENT.search(prose) and len(rest) == len(table.names)
-    if titled and seen[rest].max() > _FULL:
+    # Where a heading has a sign of its own, that is what the prose shows.
+    titled = words.TITLE_PERCENT.search(prose) and not any(table.units + unselected.units)
+    own, company = np.nan_to_num(table.values[rest]), _company(unselected)
+    top = visible(table.wavelengths, np.vstack([own, company])).max()
+    if titled and top > _FULL:
         notes.append("Read the values as percent, as the file says.")
         return ["percent"] * len(rest)
-    inferred = _infer(table.wavelengths, np.nan_to_num(table.values[rest]), kind)
+    inferred = _infer_in_company(table.wavelengths, own, company, kind)
     if inferred == "percent":
-        notes.append(f"Read the values as percent, since they reach {seen[rest].max():.3g}.")
+        notes.append(f"Read the values as percent, since they reach {top:.3g}.")
     elif titled or "percent" in table.units:
         raise Fault(f"it mentions percent, but has values that could be fractions. {_FIX}")
-    elif words.TITLE_DENSITY.search(prose) and not any(map(_names_a_share, table.names)):
+    elif words.TITLE_DENSITY.search(prose) and not any(map(words.names_a_share, table.names)):
         raise Fault(f"it mentions optical density, but its values could be fractions. {_FIX}")
     return [unit or inferred for unit in table.units]
 
 
-def _names_a_share(name: str) -> bool:
-    return bool(words.TRANSMITTANCE.search(name) or words.REFLECTANCE.search(name))
+def _company(unselected: Table) -> Array:
+    """Return the other curves that state no units, and are not too high to be percent."""
+    values = np.nan_to_num(unselected.values[[units is None for units in unselected.units]])
+    if not len(values):
+        return values
+    tops = np.quantile(visible(unselected.wavelengths, values), 0.9, axis=1)
+    return np.asarray(values[tops <= _FULL_PERCENT])
+
+
+def _infer_in_company(nm: Array, own: Array, company: Array, kind: Kind) -> Units:
+    """A black patch among surfaces in percent is in percent too."""
+    try:
+        shared = _infer(nm, np.vstack([own, company]), kind)
+    except Fault:
+        return _infer(nm, own, kind)
+    if shared == "fraction" or visible(nm, own).max() > _FULL:
+        return shared
+    if (visible(nm, company).max(axis=1) > _FULL).sum() > 1:
+        return shared
+    raise Fault(
+        f"the selected values could be fractions, or percent as the curve beside them is. {_FIX}"
+    )
 
 
 def _infer(nm: Array, values: Array, kind: Kind) -> Units:

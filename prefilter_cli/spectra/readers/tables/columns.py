@@ -73,9 +73,18 @@ def curve_columns(
     return curves
 
 
-def take(grid: Grid, rows: Indices, axis: int, heading: str, names: dict[int, str]) -> Table:
+def take(
+    grid: Grid,
+    rows: Indices,
+    axis: int,
+    heading: str,
+    names: dict[int, str],
+    stated: dict[int, Units | None],
+) -> Table:
     """Return the curves in the named columns. Every cell must be a number, or plainly missing."""
-    if words.OTHER_AXIS.match(heading):
+    if words.OTHER_AXIS.match(heading) or (
+        not grid.turned and words.OTHER_AXIS_UNIT.search(heading)
+    ):
         raise Fault(f"its curves run over {quote(heading)}. Add a column of wavelengths in nm.")
     columns = list(names)
     marks = grid.marks[rows[:, None], columns]
@@ -98,8 +107,11 @@ def take(grid: Grid, rows: Indices, axis: int, heading: str, names: dict[int, st
         "has {}, but other cells of that curve have another unit. Write them all alike.",
     )
     units = tuple(
-        _CELL_UNITS.get(int(mark)) or words.units(name) or _corner_units(grid, heading)
-        for mark, name in zip(strongest, names.values(), strict=True)
+        _CELL_UNITS.get(int(mark))
+        or stated[column]
+        or words.units(name)
+        or _corner_units(grid, heading)
+        for mark, (column, name) in zip(strongest, names.items(), strict=True)
     )
     if not grid.turned and (axis, heading, *names.values()) == (
         0,
@@ -109,12 +121,26 @@ def take(grid: Grid, rows: Indices, axis: int, heading: str, names: dict[int, st
         units = (units[0] or "fraction",)  # prefilter's own filter.csv
     wavelengths, axis_marks = grid.values[rows, axis], grid.marks[rows, axis]
     unit = words.wavelength_unit(heading) if words.is_wavelength(heading) else None
+    if heading == "wl" and {"n", "k"} & set(names.values()) and wavelengths.min() < 20:
+        unit = "um"  # refractiveindex.info's CSV, which may run to a millimetre
     if (axis_marks == NM).any():
         wavelengths = np.where(axis_marks == UM, np.round(wavelengths * 1000, 9), wavelengths)
         unit = "nm"
     elif (axis_marks == UM).any():
         unit = "um"
     return Table(tuple(names.values()), wavelengths, values.T, units, unit, where)
+
+
+def own_rows(grid: Grid, rows: Indices, names: dict[int, str]) -> dict[int, Indices]:
+    """Return the rows of n and those of k, if they share a table but not their wavelengths."""
+    patterns = (words.REFRACTIVE_INDEX, words.EXTINCTION)
+    bare = list(map(words.bare, names.values()))
+    if len(bare) != 2 or not all(any(map(pattern.fullmatch, bare)) for pattern in patterns):
+        return {}
+    filled = grid.marks[rows[:, None], list(names)] > MISSING
+    if (~filled).sum() < 3:  # so few gaps are damage
+        return {}
+    return {column: rows[filled[:, at]] for at, column in enumerate(names)}
 
 
 def labels_of(grid: Grid, rows: Indices, axis: int, curves: list[int]) -> dict[str, Indices]:

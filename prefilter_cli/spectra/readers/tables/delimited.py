@@ -8,10 +8,10 @@ from functools import lru_cache
 import numpy as np
 
 from prefilter_cli.spectra.readers import words
-from prefilter_cli.spectra.readers.meaning.channels import named_channel
 from prefilter_cli.spectra.readers.raw import Fault, quote, within
 from prefilter_cli.spectra.readers.tables import cells
 from prefilter_cli.spectra.readers.tables.grid import Grid, is_even, pack
+from prefilter_cli.spectra.readers.words import named_channel
 from prefilter_cli.support import limits
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # the first wins a tie

@@ -10,10 +10,11 @@ from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, within
 from prefilter_cli.spectra.readers.tables.blocks import Block, find_blocks, note_ignored
 from prefilter_cli.spectra.readers.tables.cells import EMPTY, NUMBER
-from prefilter_cli.spectra.readers.tables.columns import curve_columns, labels_of, take
+from prefilter_cli.spectra.readers.tables.columns import curve_columns, labels_of, own_rows, take
 from prefilter_cli.spectra.readers.tables.grid import Grid, Indices, counts_up
 from prefilter_cli.spectra.readers.tables.headings import read_headings
 from prefilter_cli.spectra.readers.tables.locate import Axis, find_axis, likeness
+from prefilter_cli.spectra.readers.tables.properties import read_glasses
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.names import some
@@ -52,14 +53,22 @@ def _read_block(
     numeric = (grid.marks[block.rows[:, None], columns] >= NUMBER).sum(axis=0)
     numbered = [column for column, has in zip(columns, numeric, strict=True) if has]
     headings = read_headings(grid, block, axis, columns, numbered)
-    note_ignored(grid, axis, span, block.above, headings.rows, notes)
     names = dict(zip(columns, headings.names, strict=True))
+    units = dict(zip(columns, headings.units, strict=True))
     curves = curve_columns(grid, block.rows, axis, names, notes)
+    glasses, glass_rows = read_glasses(grid, block.above, axis, curves)
+    note_ignored(grid, axis, span, block.above, headings.rows + glass_rows, notes)
     if not curves:
         return []
+    names = {column: names[column] for column in curves}
+    if apart := own_rows(grid, block.rows, names):
+        return [
+            (headings.title, take(grid, rows, axis, headings.axis, {column: names[column]}, units))
+            for column, rows in apart.items()
+        ]
     tables = []
     for label, rows in labels_of(grid, block.rows, axis, curves).items():
-        table = take(grid, rows, axis, headings.axis, {each: names[each] for each in curves})
+        table = replace(take(grid, rows, axis, headings.axis, names, units), glasses=glasses)
         if label:
             table = _prefixed(table, label) if len(curves) > 1 else replace(table, names=(label,))
         tables.append((headings.title, table))
@@ -74,6 +83,7 @@ def _further_axes(axis: Axis) -> list[int]:
     headings = _nearest_headings(axis, [axis.column, *columns])
     own = grid.values[axis.first :, axis.column]
     pattern = re.sub(r"\d+", "", headings[axis.column])
+    in_pairs = bool(columns) and words.is_pair(headings[axis.column], headings[columns[0]])
     found: list[int] = []
     # The last column is a curve whatever it looks like, as is the one after any wavelengths.
     for position, column in enumerate(columns[:-1]):
@@ -81,7 +91,8 @@ def _further_axes(axis: Axis) -> list[int]:
             continue
         values = grid.values[axis.first :, column]
         alike = re.sub(r"\d+", "", headings[column]) == pattern
-        if words.is_wavelength(headings[column]):
+        paired = words.is_pair(headings[column], headings[columns[position + 1]])
+        if words.is_wavelength(headings[column]) or (paired and in_pairs):
             found.append(column)
         elif (alike or not axis.labelled) and _same_range(own, values):
             if not pattern and not np.array_equal(own, values, equal_nan=True):
@@ -99,7 +110,9 @@ def _same_range(own: Array, other: Array) -> bool:
     low, high = own.min(), own.max()
     near = abs(other.min() - low) < 0.3 * low and abs(other.max() - high) < 0.3 * high
     steps = np.diff(other) if near else np.zeros(1)
-    return bool(near and max((steps > 0).mean(), (steps < 0).mean()) > 0.9 and likeness(other))
+    # A traced curve repeats a wavelength wherever it is steep.
+    ordered = max((steps >= 0).mean(), (steps <= 0).mean()) > 0.85
+    return bool(near and ordered and likeness(other))
 
 
 def _nearest_headings(axis: Axis, columns: list[int]) -> dict[int, str]:

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from prefilter_cli.spectra.curves import Units
 from prefilter_cli.spectra.readers import words
-from prefilter_cli.spectra.readers.meaning.channels import named_channel
 from prefilter_cli.spectra.readers.raw import Fault
 from prefilter_cli.spectra.readers.tables.blocks import Block
 from prefilter_cli.spectra.readers.tables.cells import EMPTY, NUMBER, TEXT
 from prefilter_cli.spectra.readers.tables.grid import Grid
+from prefilter_cli.spectra.readers.tables.properties import NAME, keyed_row
+from prefilter_cli.spectra.readers.words import named_channel
 
 _HEADER_ROWS = 6
 _UNITS_ONLY = re.compile(r"[(\[]?(%|OD|nm|a\.?u\.?|-|percent|fraction|counts|\S*W/\S+)[)\]]?", re.I)
@@ -23,6 +25,7 @@ class Headings:
     axis: str
     names: list[str]  # one for each column that was asked about
     rows: list[int]  # the rows that these came from
+    units: list[Units | None]  # of each column, where a cell above it states them
     title: str = ""
 
 
@@ -34,6 +37,10 @@ def read_headings(
         return _beside(grid, block, axis, columns)
     wanted = [axis, *columns]
     lines = {row: [grid.text(row, at) for at in wanted] for row in block.above[:_HEADER_ROWS]}
+    has_values = set(numeric)
+    places = [at for at, column in enumerate(wanted) if column in has_values]
+    if cameras := _channels_over_names(lines, places):
+        return cameras
     rows = _header_rows(grid, lines, axis, max(numeric, default=axis))
     if not rows:
         _refuse_unaligned(grid, block, numeric)
@@ -42,13 +49,71 @@ def read_headings(
     rest = [row for row in lines if rows and row < rows[0]]
     by_column = dict(zip(columns, names, strict=True))
     if rest and _need_more([by_column[each] for each in numeric], axis, grid, rows[0]):
-        groups = _fill(lines[rest[0]])[1:]
+        groups = _spread(lines[rest[0]])
         if any(lines[rest[0]][1:]) or _has_neighbours(grid, rest[0], axis):
             names = [_join([group, name]) for group, name in zip(groups, names, strict=True)]
             rows.append(rest[0])
+    units = [_units(lines, rows, at) for at in range(1, len(wanted))]
+    for row in (row for row in lines if row not in rows):
+        if all(words.quantity_units(lines[row][at]) for at in places):
+            stated = map(words.quantity_units, lines[row][1:])
+            units = [own or other for own, other in zip(units, stated, strict=True)]
+    keyed = keyed_row(grid, block.above, axis, NAME)
+    if keyed is not None and keyed not in rows and all(grid.text(keyed, at) for at in numeric):
+        own = {names[at - 1] for at in places}
+        if "" in own or len(own) < len(places) or _under_a_bare_label(lines, rows):
+            quantity = own.pop() if len(own) == 1 < len(places) else ""
+            names = [_join([grid.text(keyed, column), quantity]) for column in columns]
+            rows.append(keyed)
     titles = [row for row in lines if row not in rows]
     title = words.uncommented(grid.row_text(titles[0])) if titles else ""
-    return Headings(heading, names, rows, words.tidy(title))
+    return Headings(heading, names, rows, units, words.tidy(title))
+
+
+def _units(lines: dict[int, list[str]], rows: list[int], at: int) -> Units | None:
+    """A sample's name above or below a quantity must not hide it."""
+    return next(filter(None, (words.quantity_units(lines[row][at]) for row in rows)), None)
+
+
+def _under_a_bare_label(lines: dict[int, list[str]], rows: list[int]) -> bool:
+    """Say whether the wavelengths have a heading on a row of their own, below the header."""
+    labels = [row for row, cells in lines.items() if words.is_wavelength(cells[0])]
+    return bool(labels and rows) and labels[0] > max(rows)
+
+
+def _channels_over_names(lines: dict[int, list[str]], places: list[int]) -> Headings | None:
+    """Return the headings of cameras whose names stand in rows below their channels."""
+    for top, cells in lines.items():
+        bare = [named for at in places if (named := named_channel(cells[at])) and not named[0]]
+        if len(bare) < max(3, 2 * len(places) / 3):
+            continue
+        below = [row for row in sorted(lines) if row > top and _holds_names(lines[row], places)]
+        if not below:
+            return None
+        groups = zip(*(_spread(lines[row]) for row in below), strict=True)
+        names = [_join([*group, cell]) for group, cell in zip(groups, cells[1:], strict=True)]
+        rows = [row for row in lines if row >= top]
+        heading = next(filter(words.is_wavelength, (lines[row][0] for row in rows)), "")
+        units = [_units(lines, rows, at) for at in range(1, len(cells))]
+        return Headings(heading, names, rows, units)
+    return None
+
+
+def _holds_names(cells: list[str], places: list[int]) -> bool:
+    """A camera's name covers three columns, where units or figures would fill each."""
+    filled = [cells[at] for at in places if cells[at]]
+    wordy = any(re.search(r"[^\W\d]", cell) for cell in filled)
+    shared = len(places) > 3 and 1 < len(set(filled)) <= len(places) / 2
+    alone = len(filled) == 1 and len(places) == 3 and not words.COMMENT.match(cells[0])
+    return wordy and (shared or alone) and not any(map(_UNITS_ONLY.fullmatch, filled))
+
+
+def _spread(cells: list[str]) -> list[str]:
+    """Return the name over each column after the first, even if it is centred over three."""
+    threes = [cells[start : start + 3] for start in range(1, len(cells), 3)]
+    if all(len(three) == 3 and three[1] and not three[0] + three[2] for three in threes):
+        return [three[1] for three in threes for _ in three]
+    return _fill(cells)[1:]
 
 
 def _header_rows(grid: Grid, lines: dict[int, list[str]], axis: int, last: int) -> list[int]:
@@ -105,10 +170,12 @@ def _beside(grid: Grid, block: Block, axis: int, columns: list[int]) -> Headings
     whole = [row for row in left if not np.nan_to_num(grid.values[row, columns] % 1).any()]
     rows = wordy or whole[:1]
     cells = [[grid.text(row, column) for column in columns] for row in rows]
+    stated = ([words.quantity_units(line[at]) for line in cells] for at in range(len(columns)))
+    units = [next(filter(None, own), None) for own in stated]
     cells = [_fill(each) for each in cells[:-1]] + cells[-1:]
     names = [_join([each[at] for each in cells]) for at in range(len(columns))]
     heading = " ".join(grid.text(row, axis) for row in left)
-    return Headings(heading, names, rows)
+    return Headings(heading, names, rows, units)
 
 
 def _fill(cells: list[str]) -> list[str]:
