@@ -40,7 +40,7 @@ print(time.perf_counter() - started, peak / (1e6 if sys.platform == "darwin" els
 IMPORTS = """
 import prefilter_cli.cli.app
 prefilter_cli.cli.process.prepare()
-import prefilter_cli.cli.running, prefilter_cli.experiments.solve_ideal
+import prefilter_cli.cli.running, prefilter_cli.experiments.solve_data
 import qpsolvers, scipy.interpolate, scipy.io
 """
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from prefilter_cli.config.in_memory import python_config
 from prefilter_cli.config.model import Config
-from prefilter_cli.experiments.registry import run_experiment
+from prefilter_cli.experiments import run_experiment
 from prefilter_cli.output import saving
 from prefilter_cli.result import folder
 from prefilter_cli.result.model import Result

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from prefilter_cli.config.loading import load_config
-from prefilter_cli.experiments.registry import run_experiment
+from prefilter_cli.experiments import run_experiment
 from prefilter_cli.study.loading import load_study
 from prefilter_cli.support.runner import Runner
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from prefilter_cli.cli import datasets, experiments, init, process, results, tables
-from prefilter_cli.cli.experiments import parallel, serial
+from prefilter_cli.config.commands import COMMANDS, DESIGN, MAKE, SHARE, START
 from prefilter_cli.support.version import __version__
 
 Entry = tuple[str, Callable[..., None], str, str]
@@ -42,52 +42,15 @@ def _options(
     pass
 
 
-# Each group's commands: the name, the function, what it does, and an example's arguments.
-_COMMANDS: dict[str, list[Entry]] = {
-    "Get started": [
+# The commands that take no config, by group: the name, the function, what it does, and an
+# example's arguments.
+_TOOLS: dict[str, list[Entry]] = {
+    START: [
         ("init", init.init, "Write a short config to start from.", "--camera my-camera.csv"),
         ("schema", init.schema, "Print the JSON Schema of a config, for an editor.", ""),
     ],
-    "Design an ideal filter": [
-        (
-            "solve-data",
-            serial,
-            "Design for given surfaces and lights. Start here.",
-            "--camera my-camera.csv --set filter.min=0.2",
-        ),
-        (
-            "solve-luther",
-            serial,
-            "Design from the camera's curves, for the Luther condition.",
-            "--set filter.min=0.2",
-        ),
-        (
-            "solve-vora",
-            serial,
-            "Design from the camera's curves, for the Vora-Value.",
-            "--set filter.mean=0.5",
-        ),
-        ("solve-noise", serial, "Design for a given noise level.", "--set noise.snr_db=50"),
-        (
-            "sample",
-            parallel,
-            "Design from many random starts, as the TIP paper does.",
-            "--set filter.basis=cosine --set filter.min=0.2 --set sampling.count=500",
-        ),
-    ],
-    "Make or buy one": [
-        (
-            "solve-coating",
-            parallel,
-            "Design a thin-film stack.",
-            "--set filter.mean=0.5 --set coating.max_layers=8 --set coating.starts=4",
-        ),
-        (
-            "pick",
-            serial,
-            "Choose among stock filters, alone and stacked.",
-            "--set stock.folder=my-filters --set filter.mean=0.2",
-        ),
+    DESIGN: [],
+    MAKE: [
         (
             "tolerance",
             results.tolerance,
@@ -95,19 +58,7 @@ _COMMANDS: dict[str, list[Entry]] = {
             "results/default/solve-coating --set tolerance.thickness_error=2",
         ),
     ],
-    "Score, compare and share": [
-        (
-            "evaluate",
-            experiments.evaluate,
-            "Score a filter, or the bare camera.",
-            "--camera my-camera.csv --filter my-filter.csv",
-        ),
-        (
-            "sweep",
-            experiments.sweep,
-            "Run an experiment over a grid of settings or cameras.",
-            "--set 'sweep.over={filter.mean: [0.4, 0.6, 0.8]}'",
-        ),
+    SHARE: [
         (
             "report",
             results.report,
@@ -146,10 +97,18 @@ def _add(parent: typer.Typer, path: str, panel: str | None, entries: list[Entry]
         parent.command(name, help=summary, epilog=epilog, rich_help_panel=panel)(function)
 
 
-for _panel, _entries in _COMMANDS.items():
-    _add(app, "prefilter", _panel, _entries)
+def _experiments(group: str) -> list[Entry]:
+    return [
+        (command.name, experiments.function_of(command), command.summary, command.example)
+        for command in COMMANDS
+        if command.group == group
+    ]
+
+
+for _group, _tools in _TOOLS.items():
+    _add(app, "prefilter", _group, [*_experiments(_group), *_tools])
 _add(data_app, "prefilter datasets", None, _DATA_COMMANDS)
-app.add_typer(data_app, name="datasets", rich_help_panel="Get started")
+app.add_typer(data_app, name="datasets", rich_help_panel=START)
 
 
 def main() -> None:

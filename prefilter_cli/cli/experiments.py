@@ -1,14 +1,16 @@
-"""The commands that run an experiment on a config."""
+"""The one function behind every command that runs on a config."""
 
-from functools import partial
-from pathlib import Path
-from typing import Annotated
+import inspect
+from collections.abc import Callable
+from functools import partial, wraps
+from typing import Any
 
-from typer import Context, Option
+from typer import Context
 
 from prefilter_cli.cli.options import (
     Camera,
     ConfigFile,
+    Filters,
     Json,
     Out,
     Quiet,
@@ -18,107 +20,49 @@ from prefilter_cli.cli.options import (
     Workers,
 )
 from prefilter_cli.cli.process import reporting_errors
-from prefilter_cli.support.errors import PrefilterError
+from prefilter_cli.config.commands import Command
+
+_OPTIONAL_FLAGS = {"filters", "workers", "scheduler"}
 
 
-def serial(
-    context: Context,
-    config: ConfigFile = None,
-    settings: Settings = None,
-    camera: Camera = None,
-    out: Out = None,
-    json: Json = False,
-    quiet: Quiet = False,
-    report: Report = False,
-) -> None:
-    """Serves every experiment that runs in one process; the command's name tells which."""
-    _run(str(context.info_name), config, settings, {"camera": camera}, out, json, quiet, report)
+def function_of(command: Command) -> Callable[..., None]:
+    """Return `_run` with only this command's flags: Typer reads them from the signature."""
 
+    @wraps(_run)
+    def function(**given: Any) -> None:
+        _run(**given)
 
-def parallel(
-    context: Context,
-    config: ConfigFile = None,
-    settings: Settings = None,
-    camera: Camera = None,
-    out: Out = None,
-    json: Json = False,
-    quiet: Quiet = False,
-    report: Report = False,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-) -> None:
-    """Serves every experiment that shares its work out."""
-    name = str(context.info_name)
-    _run(name, config, settings, {"camera": camera}, out, json, quiet, report, workers, scheduler)
-
-
-@reporting_errors()
-def sweep(
-    config: ConfigFile = None,
-    settings: Settings = None,
-    camera: Camera = None,
-    out: Out = None,
-    json: Json = False,
-    quiet: Quiet = False,
-    report: Report = False,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-) -> None:
-    from prefilter_cli.cli.running import Delivery, build_config, default_folder
-    from prefilter_cli.experiments.sweep import run
-    from prefilter_cli.output.terminal import tell
-    from prefilter_cli.result.folder import Points
-
-    built = build_config(config, settings, {"camera": camera})
-    flagged = {each.partition("=")[0] for each in settings or ()} | (
-        {"camera"} if camera else set()
-    )
-    for key in flagged & built.sweep.over.keys():
-        tell("warning", f"sweep.over varies {key}, so the flag that sets it has no effect")
-    delivery = Delivery(
-        out or default_folder(config, "sweep"), json, quiet, report, workers, scheduler
-    )
-    result = delivery.run(partial(run, built, store=Points(delivery.out)))
-    if failed := result.summary["sweep"]["failed"]:
-        raise PrefilterError(
-            f"{failed} of the points failed; sweep.csv gives each cause.\n"
-            "Mend them and run the sweep again: the finished points are kept."
-        )
-
-
-def evaluate(
-    filter_file: Annotated[
-        str | None,
-        Option("--filter", metavar="FILE", help="The filter; the bare camera without it."),
-    ] = None,
-    config: ConfigFile = None,
-    settings: Settings = None,
-    camera: Camera = None,
-    out: Out = None,
-    json: Json = False,
-    quiet: Quiet = False,
-    report: Report = False,
-) -> None:
-    sources = {"camera": camera, "evaluate.filter": filter_file}
-    _run("evaluate", config, settings, sources, out, json, quiet, report)
+    signature, left_out = inspect.signature(_run), _OPTIONAL_FLAGS - set(command.flags)
+    kept = [flag for name, flag in signature.parameters.items() if name not in left_out]
+    vars(function)["__signature__"] = signature.replace(parameters=kept)
+    return function
 
 
 @reporting_errors()
 def _run(
-    name: str,
-    file: Path | None,
-    settings: list[str] | None,
-    sources: dict[str, str | None],
-    out: Path | None,
-    json: bool,
-    quiet: bool,
-    report: bool,
-    workers: int | None = 1,
-    scheduler: str | None = None,
+    context: Context,
+    filters: Filters = None,
+    config: ConfigFile = None,
+    settings: Settings = None,
+    camera: Camera = None,
+    out: Out = None,
+    json: Json = False,
+    quiet: Quiet = False,
+    report: Report = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
-    from prefilter_cli.cli.running import Delivery, build_config, default_folder
-    from prefilter_cli.experiments.registry import run_experiment
+    from prefilter_cli.cli.running import Delivery, default_folder, flag_overrides, run_sweep
+    from prefilter_cli.config.loading import load_config
+    from prefilter_cli.experiments import run_experiment
 
-    config = build_config(file, settings, sources)
-    delivery = Delivery(out or default_folder(file, name), json, quiet, report, workers, scheduler)
-    delivery.run(partial(run_experiment, name, config))
+    name = str(context.info_name)
+    overrides = flag_overrides(settings, {"camera": camera, "evaluate.filter": filters})
+    built = load_config(config, overrides)
+    delivery = Delivery(
+        out or default_folder(config, name), json, quiet, report, workers, scheduler
+    )
+    if name == "sweep":
+        run_sweep(built, overrides, delivery)
+    else:
+        delivery.run(partial(run_experiment, name, built))

@@ -27,7 +27,8 @@ def init(
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
     quiet: Quiet = False,
 ) -> None:
-    from prefilter_cli.cli.running import build_config
+    from prefilter_cli.cli.running import flag_overrides
+    from prefilter_cli.config.loading import load_config
     from prefilter_cli.config.template import SCHEMA_FILE, starting_config
     from prefilter_cli.output import terminal
     from prefilter_cli.spectra import catalogue
@@ -38,7 +39,7 @@ def init(
 
     if os.path.lexists(out) and not force:
         raise InputError(f"{out} exists already.\nName another file with --out, or add --force.")
-    config = build_config(None, settings, {"camera": camera})
+    config = load_config(None, flag_overrides(settings, {"camera": camera}))
     if config.model_fields_set - {"camera"}:
         raise InputError(f"init sets only the camera's keys.\nEdit the rest in {out} afterwards.")
     source, notes = config.camera, []

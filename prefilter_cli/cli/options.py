@@ -23,6 +23,10 @@ Settings = Annotated[
     ),
 ]
 Camera = Annotated[str | None, Option("--camera", metavar="NAME|FILE", help="The camera's curves.")]
+Filters = Annotated[
+    str | None,
+    Option("--filter", metavar="FILE", help="The filter; the bare camera without it."),
+]
 Out = Annotated[
     Path | None,
     Option("--out", metavar="DIR", help="The result folder, in place of results/CONFIG/COMMAND."),

@@ -1,30 +1,30 @@
 """What a command does round its experiment: build the config, show progress, write and print."""
 
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from prefilter_cli.config.loading import Override, load_config, parse_setting
+from prefilter_cli.config.loading import Override, parse_setting
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Typed
 from prefilter_cli.output import saving, terminal
 from prefilter_cli.output.progress import progress_display
 from prefilter_cli.result import folder
 from prefilter_cli.result.model import Result
+from prefilter_cli.support.errors import PrefilterError
 from prefilter_cli.support.runner import Runner
 
 _ORDERS = ("layers", "materials", "ranking", "supplier")  # tables that someone might order from
 
 
-def build_config(
-    file: Path | None, settings: Sequence[str] | None, sources: dict[str, str | None]
-) -> Config:
-    """Return the config. `sources` are flags such as --camera, which --set may then refine."""
-    flags: Iterable[Override] = (
-        (key, Typed(each)) for key, each in sources.items() if each is not None
-    )
-    return load_config(file, [*flags, *map(parse_setting, settings or ())])
+def flag_overrides(
+    settings: Sequence[str] | None, sources: Mapping[str, str | None]
+) -> list[Override]:
+    """Return what the flags set. `sources` are those such as --camera, which --set may refine."""
+    named = [(key, Typed(text)) for key, text in sources.items() if text is not None]
+    return [*named, *map(parse_setting, settings or ())]
 
 
 def open_result(path: Path) -> Result:
@@ -76,3 +76,16 @@ class Delivery:
             terminal.tell(
                 "warning", f"left from an earlier result in {self.out}: {', '.join(stale)}"
             )
+
+
+def run_sweep(config: Config, overrides: Sequence[Override], delivery: Delivery) -> None:
+    from prefilter_cli.experiments.sweep import run
+
+    for key in config.sweep.over.keys() & dict(overrides).keys():
+        terminal.tell("warning", f"sweep.over varies {key}, so the flag that sets it has no effect")
+    result = delivery.run(partial(run, config, store=folder.Points(delivery.out)))
+    if failed := result.summary["sweep"]["failed"]:
+        raise PrefilterError(
+            f"{failed} of the points failed; sweep.csv gives each cause.\n"
+            "Mend them and run the sweep again: the finished points are kept."
+        )

@@ -1,11 +1,12 @@
 """The sections of a config. Their descriptions become the reference and the JSON Schema."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from prefilter_cli.config.base import Section
+from prefilter_cli.config.commands import COMMANDS
 from prefilter_cli.config.source import SOURCE_KEYS, Source, Sources, locate, named
 from prefilter_cli.design.filters import Bounds
 from prefilter_cli.design.solve import Method
@@ -16,6 +17,10 @@ from prefilter_cli.support.names import find, fold
 
 Fraction = Annotated[float, Field(ge=0, le=1)]
 STARTS = ("flat", "luther", "identity")
+if TYPE_CHECKING:
+    SweptCommand = str
+else:
+    SweptCommand = Literal[tuple(command.name for command in COMMANDS if command.can_be_swept)]
 
 
 class Wavelengths(Section):
@@ -235,16 +240,7 @@ class Sampling(Section):
 class Sweep(Section):
     """One experiment over a grid of settings."""
 
-    command: Literal[
-        "solve-data",
-        "solve-luther",
-        "solve-vora",
-        "solve-noise",
-        "sample",
-        "evaluate",
-        "solve-coating",
-        "pick",
-    ] = Field(default="solve-data", description="The experiment at each point.")
+    command: SweptCommand = Field(default="solve-data", description="The experiment at each point.")
     over: dict[str, list[Any]] = Field(
         default={"filter.min": [0.2, 0.4, 0.6, 0.8]},
         description="Dotted keys and their values. Every combination is a point.",

@@ -1,1 +1,71 @@
-"""Experiments: a validated config in, a result out. Nothing here prints or writes."""
+"""One module a command, and the ways to run them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Protocol
+
+from threadpoolctl import threadpool_limits
+
+from prefilter_cli.config.model import Config
+from prefilter_cli.result.model import Result
+from prefilter_cli.study.model import Study
+from prefilter_cli.support.errors import PrefilterError
+from prefilter_cli.support.runner import Runner
+
+
+class Experiment(Protocol):
+    """A command's module. `load` reads the files and `run` needs none, so that the two can be on
+    different computers."""
+
+    def load(self, config: Config) -> Study: ...
+
+    def run(self, study: Study, runner: Runner) -> Result: ...
+
+
+def experiment(command: str) -> Experiment:
+    return import_module(f"{__name__}.{command.replace('-', '_')}")
+
+
+def run_experiment(command: str, config: Config, runner: Runner) -> Result:
+    chosen = experiment(command)
+    with threadpool_limits(1):  # more threads only slow such small matrices down
+        return chosen.run(chosen.load(config), runner)
+
+
+def run_many(
+    runs: Sequence[tuple[str, Config]],
+    runner: Runner,
+    task: str,
+    finished: Callable[[int, Study], Result | None] = lambda index, study: None,
+) -> Iterator[tuple[int, Result | PrefilterError]]:
+    """Run each command on its config, in parallel. Yield its index and outcome as it ends.
+
+    Files are read here, not by the workers. `finished` may supply a result in place of a run.
+    """
+    settled: dict[int, Result | PrefilterError] = {}
+
+    def prepared() -> Iterator[tuple[str, Study] | None]:
+        for index, (command, config) in enumerate(runs):
+            try:
+                with threadpool_limits(1):  # idle BLAS threads would spin on the workers' cores
+                    study = experiment(command).load(config)
+                if known := finished(index, study):
+                    settled[index] = known
+            except PrefilterError as error:
+                settled[index] = error
+            yield None if index in settled else (command, study)
+
+    for index, outcome in runner.as_completed(_attempt, prepared(), task, len(runs)):
+        yield index, outcome or settled.pop(index)
+
+
+def _attempt(work: tuple[str, Study] | None) -> Result | PrefilterError | None:
+    if work is None:
+        return None
+    try:
+        return experiment(work[0]).run(work[1], Runner())
+    except PrefilterError as error:
+        return error
+    except Exception as error:  # one run's fault must not lose the others
+        return PrefilterError(f"{type(error).__name__}: {error}")

@@ -11,7 +11,7 @@ from typing import Any, Protocol
 
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
-from prefilter_cli.experiments.registry import run_many
+from prefilter_cli.experiments import run_many
 from prefilter_cli.result.model import FORMAT, Result, dig
 from prefilter_cli.result.summary import InputRecord, Summary, listed
 from prefilter_cli.spectra import catalogue

@@ -7,7 +7,7 @@ from typing import Any
 
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
-from prefilter_cli.experiments.registry import run_many
+from prefilter_cli.experiments import run_many
 from prefilter_cli.papers.spec import Column, Job, PaperTable, Row
 from prefilter_cli.result.model import Result, dig
 from prefilter_cli.support.runner import Runner

@@ -1,10 +1,8 @@
-"""solve-data, solve-noise, solve-luther and solve-vora: one ideal curve, from one start."""
+"""solve-data: one ideal curve, from one start."""
 
 from dataclasses import replace
 from time import perf_counter
 
-from prefilter_cli.config.loading import load_config
-from prefilter_cli.config.model import Config
 from prefilter_cli.design.objectives.choice import ObjectiveName, coarse_to_fine
 from prefilter_cli.design.objectives.penalties import NormPenalty
 from prefilter_cli.result.model import Result
@@ -13,39 +11,19 @@ from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import mean_error
 from prefilter_cli.study import ideal
-from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
 
-_DEFAULT_SNR_DB = 50
-
 load = ideal.load
 
 
-def load_noisy(config: Config) -> Study:
-    if config.noise:
-        return ideal.load(config, noisy=True)
-    note = f"the config gives no noise, so noise.snr_db is {_DEFAULT_SNR_DB}"
-    config = load_config(config, [("noise.snr_db", _DEFAULT_SNR_DB)])
-    return ideal.load(config, Inputs(config.wavelengths.grid, notes=[note]), noisy=True)
+def run(study: Study, runner: Runner) -> Result:
+    return designed(study, runner, "solve-data", study.config.effective_objective)
 
 
-def run_data(study: Study, runner: Runner) -> Result:
-    command = "solve-noise" if study.scene.noise else "solve-data"
-    return _run(study, runner, command, study.config.effective_objective)
-
-
-def run_luther(study: Study, runner: Runner) -> Result:
-    return _run(study, runner, "solve-luther", "luther")
-
-
-def run_vora(study: Study, runner: Runner) -> Result:
-    return _run(study, runner, "solve-vora", "vora")
-
-
-def _run(study: Study, runner: Runner, command: str, objective: ObjectiveName) -> Result:
+def designed(study: Study, runner: Runner, command: str, objective: ObjectiveName) -> Result:
     solver, started, checkpoints = study.config.solver, perf_counter(), _Checkpoints()
     stages = coarse_to_fine(objective, study.scene, study.config.seed)
     if solver.alpha and objective == "vora":

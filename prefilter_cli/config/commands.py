@@ -1,0 +1,79 @@
+"""The commands that run on a config, each declared once.
+
+The command line, its help and the choices of `sweep.command` come from this list. The work is in
+the module of the same name in `experiments/`, which is imported only when it runs.
+"""
+
+from dataclasses import dataclass
+
+START, DESIGN = "Get started", "Design an ideal filter"
+MAKE, SHARE = "Make or buy one", "Score, compare and share"
+_PARALLEL = ("workers", "scheduler")
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    group: str  # its panel in --help
+    summary: str
+    example: str  # its arguments
+    flags: tuple[str, ...] = ()  # of those in cli/experiments.py that not every command takes
+    can_be_swept: bool = True
+
+
+COMMANDS = (
+    Command(
+        "solve-data",
+        DESIGN,
+        "Design for given surfaces and lights. Start here.",
+        "--camera my-camera.csv --set filter.min=0.2",
+    ),
+    Command(
+        "solve-luther",
+        DESIGN,
+        "Design from the camera's curves, for the Luther condition.",
+        "--set filter.min=0.2",
+    ),
+    Command(
+        "solve-vora",
+        DESIGN,
+        "Design from the camera's curves, for the Vora-Value.",
+        "--set filter.mean=0.5",
+    ),
+    Command("solve-noise", DESIGN, "Design for a given noise level.", "--set noise.snr_db=50"),
+    Command(
+        "sample",
+        DESIGN,
+        "Design from many random starts, as the TIP paper does.",
+        "--set filter.basis=cosine --set filter.min=0.2 --set sampling.count=500",
+        _PARALLEL,
+    ),
+    Command(
+        "solve-coating",
+        MAKE,
+        "Design a thin-film stack.",
+        "--set filter.mean=0.5 --set coating.max_layers=8 --set coating.starts=4",
+        _PARALLEL,
+    ),
+    Command(
+        "pick",
+        MAKE,
+        "Choose among stock filters, alone and stacked.",
+        "--set stock.folder=my-filters --set filter.mean=0.2",
+    ),
+    Command(
+        "evaluate",
+        SHARE,
+        "Score a filter, or the bare camera.",
+        "--camera my-camera.csv --filter my-filter.csv",
+        ("filters",),
+    ),
+    Command(
+        "sweep",
+        SHARE,
+        "Run an experiment over a grid of settings or cameras.",
+        "--set 'sweep.over={filter.mean: [0.4, 0.6, 0.8]}'",
+        _PARALLEL,
+        can_be_swept=False,
+    ),
+)
