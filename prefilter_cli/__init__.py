@@ -11,8 +11,10 @@ from prefilter_cli.support.version import __version__
 if TYPE_CHECKING:
     from prefilter_cli.api import (
         evaluate,
+        export,
         load_result,
         pick,
+        report,
         sample,
         save_result,
         solve_coating,
@@ -31,8 +33,10 @@ __all__ = [
     "Result",
     "__version__",
     "evaluate",
+    "export",
     "load_result",
     "pick",
+    "report",
     "sample",
     "save_result",
     "solve_coating",

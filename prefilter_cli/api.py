@@ -1,7 +1,7 @@
 """The Python API: each experiment as a function. None prints, or writes unless asked to."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ from prefilter_cli.config.in_memory import python_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.experiments import run_experiment
 from prefilter_cli.output import saving
+from prefilter_cli.output.written import Written
 from prefilter_cli.result import folder
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.errors import InputError
@@ -104,6 +105,28 @@ def sweep(
     return result
 
 
+def export(
+    result: Result | PathLike,
+    /,
+    format: str,
+    out: PathLike | None = None,
+    *,
+    illuminants: PathLike | Sequence[PathLike] = (),
+) -> Written:
+    """Write a result in another tool's format."""
+    from prefilter_cli.output.exports import writing
+
+    loaded, home = _opened(result)
+    lights = [illuminants] if isinstance(illuminants, str | os.PathLike) else illuminants
+    return writing.export(loaded, home, format, _path(out), [os.fspath(light) for light in lights])
+
+
+def report(result: Result | PathLike, /, out: PathLike | None = None) -> Written:
+    """Write a result's report.html and its plots in the folder `out`, or in the result's own."""
+    loaded, home = _opened(result)
+    return saving.save_report(loaded, _path(out) or home or Path())
+
+
 def save_result(result: Result, out: PathLike, /, *, report: bool = False) -> None:
     """Write a result folder, as a command does."""
     saving.save(result, Path(out), report=report)
@@ -112,6 +135,17 @@ def save_result(result: Result, out: PathLike, /, *, report: bool = False) -> No
 def load_result(path: PathLike, /) -> Result:
     """Open a result folder."""
     return folder.load(Path(path))
+
+
+def _opened(result: Result | PathLike) -> tuple[Result, Path | None]:
+    """Return a result, and its folder if it was named by that."""
+    if isinstance(result, Result):
+        return result, None
+    return load_result(result), folder.locate(Path(result))
+
+
+def _path(path: PathLike | None) -> Path | None:
+    return None if path is None else Path(path)
 
 
 def _config(config: ConfigLike, keys: Mapping[str, Any]) -> Config:

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import prefilter_cli
+from prefilter_cli.config.commands import COMMANDS
 
 from support import GRID, ROOT, SMALL, SMOOTH, colour, contents, mean, scene_of
 
@@ -76,3 +77,18 @@ def test_the_example_runs(tmp_path, monkeypatch, capsys):
     runpy.run_path(str(ROOT / "examples" / "own_camera.py"), run_name="__main__")
     assert "stops" in capsys.readouterr().out
     assert (tmp_path / "results" / "own-camera" / "report.html").is_file()
+
+
+def test_export_and_report_write_what_the_commands_write(cli, tmp_path):
+    result = prefilter_cli.solve_data(SMALL, filter=SMOOTH)
+    prefilter_cli.save_result(result, "design")
+    cli("export", "design", "--format", "clf", "--illuminant", "A", "--out", "command.clf")
+    written = prefilter_cli.export(result, "clf", "function.clf", illuminants="A")
+    assert written.path.read_bytes() == (tmp_path / "command.clf").read_bytes()
+    assert "stops" in prefilter_cli.report("design").path.read_text(encoding="utf-8")
+    with pytest.raises(prefilter_cli.InputError, match="'clf'"):
+        prefilter_cli.export(result, "cfl")
+
+
+def test_every_declared_command_has_its_function():
+    assert {command.name.replace("-", "_") for command in COMMANDS} <= set(prefilter_cli.__all__)

@@ -134,3 +134,27 @@ def test_an_edited_filter_is_noticed(old, cli, tmp_path, line, status, words):
         re.sub(r"(?m)^500,.*", line, old["filter.csv"].decode())
     )
     assert words in cli("export", "out", "--format", "clf", status=status).stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "edit", "words"),
+    [
+        ("summary.json", lambda data: data.pop("vora_value"), "vora_value is missing"),
+        ("summary.json", lambda data: data["delta_e_76"]["native"].update(mean="1"), "native.mean"),
+        ("summary.json", lambda data: data["files"]["tables"].pop("matrices"), "matrices.csv"),
+        ("summary.json", lambda data: data["files"]["attachments"].append("../x"), "list of files"),
+        ("details.json", lambda data: data["histogram"]["native"].pop(), "histogram"),
+    ],
+)
+def test_loading_names_the_field_that_is_wrong(old, cli, tmp_path, name, edit, words):
+    data = json.loads(old[name])
+    edit(data)
+    (tmp_path / "out" / name).write_text(json.dumps(data))
+    message = cli("report", "out", status=2).stderr
+    assert f"{name} is damaged" in message and words in message
+
+
+def test_a_fault_of_ours_is_not_blamed_on_the_folder(old, cli, monkeypatch):
+    monkeypatch.setattr("prefilter_cli.output.report.verdict", lambda result: {}["ours"])
+    with pytest.raises(KeyError, match="ours"):
+        cli("report", "out")

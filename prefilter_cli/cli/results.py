@@ -1,6 +1,5 @@
 """The commands that start from a result folder: tolerance, report and export."""
 
-from enum import StrEnum
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -9,19 +8,8 @@ from typer import Option
 
 from prefilter_cli.cli.options import Json, Quiet, Report, ResultFolder, Settings, Workers
 from prefilter_cli.cli.process import reporting_errors
+from prefilter_cli.output.exports import FORMATS
 from prefilter_cli.support.errors import InputError
-
-
-class Format(StrEnum):
-    rawtoaces = "rawtoaces"
-    dcamprof = "dcamprof"
-    clf = "clf"
-    dng = "dng"
-    xlsx = "xlsx"
-
-
-_SUFFIXES = {Format.clf: "clf", Format.xlsx: "xlsx"}
-_LIGHTS: dict[Format, list[str | None]] = {Format.clf: [None], Format.dng: ["A", "D65"]}
 
 
 @reporting_errors()
@@ -71,13 +59,11 @@ def report(
     quiet: Quiet = False,
 ) -> None:
     from prefilter_cli.cli.running import open_result
-    from prefilter_cli.output import terminal
-    from prefilter_cli.output.report import report_files
+    from prefilter_cli.output import saving, terminal
     from prefilter_cli.result import folder
-    from prefilter_cli.support.atomic import write_files
 
     loaded, out = open_result(result), out or folder.locate(result)
-    write_files(out, report_files(loaded))
+    saving.save_report(loaded, out)
     if not quiet:
         terminal.say(f"Wrote {out / 'report.html'}, and its plots in {out / 'plots'}")
 
@@ -86,12 +72,11 @@ def report(
 def export(
     result: ResultFolder,
     kind: Annotated[
-        Format,
+        str,
         Option(
             "--format",
-            case_sensitive=False,
             metavar="FORMAT",
-            help="rawtoaces, dcamprof, clf, dng or xlsx.",
+            help=f"One of {', '.join(FORMATS)}.",
         ),
     ],
     out: Annotated[
@@ -110,35 +95,11 @@ def export(
     ] = None,
     quiet: Quiet = False,
 ) -> None:
-    from prefilter_cli.cli.running import open_result
-    from prefilter_cli.output import terminal
-    from prefilter_cli.output.exports import clf, curves, dng
-    from prefilter_cli.output.exports.calibration import filtered_camera
+    from prefilter_cli.cli.running import announce, open_result
+    from prefilter_cli.output.exports import writing
     from prefilter_cli.result import folder
 
-    lights = _LIGHTS.get(kind, [])
-    if illuminants and len(illuminants) != len(lights):
-        raise InputError(
-            f"{kind} takes {len(lights)} of --illuminant, not {len(illuminants)}.\n"
-            "Give it once for clf, twice for dng, and not at all for the others."
-        )
-    loaded, result = open_result(result), folder.locate(result)
-    out, notes = out or result / f"export-{kind}.{_SUFFIXES.get(kind, 'json')}", tuple[str, ...]()
-    if kind == Format.xlsx:
-        from prefilter_cli.output.exports.xlsx import xlsx
-
-        data = xlsx(loaded)
-    else:
-        camera = filtered_camera(loaded, illuminants or lights, as_designed=kind == Format.clf)
-        writers = {
-            "rawtoaces": curves.rawtoaces,
-            "dcamprof": curves.dcamprof,
-            "clf": clf.clf,
-            "dng": dng.dng,
-        }
-        data, notes = writers[kind](camera), () if lights else camera.notes
-    folder.save_beside(loaded, result, out, data)
-    if not quiet:
-        for note in notes:
-            terminal.tell("note", note)
-        terminal.say(f"Wrote {out}")
+    written = writing.export(
+        open_result(result), folder.locate(result), kind, out, illuminants or ()
+    )
+    announce(written, quiet=quiet)

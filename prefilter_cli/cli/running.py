@@ -11,6 +11,7 @@ from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Typed
 from prefilter_cli.output import saving, terminal
 from prefilter_cli.output.progress import progress_display
+from prefilter_cli.output.written import Written
 from prefilter_cli.result import folder
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.errors import PrefilterError
@@ -33,6 +34,15 @@ def open_result(path: Path) -> Result:
         if warning.startswith(folder.EDITED):
             terminal.tell("warning", warning)
     return result
+
+
+def announce(written: Written, *, quiet: bool) -> None:
+    for note in () if quiet else written.notes:
+        terminal.tell("note", note)
+    if not quiet:
+        terminal.say(f"Wrote {written.path}")
+    for warning in written.warnings:
+        terminal.tell("warning", warning)
 
 
 def default_folder(file: Path | None, command: str) -> Path:

@@ -1,7 +1,6 @@
 """One module a command, and the ways to run them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from importlib import import_module
 from typing import Protocol
 

@@ -64,10 +64,10 @@ def check_destination(folder: Path, names: Iterable[str] = _SHARED) -> None:
             )
 
 
-def save_beside(result: Result, folder: Path, path: Path, data: bytes) -> None:
+def save_beside(result: Result, folder: Path | None, path: Path, data: bytes) -> None:
     """Write one file made from the result in `folder`, but never over the result itself."""
     own = {*_SHARED, *result.attachments, *(f"{name}.csv" for name in result.tables)}
-    if path.name in own and path.parent.resolve() == folder.resolve():
+    if folder and path.name in own and path.parent.resolve() == folder.resolve():
         raise InputError(f"{path} is part of the result.\nName another file with --out.")
     if path.is_dir():
         raise InputError(f"{path} is a folder.\nName a file with --out.")

@@ -5,11 +5,18 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
+from prefilter_cli.output.exports.calibration import filtered_camera
 from prefilter_cli.output.exports.camera import FilteredCamera
+from prefilter_cli.output.exports.request import Exported, Request
 from prefilter_cli.support.names import printable
 
 
-def clf(camera: FilteredCamera) -> bytes:
+def write(request: Request) -> Exported:
+    camera = filtered_camera(request.result, request.lights or [None], as_designed=True)
+    return Exported(_content(camera))
+
+
+def _content(camera: FilteredCamera) -> bytes:
     """Return the transform from raw RGB, with white's green at 1, to XYZ with white's Y at 1."""
     (calibration,) = camera.calibrations
     white = calibration.camera_white

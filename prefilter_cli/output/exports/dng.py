@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from prefilter_cli.output.exports.calibration import filtered_camera
 from prefilter_cli.output.exports.camera import Calibration, FilteredCamera
+from prefilter_cli.output.exports.request import Exported, Request
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import some
@@ -29,7 +31,12 @@ _BRADFORD = np.array(
 )
 
 
-def dng(camera: FilteredCamera) -> bytes:
+def write(request: Request) -> Exported:
+    camera = filtered_camera(request.result, request.lights or ["A", "D65"], as_designed=False)
+    return Exported(_content(camera))
+
+
+def _content(camera: FilteredCamera) -> bytes:
     lights = [each.light for each in camera.calibrations]
     if len(set(lights) & set(_LIGHT_SOURCES)) != 2:
         raise InputError(

@@ -1,13 +1,20 @@
-"""The filtered camera's curves, for rawtoaces and DCamProf to profile."""
+"""The filtered camera's curves, for rawtoaces to profile."""
 
 import json
 from datetime import UTC, datetime
 
+from prefilter_cli.output.exports.calibration import filtered_camera
 from prefilter_cli.output.exports.camera import FilteredCamera
+from prefilter_cli.output.exports.request import Exported, Request
 from prefilter_cli.support.version import __version__
 
 
-def rawtoaces(camera: FilteredCamera) -> bytes:
+def write(request: Request) -> Exported:
+    camera = filtered_camera(request.result, (), as_designed=False)
+    return Exported(_content(camera), camera.notes)
+
+
+def _content(camera: FilteredCamera) -> bytes:
     """Return a spectral data set in rawtoaces-data's schema 1.0.0."""
     # rawtoaces looks a camera up by make and model, as its raw files spell them.
     make, _, model = camera.name.rpartition("/")[2].replace("-", " ", 1).partition(" ")
@@ -29,15 +36,3 @@ def rawtoaces(camera: FilteredCamera) -> bytes:
         "data": {"main": {f"{wavelength:g}": rgb for wavelength, rgb in samples}},
     }
     return json.dumps({"header": header, "spectral_data": data}, indent=2).encode()
-
-
-def dcamprof(camera: FilteredCamera) -> bytes:
-    """Return the SSF file that `dcamprof make-target -c` takes."""
-    first, second, *_, last = map(round, camera.wavelengths.tolist())
-    curves = zip(("red_ssf", "green_ssf", "blue_ssf"), camera.sensitivities.tolist(), strict=True)
-    document = {
-        "camera_name": camera.name,
-        "ssf_bands": [first, last, second - first],
-        **dict(curves),
-    }
-    return json.dumps(document, indent=2).encode()

@@ -10,6 +10,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from prefilter_cli.config import yaml_text
+from prefilter_cli.output.exports.request import Exported, Request
 from prefilter_cli.output.views import input_records, subject, verdict
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.names import printable
@@ -18,7 +19,11 @@ from prefilter_cli.support.tables import columns
 _FIRST = ("supplier", "filter", "layers", "materials", "ranking")  # what a supplier looks for
 
 
-def xlsx(result: Result) -> bytes:
+def write(request: Request) -> Exported:
+    return Exported(_content(request.result))
+
+
+def _content(result: Result) -> bytes:
     book = Workbook(write_only=True)
     figures = {key: each for key, each in result.summary.items() if key != "inputs"}
     opening = [
