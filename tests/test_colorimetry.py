@@ -110,3 +110,22 @@ def test_a_correction_applies_behind_a_filter_too(cli):
         for each in ("linear", "rpcc3")
     ]
     assert mean(scored[1]) < mean(scored[0]) < mean(scored[0], "native")
+
+
+# Pairs 9 to 15 of Sharma, Wu and Dalal 2005, Table I: hues that are opposite, or all but.
+@pytest.mark.parametrize(
+    ("first", "second", "published"),
+    [
+        ((2.49, -0.001), (-2.49, 0.0009), 7.1792),
+        ((2.49, -0.001), (-2.49, 0.001), 7.1792),
+        ((2.49, -0.001), (-2.49, 0.0011), 7.2195),
+        ((2.49, -0.001), (-2.49, 0.0012), 7.2195),
+        ((-0.001, 2.49), (0.0009, -2.49), 4.8045),
+        ((-0.001, 2.49), (0.001, -2.49), 4.8045),
+        ((-0.001, 2.49), (0.0011, -2.49), 4.7461),
+    ],
+)
+def test_ciede2000_for_opposite_hues(first, second, published):
+    one, other = (np.array([50, *ab])[:, None] for ab in (first, second))
+    for pair in ((one, other), (other, one)):
+        assert delta_e_2000(*pair)[0] == pytest.approx(published, abs=1e-4)

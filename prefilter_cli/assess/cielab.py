@@ -41,12 +41,17 @@ def delta_e_2000(first: Array, second: Array) -> Array:
     a1, a2 = a1 * stretch, a2 * stretch
     c1, c2 = _length(a1, b1), _length(a2, b2)
 
-    # The mean hue bisects the two hue directions; a neutral colour has none and adds nothing.
+    # The mean hue bisects the two hue directions; with a neutral colour it has no effect.
     cos1, sin1 = _direction(a1, b1, c1)
     cos2, sin2 = _direction(a2, b2, c2)
     hue_gap = _length(cos2 - cos1, sin2 - sin1) * np.sqrt(c1 * c2)
-    hue_gap = np.copysign(hue_gap, cos1 * sin2 - sin1 * cos2)
-    cos, sin = cos1 + cos2, sin1 + sin2
+    turn = cos1 * sin2 - sin1 * cos2
+    # Between opposite hues, the standard turns from the one under 180°.
+    is_under = (sin1 > 0) | ((sin1 == 0) & (cos1 > 0))
+    sign = np.where(np.where(np.abs(turn) < 1e-14, is_under, turn > 0), 1.0, -1.0)
+    hue_gap *= sign
+    # The directions' sum vanishes there, but not the normal to their difference.
+    cos, sin = cos1 + cos2 + sign * (sin2 - sin1), sin1 + sin2 - sign * (cos2 - cos1)
     s_l, s_c, s_h, rotation = _weights(
         (l1 + l2) / 2, (c1 + c2) / 2, *_direction(cos, sin, _length(cos, sin))
     )
