@@ -92,3 +92,22 @@ def test_export_and_report_write_what_the_commands_write(cli, tmp_path):
 
 def test_every_declared_command_has_its_function():
     assert {command.name.replace("-", "_") for command in COMMANDS} <= set(prefilter_cli.__all__)
+
+
+@pytest.mark.parametrize("turn", [np.array, np.transpose])
+def test_a_square_array_is_read_along_its_spectra(turn):
+    surfaces = scene_of().sets[0].surfaces[::9][:31]
+    expected = mean(prefilter_cli.evaluate(reflectances=np.column_stack([GRID, surfaces.T])))
+    for given in (turn(surfaces), (GRID, turn(surfaces))):
+        assert mean(prefilter_cli.evaluate(reflectances=given)) == approx(expected)
+    with pytest.raises(prefilter_cli.InputError, match="rows or its columns"):
+        prefilter_cli.evaluate(reflectances=np.random.default_rng(0).random((31, 31)))
+
+
+@pytest.mark.parametrize("pack", [np.transpose, tuple])
+@pytest.mark.parametrize("rising", [np.linspace(100, 2000, 31), np.geomspace(350, 2000, 31)])
+def test_a_light_that_rises_is_not_taken_for_wavelengths(pack, rising):
+    lights = np.array([rising, np.full(31, 500.0)])
+    expected = prefilter_cli.evaluate(illuminants=(GRID, lights))
+    found = prefilter_cli.evaluate(illuminants=pack(lights))
+    assert found.summary["data"]["lights"] == 2 and mean(found) == approx(mean(expected))

@@ -18,6 +18,9 @@ from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.tables import to_csv
 
+_SMOOTHER = 4
+_SEEN = (300, 1100)  # nm: the widest range that a silicon sensor is measured over
+
 
 def python_config(base: Path | Config | None, *layers: Mapping[str, Any]) -> Config:
     """Return the base config with each layer of keys laid over it, a section key by key."""
@@ -38,7 +41,7 @@ def _dotted(keys: Mapping[str, Any]) -> Iterator[Override]:
 
 
 def _plain(value: Any, key: str, grid: Array) -> Any:
-    is_pair = isinstance(value, tuple) and len(value) == 2 and _are_wavelengths(value[0])
+    is_pair = isinstance(value, tuple) and len(value) == 2 and _is_axis(value[0], key, grid)
     is_curves = is_pair or hasattr(value, "__array__") or hasattr(value, "wavelengths")
     if is_curves and not isinstance(value, np.generic) and key.rpartition(".")[2] in SOURCE_KEYS:
         if key.startswith("sweep"):
@@ -54,8 +57,7 @@ def _plain(value: Any, key: str, grid: Array) -> Any:
 
 def _source(curves: Any, key: str, grid: Array) -> dict[str, Any]:
     try:
-        wavelengths, values = _split(curves, grid)
-        values = values if len(values) == len(wavelengths) else values.T
+        wavelengths, values = _split(curves, key, grid)
         values = np.column_stack([wavelengths, values]).T.tolist()
     except (ValueError, TypeError):
         raise InputError(
@@ -78,17 +80,50 @@ def _source(curves: Any, key: str, grid: Array) -> dict[str, Any]:
     return {"file": f"{stem}-{sha256(content).hexdigest()[:6]}.csv", "content": content}
 
 
-def _split(curves: Any, grid: Array) -> tuple[Array, Array]:
+def _split(curves: Any, key: str, grid: Array) -> tuple[Array, Array]:
+    """Return the wavelengths, and the values with a curve in each column."""
     if isinstance(curves, tuple):
-        return np.asarray(curves[0], dtype=float), np.asarray(curves[1], dtype=float)
+        wavelengths = np.asarray(curves[0], dtype=float)
+        return wavelengths, _in_columns(np.asarray(curves[1], dtype=float), len(wavelengths), key)
     if hasattr(curves, "wavelengths"):
         return np.asarray(curves.wavelengths, dtype=float), np.asarray(curves.values, dtype=float)
     table = np.asarray(curves, dtype=float)
     if hasattr(curves, "iloc") and _are_wavelengths(list(curves.index)):  # pandas
         return np.asarray(curves.index, dtype=float), table
-    if table.ndim == 2 and table.shape[1] > 1 and _are_wavelengths(table[:, 0]):
+    if table.ndim == 2 and table.shape[1] > 1 and _is_axis(table[:, 0], key, grid):
         return table[:, 0], table[:, 1:]
-    return grid, table
+    is_labelled = hasattr(curves, "iloc") and len(table) == len(grid)  # pandas names its columns
+    return grid, table if is_labelled else _in_columns(table, len(grid), key)
+
+
+def _in_columns(values: Array, wavelengths: int, key: str) -> Array:
+    """Turn curves that lie in rows. In a square, spectra are far smoother along wavelength."""
+    if values.shape != (wavelengths, wavelengths) or np.array_equal(values, values.T):
+        return values if len(values) == wavelengths else values.T
+    down, across = (np.abs(np.diff(values, 2, axis=axis)).mean() for axis in (0, 1))
+    if max(down, across) < _SMOOTHER * min(down, across):
+        raise InputError(
+            f"{key}: the array is square, so its curves could be its rows or its columns.\n"
+            "Give np.column_stack([wavelengths, values]), with a curve in each column of values."
+        )
+    return values if down < across else values.T
+
+
+def _is_axis(values: Any, key: str, grid: Array) -> bool:
+    """Return whether these are wavelengths. With one for each of the grid's, they may be a light."""
+    if not _are_wavelengths(values):
+        return False
+    if len(values) != len(grid) or np.allclose(np.sort(values), grid):
+        return True
+    if min(values) < _SEEN[0] or max(values) > _SEEN[1]:
+        return False
+    steps = np.diff(values)
+    if not np.allclose(steps, steps[0]):
+        raise InputError(
+            f"{key}: values from {min(values):g} to {max(values):g} could be wavelengths, or a "
+            "curve on the grid.\nGive a pandas table indexed by wavelength, or scale the curves to 1."
+        )
+    return True
 
 
 def _are_wavelengths(values: Any) -> bool:
