@@ -80,9 +80,10 @@ def tolerance(
     """Simulate a design's manufacture. `errors` are the keys of a config's `tolerance`."""
     from prefilter_cli.experiments.tolerance import run
 
-    overrides = [(f"tolerance.{key}", each) for key, each in errors.items()]
-    design = result if isinstance(result, Result) else load_result(result)
-    return run(design, [*overrides, *([] if seed is None else [("seed", seed)])], Runner(workers))
+    overrides = [(f"tolerance.{key}", value) for key, value in errors.items()]
+    if seed is not None:
+        overrides.append(("tolerance.seed", seed))
+    return run(_opened(result)[0], overrides, Runner(workers))
 
 
 def sweep(

@@ -93,3 +93,15 @@ def test_another_seed_draws_other_parts_of_the_same_design():
     first, second = (simulate(design, shift=2, seed=each).summary["tolerance"] for each in (1, 2))
     assert first["nominal"] == second["nominal"] == approx(mean(design))
     assert first["refitted"] != second["refitted"]
+
+
+def test_a_tolerance_results_own_config_reproduces_it(cli, tmp_path):
+    cli("solve-data", "--set", "filter.min=0.3", "--set", "seed=3", "--out", "design")
+    flags = ("tolerance", "design", "--workers", 1)
+    cli(*flags, "--set", "seed=7", "--set", "tolerance={trials: 5}", "--out", "first")
+    cli(*flags, "--config", "first/config.yaml", "--out", "again")
+    cli(*flags, "--config", "first/config.yaml", "--set", "seed=8", "--out", "other")
+    first, again, other = (
+        (tmp_path / name / "trials.csv").read_text() for name in ("first", "again", "other")
+    )
+    assert first == again != other

@@ -34,14 +34,14 @@ def tolerance(
     report: Report = False,
     workers: Workers = None,
 ) -> None:
-    from prefilter_cli.cli.running import Delivery, open_result
-    from prefilter_cli.config.loading import load_config, parse_setting
-    from prefilter_cli.experiments.tolerance import run
+    from prefilter_cli.cli.running import Delivery, flag_overrides, open_result
+    from prefilter_cli.config.loading import load_config
+    from prefilter_cli.experiments.tolerance import for_parts, run
     from prefilter_cli.result import folder
 
     design, result = open_result(result), folder.locate(result)
     stated = load_config(config).model_dump(include={"tolerance", "seed"}, exclude_unset=True)
-    overrides = [*stated.items(), *map(parse_setting, settings or ())]
+    overrides = [*for_parts(list(stated.items())), *for_parts(flag_overrides(settings, {}))]
     out = out or result / "tolerance"
     if folder.command_of(out) not in (None, "tolerance"):
         raise InputError(

@@ -38,8 +38,7 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
                 f"{key} belongs to the design, which tolerance takes as it is.\n"
                 "Set only seed, or keys such as tolerance.thickness_error."
             )
-    # The design's own seed must stay: it chose any held-out data.
-    overrides = [("tolerance.seed" if key == "seed" else key, each) for key, each in overrides]
+    overrides = for_parts(overrides)
     config = load_config(config_of(design), [*overrides, ("correction", "linear")])
     study, started = reopen(design, config), perf_counter()
     notes = []
@@ -127,6 +126,20 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
         notes=notes,
         warnings=warnings,
     )
+
+
+def for_parts(overrides: Sequence[Override]) -> list[Override]:
+    """Let `seed` stand for `tolerance.seed`, unless that is given too.
+
+    The design's own seed must stay: it chose any held-out data.
+    """
+    others = [(key, value) for key, value in overrides if key != "seed"]
+    stated = dict(overrides)
+    section = stated.get("tolerance")
+    own = stated.get("tolerance.seed", section.get("seed") if isinstance(section, dict) else None)
+    if own is None and "seed" in stated:
+        others.append(("tolerance.seed", stated["seed"]))
+    return others
 
 
 @dataclass(frozen=True, eq=False)
