@@ -62,8 +62,6 @@ def pick(config: ConfigLike = None, /, **keys: Any) -> Result:
 
 def evaluate(config: ConfigLike = None, /, *, filter: Any = None, **keys: Any) -> Result:
     """Score a filter, given as a file, a curve or a `Result`; with none, the bare camera."""
-    if isinstance(filter, Result):
-        filter = (filter.wavelengths, filter.transmittance)
     if filter is not None:
         keys["evaluate"] = {"filter": filter}
     return run_experiment("evaluate", _config(config, keys), Runner())

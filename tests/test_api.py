@@ -111,3 +111,15 @@ def test_a_light_that_rises_is_not_taken_for_wavelengths(pack, rising):
     expected = prefilter_cli.evaluate(illuminants=(GRID, lights))
     found = prefilter_cli.evaluate(illuminants=pack(lights))
     assert found.summary["data"]["lights"] == 2 and mean(found) == approx(mean(expected))
+
+
+def test_a_sweep_is_refused_wherever_one_filter_is_needed():
+    sweep = prefilter_cli.sweep(SMALL, sweep={"over": {"filter.min": [0.8]}}, workers=1)
+    for call in (
+        lambda: prefilter_cli.evaluate(filter=sweep),
+        lambda: prefilter_cli.solve_data(solver={"start": sweep}),
+        lambda: prefilter_cli.tolerance(sweep),
+        lambda: sweep.matrices,
+    ):
+        with pytest.raises(prefilter_cli.InputError, match="many filters"):
+            call()

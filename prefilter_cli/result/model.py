@@ -8,6 +8,7 @@ import numpy as np
 from prefilter_cli.result.details import Details
 from prefilter_cli.result.summary import Summary
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.tables import Table
 
 if TYPE_CHECKING:
@@ -32,17 +33,17 @@ class Result:
     @property
     def wavelengths(self) -> Array:
         """The grid, in nm."""
-        return np.array(self.tables["filter"]["wavelength_nm"], dtype=float)
+        return np.array(self._of_design("filter")["wavelength_nm"], dtype=float)
 
     @property
     def transmittance(self) -> Array:
         """The filter on the grid, as fractions."""
-        return np.array(self.tables["filter"]["transmittance"], dtype=float)
+        return np.array(self._of_design("filter")["transmittance"], dtype=float)
 
     @property
     def matrices(self) -> dict[str, Array]:
         """Each light's 3×3 matrix: XYZ = M · RGB."""
-        table = self.tables["matrices"]
+        table = self._of_design("matrices")
         values = np.array([table[f"m{i}{j}"] for i in "123" for j in "123"], dtype=float)
         return dict(zip(table["illuminant"], values.T.reshape(-1, 3, 3), strict=True))
 
@@ -51,6 +52,18 @@ class Result:
         import pandas
 
         return pandas.DataFrame(dict(self.tables[name]))
+
+    def _of_design(self, name: str) -> Table:
+        if name in self.tables:
+            return self.tables[name]
+        if "sweep" in self.tables:
+            raise InputError(
+                "this is a sweep, which has many filters.\nName the folder of one of its points."
+            )
+        raise InputError(
+            f"a result of {self.summary['command']} has no filter of its own.\n"
+            "Name the result of a design, such as that of solve-data."
+        )
 
 
 def dig(data: Any, path: str) -> Any:

@@ -30,10 +30,7 @@ def config_of(result: Result) -> Config:
 
 def reopen(result: Result, config: Config | None = None) -> Study:
     """Return the study behind a result of one filter. `config` may change what is not data."""
-    if "filter" not in result.tables:
-        raise InputError(
-            "this is a sweep, which has many filters.\nName the folder of one of its points."
-        )
+    wavelengths = result.wavelengths
     config = config or config_of(result)
     try:
         if "layers" in result.tables:
@@ -52,7 +49,7 @@ def reopen(result: Result, config: Config | None = None) -> Study:
                 f"{names} ({key}) is not the data that the result was made from.\n"
                 "Put the file back as it was, or run the experiment again."
             )
-    if study.grid.tolist() != result.wavelengths.tolist():
+    if study.grid.tolist() != wavelengths.tolist():
         raise InputError("the wavelengths are not those of the result.\nLeave them as they were.")
     return study
 
