@@ -42,7 +42,10 @@ def test_every_command_runs(page, paper, cli, tmp_path):
     for program, *arguments in map(shlex.split, lines):
         if program != "pip":  # test_install.py does that
             assert program == "prefilter"
-            assert cli(*arguments, *SHORTER.get(arguments[0], [])).stdout
+            shorter = SHORTER.get(arguments[0], [])
+            if "--workers" in arguments and "--workers" in shorter:
+                shorter = shorter[:-2]
+            assert cli(*arguments, *shorter).stdout
 
 
 @having("yaml", "python")

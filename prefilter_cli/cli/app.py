@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from prefilter_cli.cli import datasets, experiments, init, process, results, tables
+from prefilter_cli.cli.command import Command
 from prefilter_cli.config.commands import COMMANDS, DESIGN, MAKE, SHARE, START
 from prefilter_cli.support.version import __version__
 
@@ -94,7 +95,9 @@ _DATA_COMMANDS: list[Entry] = [
 def _add(parent: typer.Typer, path: str, panel: str | None, entries: list[Entry]) -> None:
     for name, function, summary, example in entries:
         epilog = f"Example: {path} {name} {example}".strip()
-        parent.command(name, help=summary, epilog=epilog, rich_help_panel=panel)(function)
+        parent.command(name, cls=Command, help=summary, epilog=epilog, rich_help_panel=panel)(
+            function
+        )
 
 
 def _experiments(group: str) -> list[Entry]:

@@ -24,8 +24,8 @@ Settings = Annotated[
 ]
 Camera = Annotated[str | None, Option("--camera", metavar="NAME|FILE", help="The camera's curves.")]
 Filters = Annotated[
-    str | None,
-    Option("--filter", metavar="FILE", help="The filter; the bare camera without it."),
+    list[str] | None,
+    Option("--filter", metavar="FILE", help="A filter's curve. Repeat it for a stack."),
 ]
 Out = Annotated[
     Path | None,

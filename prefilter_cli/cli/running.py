@@ -21,11 +21,21 @@ _ORDERS = ("layers", "materials", "ranking", "supplier")  # tables that someone 
 
 
 def flag_overrides(
-    settings: Sequence[str] | None, sources: Mapping[str, str | None]
+    settings: Sequence[str] | None, sources: Mapping[str, str | list[str] | None]
 ) -> list[Override]:
     """Return what the flags set. `sources` are those such as --camera, which --set may refine."""
-    named = [(key, Typed(text)) for key, text in sources.items() if text is not None]
-    return [*named, *map(parse_setting, settings or ())]
+    overrides: list[Override] = []
+    for key, given in sources.items():
+        if isinstance(given, str):
+            overrides.append((key, Typed(given)))
+        elif given:
+            overrides.append((key, [Typed(text) for text in given]))
+    for key, value in map(parse_setting, settings or ()):
+        for earlier, was in overrides:
+            if (earlier == key and was != value) or earlier.startswith(f"{key}."):
+                terminal.tell("warning", f"--set {key} replaces an earlier flag's {earlier}")
+        overrides.append((key, value))
+    return overrides
 
 
 def open_result(path: Path) -> Result:

@@ -3,7 +3,14 @@
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    Field,
+    SerializerFunctionWrapHandler,
+    ValidationInfo,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from prefilter_cli.config.base import Section
 from prefilter_cli.config.commands import COMMANDS
@@ -172,9 +179,14 @@ class Test(Section):
 class Evaluate(Section):
     """What `evaluate` scores."""
 
-    filter: Source | None = Field(
-        default=None, description="A filter file; none for the bare camera."
+    filter: Sources = Field(
+        default=(), description="A filter file, or several in a stack; none for the bare camera."
     )
+
+    @field_serializer("filter", mode="wrap")
+    def _shortest(self, stack: Any, serialise: SerializerFunctionWrapHandler) -> Any:
+        sources = serialise(stack)
+        return (sources[0] if len(sources) == 1 else sources) or None
 
 
 class Noise(Section):

@@ -15,9 +15,8 @@ _FEW_SURFACES = 100  # five for each of the 19 terms of the largest correction
 
 
 def load(config: Config) -> Study:
-    inputs, given = Inputs(config.wavelengths.grid), None
-    if config.evaluate.filter:
-        given = inputs.filter(config.evaluate.filter, "evaluate.filter").values[0]
+    inputs = Inputs(config.wavelengths.grid)
+    given = inputs.stack(config.evaluate.filter, "evaluate.filter")
     return replace(load_study(config, inputs, noisy=True), given=given)
 
 
@@ -29,7 +28,13 @@ def run(study: Study, runner: Runner) -> Result:
             f"{correction} is fitted to the {surfaces} surfaces that score it, so its "
             "errors are too low; add surfaces, or set test.reflectances"
         )
-    curve = study.scene.capture.clear if study.given is None else study.given
+    assert study.given is not None
     return scored(
-        study, "evaluate", curve, Effort(), objective=None, correction=correction, warnings=warnings
+        study,
+        "evaluate",
+        study.given,
+        Effort(),
+        objective=None,
+        correction=correction,
+        warnings=warnings,
     )

@@ -158,6 +158,8 @@ def _keeping_inputs(result: Result, folder: Path) -> Result:
     def kept(value: Any) -> Any:
         if isinstance(value, dict):
             return {key: kept(each) for key, each in value.items()}
+        if isinstance(value, list):
+            return [kept(item) for item in value]
         if not (isinstance(value, str) and value in replaced):
             return value
         data = read_bytes(Path(value), limits.FILE_BYTES)

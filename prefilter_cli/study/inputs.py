@@ -19,6 +19,7 @@ from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import fold
 
+_OPAQUE = 1e-6
 _named_onto_grid = lru_cache(maxsize=16)(onto_grid)  # every point of a sweep needs the same
 
 
@@ -109,7 +110,7 @@ class Inputs:
         """Return a filter's transmittance, which is at most 1 whatever the instrument's noise."""
         curves = self.one(source, "filter", key, many=many)
         peak = float(curves.values.max())
-        if not 1e-6 < peak < 1.2:
+        if not _OPAQUE < peak < 1.2:
             raise InputError(
                 f"{curves.label} peaks at a transmittance of {peak:.3g} within "
                 f"{self.grid[0]:g}–{self.grid[-1]:g} nm.\nCheck the file, or set {key}.units."
@@ -117,6 +118,19 @@ class Inputs:
         if peak > 1.005:
             self.note(curves.label, [f"transmittances above 1, up to {peak:.3g}, were set to 1"])
         return Curves(curves.label, curves.names, np.minimum(curves.values, 1))
+
+    def stack(self, sources: Sequence[Source], key: str) -> Array:
+        """Return the transmittance of filters, one behind the other."""
+        product, records = np.ones(len(self.grid)), []
+        for source in sources:
+            product = product * self.filter(source, key).values[0]
+            records += listed(self.records[key])
+        if product.max() <= _OPAQUE:
+            names = " + ".join(record["name"] for record in records)
+            raise InputError(f"{names} ({key}) pass no light together.\nLeave one of them out.")
+        if records:
+            self.records[key] = records[0] if len(records) == 1 else records
+        return product
 
     def note(self, label: str, notes: Sequence[str]) -> None:
         for note in notes:
