@@ -29,12 +29,11 @@ class CameraError:
         ripple = self.ripple * smooth_terms(grid, _RIPPLE_LENGTH)
         ends = np.interp(grid, *_CUT_OFFS) * smooth_terms(grid, _CUT_OFF_LENGTH)
         shifts = self.shift * np.vstack([ends, np.full(len(grid), _WHOLE_SHIFT)])
-        peaks = np.broadcast_to(curves.max(axis=1, keepdims=True), curves.shape)
         terms = [
             np.vstack([smooth, ripple])[:, None, :] * curves,
             shifts[:, None, :] * factors.slope(curves, grid),
             for_each_channel(smooth, curves),
-            for_each_channel(smooth, _STRAY_LIGHT * peaks),
+            for_each_channel(smooth, _STRAY_LIGHT * visible_peaks(curves, grid)),
         ]
         return factors.compact(np.concatenate(terms))
 
@@ -45,6 +44,15 @@ class CameraError:
     def draws(self, curves: Array, grid: Array, count: int, random: np.random.Generator) -> Array:
         """Return likely true curves, as (count, channels, wavelengths). An even count is best."""
         return factors.draws(curves, self.factor(curves, grid), count, random)
+
+
+def visible_peaks(curves: Array, grid: Array) -> Array:
+    """Return each channel's peak, held over 400–700 nm: the scale of an added error.
+
+    The measurements end there, and an error added across the infrared would swamp the rest.
+    """
+    visible = np.interp(grid, (390, 400, 700, 710), (0, 1, 1, 0))
+    return np.asarray(curves.max(axis=1, keepdims=True) * visible)
 
 
 # What scripts/fit_camera_error.py prints.
