@@ -12,7 +12,7 @@ from scipy.optimize import brentq, minimize
 from scipy.stats import multivariate_normal
 
 from prefilter_cli.assess.estimation.camera_error import PUBLISHED, CameraError
-from scripts.simulation import FILTERS, GRID, PAIRS, both_ways, camera, design, score
+from scripts.simulation import FILTERS, GRID, PAIRS, both_ways, camera, designed_for, score
 
 
 def fit(pairs):
@@ -52,11 +52,6 @@ def _balanced(name):
     return curves / curves.sum(axis=1, keepdims=True) * 8  # peaks of about 1
 
 
-@cache
-def _filter(name, shape, every):
-    return design(camera(name), shape, every) if shape in FILTERS else np.ones(len(GRID))
-
-
 def check(shape, error_for=lambda pair: PUBLISHED, pairs=PAIRS, every=1):
     """Return mean ΔE*ab for each ordered pair: on its own curves, expected, and on the other's."""
     random = np.random.default_rng(0)
@@ -64,7 +59,7 @@ def check(shape, error_for=lambda pair: PUBLISHED, pairs=PAIRS, every=1):
     for own, other in both_ways(pairs):
         drawn = error_for((own, other)).draws(camera(own), GRID, 32, random)
         cameras = camera(own), drawn, camera(other)
-        part = _filter(own, shape, every)
+        part = designed_for(own, shape, every)
         rows.append([np.mean(score(one * part, every=every)) for one in cameras])
     return np.array(rows)
 

@@ -6,6 +6,8 @@ import numpy as np
 
 import prefilter_cli as prefilter
 from prefilter_cli.assess.cielab import cielab, delta_e_76
+from prefilter_cli.assess.estimation.photo import Photo
+from prefilter_cli.assess.estimation.priors import population
 from prefilter_cli.spectra.catalogue import matching
 from prefilter_cli.spectra.curves import ReadOptions
 from prefilter_cli.spectra.resample import onto_grid
@@ -56,6 +58,45 @@ def names(pattern):
     return [entry.name for entry in matching(pattern)]
 
 
+@cache
+def rawtoaces_prior(without=(), grid=tuple(GRID)):
+    cameras = [camera(name, grid) for name in names("rawtoaces/*") if name not in without]
+    return population(np.array(cameras), np.array(grid))
+
+
+def positions(rows, columns):
+    return np.indices((rows, columns), dtype=float).reshape(2, -1).T
+
+
+def shoot(curves, random, light="D65", noise=0.01, flare=0.0, uneven=0.0, grid=GRID):
+    """Return a simulated photo of a ColorChecker.
+
+    `noise` is a fraction of each value and `flare` of white. The light rises by ± `uneven`
+    across the chart, in a random direction.
+    """
+    chart, (lamp,) = load("colorchecker", "reflectance", grid), load(light, "illuminant", grid)
+    places = positions(4, 6)
+    ramp = (places - places.mean(axis=0)) @ random.standard_normal(2)
+    lit = chart * (1 + uneven * ramp / ramp.max())[:, None] + flare
+    rgb = lit * lamp @ curves.T
+    rgb *= 1 + noise * random.standard_normal(rgb.shape)
+    return Photo(rgb / rgb.max(), chart, lamp, places)
+
+
+def d3x_photo(captures, grid=GRID):
+    """Return the real photo of a ColorChecker SG's inner patches, with D65 for its booth."""
+    folder = captures / "nikon-d3x"
+    rgb = np.loadtxt(folder / "rgb-96.csv", delimiter=",", skiprows=1, usecols=(1, 2, 3))
+    chart = load(folder / "reflectance-96.csv", "reflectance", grid)
+    return Photo(rgb, chart, load("D65", "illuminant", grid)[0], positions(8, 12))
+
+
+def rms_error(curves, truth):
+    """Return the RMS difference in shape: each channel has the true area, and is over its peak."""
+    matched = curves * (truth.sum(axis=1) / curves.sum(axis=1))[:, None]
+    return float(np.sqrt(np.mean(((matched - truth) / truth.max(axis=1, keepdims=True)) ** 2)))
+
+
 def design(curves, shape="mean ≥ 0.5", every=1):
     """Return the filter for curves on GRID, over the SFU surfaces and lights, or some of them."""
     return prefilter.solve_data(
@@ -64,6 +105,12 @@ def design(curves, shape="mean ≥ 0.5", every=1):
         illuminants=(GRID, load("sfu-102", "illuminant")[::every].T),
         filter=FILTERS[shape],
     ).transmittance
+
+
+@cache
+def designed_for(name, shape, every):
+    """Return a named camera's filter. A shape that FILTERS does not list is no filter."""
+    return design(camera(name), shape, every) if shape in FILTERS else np.ones(len(GRID))
 
 
 def score(sensors, fitted_to=None, every=1):

@@ -1,0 +1,123 @@
+"""A camera's curves from photos of a chart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from prefilter_cli.assess.estimation import factors
+from prefilter_cli.assess.estimation.chart_model import DARK, ChartModel, Fit
+from prefilter_cli.assess.estimation.photo import Flaws, Photo
+from prefilter_cli.assess.estimation.priors import Prior, under_any_light
+from prefilter_cli.assess.estimation.verdict import Verdict
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import InputError
+
+_SUSPECTS = 8  # one patch in this many is set aside, and judged by the rest
+_BAD_SURPRISE, _BAD_MISFIT = 20.0, 0.1  # a bad patch passes both: χ² a channel, and a fraction
+_LOST_VARIANCE = 1e-3  # in the stored factor
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    curves: Array  # (channels, wavelengths): never negative, in the photos' balance, peak 1
+    factor: Array  # (terms, channels, wavelengths): their uncertainty; see `factors`
+    flaws: tuple[Flaws, ...]  # one a photo
+    patch_misfits: tuple[Array, ...]  # (patches,) a photo: each from the others, as a fraction
+    misfits: tuple[float, ...]  # their RMS in each photo, without its bad patches
+    verdict: Verdict
+
+    @property
+    def deviation(self) -> Array:
+        return factors.deviation(self.factor)
+
+    def draws(self, count: int, random: np.random.Generator) -> Array:
+        return factors.draws(self.curves, self.factor, count, random)
+
+
+def estimate(prior: Prior, photos: Sequence[Photo], grid: Array) -> Estimate:
+    """Return the most probable curves. Bad patches are left out, and named in the verdict."""
+    check_photos(prior, photos)
+    model = ChartModel(prior, photos)
+    fit, bad = _fit_to_good_patches(model)
+    any_light = ChartModel(under_any_light(prior, grid), photos).fit(~bad)
+    posterior = model.curves(fit)
+    curves = _non_negative(posterior)
+    peak = float(curves.max())
+    flaws = model.flaws(fit, peak)
+    whole, colour = _misfits(model, fit)
+    good = [flags == 0 for flags in model.by_photo(bad.astype(float))]
+
+    def rms(misfits: Array) -> tuple[float, ...]:
+        photo_by_photo = zip(model.by_photo(misfits), good, strict=True)
+        return tuple(float(np.sqrt(np.mean(one[kept] ** 2))) for one, kept in photo_by_photo)
+
+    return Estimate(
+        curves=curves / peak,
+        factor=factors.compact(posterior.factor / peak, _LOST_VARIANCE),
+        flaws=flaws,
+        patch_misfits=tuple(model.by_photo(whole)),
+        misfits=rms(whole),
+        verdict=Verdict(
+            colour_misfit=max(rms(colour)),
+            flare=max(float(np.abs(photo.flare.mean())) for photo in flaws),
+            other_light=any_light.evidence - fit.evidence,
+            distance=model.distance(fit),
+            imbalance=float(model.gains.max() / model.gains.min()),
+            tint=max(float(photo.tint.max() / photo.tint.min()) for photo in flaws),
+            bad_patches=tuple(tuple(np.flatnonzero(~kept).tolist()) for kept in good),
+        ),
+    )
+
+
+def check_photos(prior: Prior, photos: Sequence[Photo]) -> None:
+    """Raise InputError unless the photos can be fitted."""
+    if not photos:
+        raise InputError("there is no photo to estimate the curves from.\nAdd one to chart.photos.")
+    for number, photo in enumerate(photos, 1):
+        photo.check(prior.curves, f"photo {number}")
+
+
+def _fit_to_good_patches(model: ChartModel) -> tuple[Fit, NDArray[np.bool_]]:
+    """Bad patches inflate the noise and so hide themselves: judge the worst from outside."""
+    whole = model.fit()
+    ranks = [
+        np.argsort(np.argsort(-surprise)) / (len(surprise) // _SUSPECTS)
+        for surprise in model.by_photo(whole.posterior.surprise)
+    ]
+    suspects = np.concatenate(ranks) < 1
+    trimmed = model.fit(~suspects, whole)
+    surprising = trimmed.posterior.surprise > _BAD_SURPRISE * model.values.shape[1]
+    bad = suspects & surprising & (_misfits(model, trimmed)[0] > _BAD_MISFIT)
+    return (model.fit(~bad, trimmed) if bad.any() else whole), bad
+
+
+def _misfits(model: ChartModel, fit: Fit) -> tuple[Array, Array]:
+    """Return each patch's relative leave-one-out misfit, and the part that is not brightness."""
+    errors = fit.posterior.left_out / model.white
+    predicted = model.values / model.white - errors
+    length = np.maximum(np.linalg.norm(predicted, axis=1), 1e-12)
+    whole = np.linalg.norm(errors, axis=1)
+    brightness = np.sum(errors * predicted, axis=1) / length
+    scale = np.maximum(length, DARK * np.sqrt(errors.shape[1]))
+    return whole / scale, np.sqrt(np.maximum(whole**2 - brightness**2, 0)) / scale
+
+
+def _non_negative(belief: Prior) -> Array:
+    """Return the most probable curves that are nowhere negative.
+
+    Cutting them at zero would spoil the fit to the photos. This is a least-distance problem,
+    solved as non-negative least squares (Lawson and Hanson 1974, chapter 23).
+    """
+    from scipy.optimize import nnls
+
+    peak = belief.curves.max()
+    mean = belief.curves.ravel() / peak
+    terms = belief.factor.reshape(len(belief.factor), -1) / peak
+    # A little slack at each sample keeps it solvable where the terms leave no freedom.
+    system = np.vstack([terms, 1e-4 * np.eye(len(mean)), -mean])
+    target = np.append(np.zeros(len(system) - 1), 1)
+    residual = system @ nnls(system, target, maxiter=50 * len(mean))[0] - target
+    weights = -residual[: len(terms)] / residual[-1]
+    return np.asarray(peak * np.maximum(mean + weights @ terms, 0).reshape(belief.curves.shape))

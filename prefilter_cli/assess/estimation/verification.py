@@ -1,0 +1,150 @@
+"""Photos of a chart through the real part, against what its design predicts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from prefilter_cli.assess.cielab import cielab, delta_e_76
+from prefilter_cli.assess.estimation import factors
+from prefilter_cli.assess.estimation.chart_model import ChartModel
+from prefilter_cli.assess.estimation.estimate import Estimate, check_photos, estimate
+from prefilter_cli.assess.estimation.photo import Photo
+from prefilter_cli.assess.estimation.priors import Prior
+from prefilter_cli.support.arrays import Array
+
+Finding = Literal[
+    "agrees", "inconclusive", "differs", "photo", "no-filter", "other-filter", "worse"
+]
+
+REASONS: dict[Finding, str] = {
+    "agrees": "the photo fits the designed filter, and its error is as predicted",
+    "inconclusive": "the error is as predicted, but the photo hardly tells this filter from none",
+    "differs": "the part differs from the design, but its error is no larger than predicted",
+    "photo": "the photo does not fit the chart, or has bad patches, so it cannot judge the part",
+    "no-filter": "the photo fits the bare camera better than the camera behind this filter",
+    "other-filter": "the photo fits another filter, or another light, much better than the design",
+    "worse": "the measured error is well above what the design predicts",
+}
+
+_DRAWS = 200
+# A part that is somewhat off, as standard deviations. Each multiple of them is tried.
+_PART_SHIFT, _PART_LEVEL, _PART_LENGTH = 3.0, 0.03, 25.0  # nm; of its peak; nm
+_MULTIPLES = (1.0, 4.0)
+_STRONG = 3.0  # the log of a Bayes factor of 20
+_WORSE_QUANTILE, _WORSE_MARGIN = 0.99, 1.1  # the laboratories' differences have long tails
+
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    """Each ΔE*ab is of a patch, with a matrix fitted to the other patches of its photo."""
+
+    measured: tuple[Array, ...]  # (patches,) a photo
+    predicted: tuple[Array, ...]  # (draws, patches) a photo: over likely cameras and its flaws
+    flawless: tuple[Array, ...]  # the same, for a photo with no noise, flare or uneven light
+    over_bare: float  # the log of the Bayes factor for the design over no filter
+    over_other: float  # and over a part that is off
+    finding: Finding
+    refit: Estimate  # of camera × part, with a channel for each column of the photos
+
+    @property
+    def agrees(self) -> bool:
+        return self.finding in ("agrees", "inconclusive", "differs")
+
+    @property
+    def reason(self) -> str:
+        return REASONS[self.finding]
+
+
+def verify(
+    camera: Prior,
+    transmittance: Array,
+    observer: Array,
+    photos: Sequence[Photo],
+    grid: Array,
+    random: np.random.Generator,
+    *,
+    targets: Sequence[Array] | None = None,
+    two_shots: bool = False,
+) -> Verification:
+    """Judge a part by photos through it. Their `illumination` leaves the part out.
+
+    `targets` are the lights of the true colours, one a photo, if not its `illumination`. With
+    `two_shots`, a photo's columns are the bare shot's channels and then the filtered shot's.
+    Each channel's gain is left free, so white balance and exposure neither help nor harm.
+    """
+    designed = _behind(camera, transmittance, two_shots)
+    check_photos(designed, photos)
+    made = [_as_made(camera, transmittance, grid, two_shots, scale) for scale in _MULTIPLES]
+    bare = _behind(camera, np.ones(len(grid)), two_shots)
+    for_design, for_bare, *for_made = (
+        ChartModel(prior, photos).fit().evidence for prior in (designed, bare, *made)
+    )
+    refit = estimate(made[int(np.argmax(for_made))], photos, grid)
+
+    cameras = factors.draws(designed.curves, designed.factor, _DRAWS, random)
+    # The photos' own balance sets how much of the noise's floor each channel carries.
+    balance = refit.curves.sum(axis=1) / designed.curves.sum(axis=1)
+    cameras *= balance[:, None]
+    lights = [photo.illumination for photo in photos] if targets is None else targets
+    measured, predicted, flawless = [], [], []
+    for photo, light, flaws in zip(photos, lights, refit.flaws, strict=True):
+        truth = photo.reflectances * light @ observer.T / (observer @ light)
+        measured.append(left_out_errors(photo.rgb, truth))
+        predicted.append(left_out_errors(flaws.imitate(photo, cameras, random), truth))
+        flawless.append(left_out_errors(photo.signals @ cameras.swapaxes(1, 2), truth))
+
+    over_bare, over_other = for_design - for_bare, for_design - max(for_made)
+    error, means = np.hstack(measured).mean(), np.hstack(predicted).mean(axis=1)
+    looks_bare, looks_other = over_bare < -1, over_other < -_STRONG
+    findings: dict[Finding, bool] = {
+        "photo": bool({"chart", "linearity", "patches"} & set(refit.verdict.doubts)),
+        "no-filter": looks_bare and for_bare > max(for_made) - _STRONG,
+        "other-filter": looks_other and (looks_bare or error > means.mean()),
+        "worse": error > _WORSE_MARGIN * np.quantile(means, _WORSE_QUANTILE),
+        "differs": looks_other,
+        "inconclusive": over_bare < _STRONG,
+        "agrees": True,
+    }
+    return Verification(
+        measured=tuple(measured),
+        predicted=tuple(predicted),
+        flawless=tuple(flawless),
+        over_bare=over_bare,
+        over_other=over_other,
+        finding=next(finding for finding, holds in findings.items() if holds),
+        refit=refit,
+    )
+
+
+def left_out_errors(rgb: Array, truth: Array) -> Array:
+    """Return each patch's ΔE*ab with the least-squares matrix of all the other patches.
+
+    `rgb` is (..., patches, channels), and `truth` is (patches, 3): XYZ over the white's.
+    """
+    inverse = np.linalg.pinv(rgb, rcond=1e-10)
+    leverage = np.sum(rgb * inverse.swapaxes(-1, -2), axis=-1, keepdims=True)
+    corrected = truth - (truth - rgb @ (inverse @ truth)) / np.maximum(1 - leverage, 1e-12)
+    return delta_e_76(cielab(corrected.swapaxes(-1, -2)), cielab(truth.T))
+
+
+def _behind(camera: Prior, transmittance: Array, two_shots: bool) -> Prior:
+    shots = [np.ones_like(transmittance), transmittance] if two_shots else [transmittance]
+    return Prior(
+        np.concatenate([camera.curves * shot for shot in shots]),
+        np.concatenate([camera.factor * shot for shot in shots], axis=1),
+    )
+
+
+def _as_made(
+    camera: Prior, transmittance: Array, grid: Array, two_shots: bool, scale: float
+) -> Prior:
+    """Return the prior for the camera behind a part that is shifted, and off in level."""
+    shift = _PART_SHIFT * factors.slope(transmittance[None], grid)
+    level = _PART_LEVEL * transmittance.max() * factors.smooth_terms(grid, _PART_LENGTH)
+    terms = scale * np.vstack([shift, level])[:, None, :] * camera.curves
+    if two_shots:
+        terms = np.concatenate([np.zeros_like(terms), terms], axis=1)
+    designed = _behind(camera, transmittance, two_shots)
+    return Prior(designed.curves, factors.compact(np.concatenate([designed.factor, terms])))
