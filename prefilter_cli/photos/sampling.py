@@ -27,9 +27,9 @@ class Samples:
 
 def sample_patches(photo: Photo, layout: Layout, corners: Array) -> Samples:
     to_pixels = fit_homography(layout.corners, corners)
-    to_cells = np.linalg.inv(to_pixels)
+    to_cells = fit_homography(corners, layout.corners)
     centres = layout.cells[:, ::-1]
-    outlines = project(to_pixels, np.asarray(centres[:, None] + _REACH * SQUARE))
+    outlines = project(to_pixels, centres[:, None] + _REACH * SQUARE)
     if not ((outlines > -1) & (outlines < photo.pixels.shape[1::-1])).all():
         raise InputError(
             f"{photo.label} is {photo.size} pixels when upright, and some patches lie outside it.\n"
@@ -49,7 +49,7 @@ def sample_patches(photo: Photo, layout: Layout, corners: Array) -> Samples:
         pixels = photo.pixels[y[inside], x[inside]]
         values = pixels * photo.scale
         rgb.append(values.mean(axis=0))
-        clipped.append(photo.clipped(pixels).mean())
+        clipped.append((pixels >= photo.full).any(axis=1).mean())
         spread.append(_spread(values, offsets[inside]))
     return Samples(np.array(rgb), outlines, np.array(clipped), np.array(spread))
 

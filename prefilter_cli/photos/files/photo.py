@@ -38,11 +38,10 @@ class Photo:
         pixels = self.pixels[:: -1 if flip & 2 else 1, :: -1 if flip & 1 else 1]
         return replace(self, pixels=pixels.swapaxes(0, 1) if flip & 4 else pixels, flip=0)
 
-    def clipped(self, pixels: Pixels) -> NDArray[np.bool_]:
-        """Say which of some of this photo's pixels have a channel at saturation."""
-        red, green, blue = (_NEARLY * self.saturation / self.scale).astype(np.float32)
-        full = (pixels[..., 0] >= red) | (pixels[..., 1] >= green) | (pixels[..., 2] >= blue)
-        return np.asarray(full)
+    @property
+    def full(self) -> Array:
+        """The (3,) values of `pixels` from which a channel counts as clipped."""
+        return _NEARLY * self.saturation / self.scale
 
     def reduced(self, longest: int) -> tuple[Array, int]:
         """Return raw RGB averaged over blocks, at most `longest` a side, and a block's width."""
@@ -58,6 +57,17 @@ def block_means(pixels: Pixels, block: int) -> Array:
     bands = pixels[: height * block, : width * block].reshape(height, block, width * block, -1)
     sums = bands.sum(axis=1, dtype=np.float32).reshape(height, width, block, -1)
     return np.asarray(sums.sum(axis=2, dtype=float) / block**2)
+
+
+def check_same_sensor(photo: Photo, other: Photo) -> None:
+    """Raise unless two photos can be laid over each other, pixel for pixel."""
+    if photo.size != other.size:
+        cause = f"{other.label} is {other.size} pixels, and {photo.label} is {photo.size}"
+    elif photo.model and other.model and photo.model != other.model:
+        cause = f"{other.label} is from a {other.model}, and {photo.label} from a {photo.model}"
+    else:
+        return
+    raise InputError(f"{cause}.\nTake both with one camera, in the same format and crop.")
 
 
 def check_size(height: int, width: int, label: str) -> None:

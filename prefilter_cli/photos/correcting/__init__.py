@@ -1,0 +1,1 @@
+"""The steps by which `develop` corrects a picture."""

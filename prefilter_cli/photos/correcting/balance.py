@@ -1,0 +1,135 @@
+"""White balance: the gains that take a photo's raw RGB to the scale of a design."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from prefilter_cli.photos.correcting.flat_field import Flat, Gains
+from prefilter_cli.photos.correcting.transform import Transform, colour_difference
+from prefilter_cli.photos.files.photo import Photo, check_same_sensor
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.names import fold
+
+White = str | Sequence[float] | Array | None  # "design", "as-shot", or a white surface's raw RGB
+_FAR = np.log(1.2)  # about the step from D65 to D55
+
+
+@dataclass(frozen=True, eq=False)
+class Balance:
+    gains: tuple[Gains, ...]  # for each shot. The second's still lacks its exposure
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def checked_white(white: White, transform: Transform) -> str | Array | None:
+    """Return "design", "as-shot", None, or raw RGB for the first shot or for both."""
+    if white is None:
+        return None
+    if isinstance(white, str) and (name := fold(white)) in ("design", "asshot"):
+        return "design" if name == "design" else "as-shot"
+    try:
+        rgb = np.array(
+            re.split(r"[,;\s]+", white.strip()) if isinstance(white, str) else white, float
+        )
+    except (TypeError, ValueError):
+        rgb = np.zeros(0)
+    is_whole = rgb.shape in ((3,), transform.camera_white.shape) and np.isfinite(rgb).all()
+    if not is_whole or rgb.min() <= 1e-4 * rgb.max():
+        raise InputError(
+            f"{white!r} is not a white balance.\n"
+            "Give design, as-shot, or the raw R,G,B of a white or grey surface, as in 0.45,1,0.7."
+        )
+    return rgb
+
+
+def balance_by_white(photo: Photo, transform: Transform, white: str | Array | None) -> Balance:
+    """Two shots share the gains, which are the camera's, unless `white` has all six channels."""
+    designed = transform.camera_white[:3]
+    notes, warnings = [], []
+    if white is None and not transform.gains_known:
+        cause = "The camera's curves do not give the balance between its channels"
+        if photo.as_shot is None:
+            warnings.append(
+                f"{cause}, and {photo.label} has no white balance, so expect a colour cast. "
+                "Give --white R,G,B or --flat."
+            )
+        else:
+            white = "as-shot"
+            notes.append(f"{cause}, so the white balance is as shot.")
+    if isinstance(white, np.ndarray):
+        seen = white
+    elif white == "as-shot":
+        if photo.as_shot is None:
+            raise InputError(
+                f"{photo.label} holds no white balance.\n"
+                "Give --white R,G,B, the raw values of a white or grey surface, or --flat."
+            )
+        seen = photo.as_shot
+    else:
+        seen = designed
+        if white is None and photo.as_shot is not None:
+            what = f"{photo.label}'s white as shot"
+            fix = "If the light and the filter are right, ignore this; or give --white as-shot."
+            warnings += _far_from(photo.as_shot, designed, what, transform, fix)
+        elif white is None and (lightest := _lightest(photo)).min() > 0:
+            what = f"{photo.label} holds no white balance, and its lightest part"
+            fix = "If that part is not grey or white, ignore this; or give --white R,G,B or --flat."
+            warnings += _far_from(lightest, designed, what, transform, fix)
+    gains = (transform.camera_white[: len(seen)] * seen[1] / seen).reshape(-1, 1, 1, 3)
+    return Balance(
+        tuple(Gains(gains[shot % len(gains)]) for shot in range(transform.shots)),
+        tuple(notes),
+        tuple(warnings),
+    )
+
+
+def balance_by_flats(photo: Photo, transform: Transform, flats: Sequence[Flat]) -> Balance:
+    for flat in flats:
+        check_same_sensor(photo, flat.photo)
+    whites, first = transform.camera_white.reshape(-1, 3), flats[0]
+    notes, own_white = [], whites[0]
+    if len(flats) == 2:
+        _check_order(first, flats[1], whites)
+    elif transform.shots == 2:
+        bare, filtered = (colour_difference(first.centre, white) for white in whites)
+        is_filtered = transform.gains_known and filtered < bare / 2
+        own_white = whites[int(is_filtered)]
+        how = "through" if is_filtered else "without"
+        notes.append(
+            f"Took {first.photo.label} as shot {how} the filter, and used it for both. "
+            "A flat for each shot also evens out the filter."
+        )
+    gains = [first.gains(own_white).times(whites[0, 1] / own_white[1])] * transform.shots
+    if len(flats) == 2:
+        gains[1] = flats[1].gains(whites[1]).times(whites[0, 1] / whites[1, 1])
+    fix = "Check that it was taken as the picture was, with the same light and filter."
+    warnings = _far_from(first.centre, own_white, f"The flat {first.photo.label}", transform, fix)
+    return Balance(tuple(gains), tuple(notes), tuple(warnings))
+
+
+def _lightest(photo: Photo) -> Array:
+    """Return the raw RGB that each channel nearly reaches, clipped pixels apart: often white."""
+    step = max(len(photo.pixels) // 200, 1)
+    pixels = photo.pixels[::step, ::step]
+    pixels = pixels[(pixels < photo.full).all(axis=-1)]
+    return np.quantile(pixels * photo.scale, 0.99, axis=0) if len(pixels) else np.zeros(3)
+
+
+def _check_order(bare: Flat, filtered: Flat, whites: Array) -> None:
+    seen, designed = filtered.centre / bare.centre, whites[1] / whites[0]
+    if colour_difference(seen, 1 / designed) < colour_difference(seen, designed) / 2:
+        raise InputError(
+            f"the flats {bare.photo.label} and {filtered.photo.label} are in the wrong order.\n"
+            "Give the bare one first, then the one through the filter."
+        )
+
+
+def _far_from(seen: Array, designed: Array, what: str, transform: Transform, fix: str) -> list[str]:
+    if not transform.gains_known or colour_difference(seen, designed) < _FAR:
+        return []
+    found, expected = (", ".join(f"{v:.2f}" for v in rgb / rgb[1]) for rgb in (seen, designed))
+    light = f" under {transform.light}" if transform.light else ""
+    return [f"{what} has R, G, B {found}, where the design has {expected}{light}. {fix}"]

@@ -1,0 +1,160 @@
+"""Take raw pixels through the matrix into a TIFF, a few rows at a time to save memory."""
+
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from prefilter_cli.photos.colour_spaces import PROPHOTO, SRGB, Curve, bradford, encode
+from prefilter_cli.photos.correcting.alignment import overlap, shifted
+from prefilter_cli.photos.correcting.flat_field import Gains
+from prefilter_cli.photos.correcting.transform import Transform
+from prefilter_cli.photos.extra import library
+from prefilter_cli.photos.files.photo import Photo, Pixels
+from prefilter_cli.photos.files.tiff import SOFTWARE
+from prefilter_cli.photos.icc import matrix_profile
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.version import __version__
+
+SPACES = ("prophoto", "srgb", "xyz")
+_PIXELS_AT_ONCE = 100_000  # few enough to stay in the processor's cache
+_BLUR, _BLUR_REACH = 1.5, 4  # pixels
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Encoding:
+    from_xyz: Array  # (3, 3)
+    curve: Curve | None  # of 16-bit values, or None for linear float32
+    profile: bytes
+    is_for_viewing: bool
+
+
+@dataclass(frozen=True)
+class Rendered:
+    tiff: bytes
+    clipped_in: int
+    clipped_out: int
+
+
+def encoding_of(space: str, floating: bool, transform: Transform) -> Encoding:
+    to_d50 = bradford(transform.white)
+    if space == "xyz":
+        name = f"CIE XYZ under {transform.light}" if transform.light else "CIE XYZ"
+        return Encoding(np.eye(3), None, matrix_profile(name, to_d50), False)
+    rgb = PROPHOTO if space == "prophoto" else SRGB
+    name, curve = (f"{rgb.name}, linear", 1.0) if floating else (rgb.name, rgb.curve)
+    profile = matrix_profile(name, rgb.to_d50, curve, "display")
+    from_xyz = np.asarray(np.linalg.solve(rgb.to_d50, to_d50))
+    return Encoding(from_xyz, None if floating else curve, profile, True)
+
+
+def render(
+    photos: Sequence[Photo],
+    gains: Sequence[Gains],
+    shift: Array,
+    transform: Transform,
+    encoding: Encoding,
+) -> Rendered:
+    stream, clipped_in, clipped_out = io.BytesIO(), 0, 0
+    canvas = _blank_tiff(stream, photos[0], encoding)
+    for rows, values, clipped in _strips(photos, gains, shift, transform, encoding):
+        clipped_in += clipped
+        if encoding.curve is not None:
+            # Half a step's grace, so that rounding alone is not counted.
+            clipped_out += int(np.count_nonzero(_any(np.abs(values - 0.5) > 0.5 + 1e-5)))
+            values = 65535 * encode(np.clip(values, 0, 1, out=values), encoding.curve) + 0.5
+        canvas[rows] = values
+    del canvas  # with no view left, the stream gives up its bytes without a copy
+    return Rendered(stream.getvalue(), clipped_in, clipped_out)
+
+
+def _blank_tiff(stream: io.BytesIO, photo: Photo, encoding: Encoding) -> Pixels:
+    """Write an upright TIFF, and return a view of its pixels that lies as the sensor's do."""
+    shape = photo.turned(photo.flip).pixels.shape
+    dtype = np.float32 if encoding.curve is None else np.uint16
+    names = {271: photo.make, 272: photo.model}
+    offset, _ = library("tifffile").imwrite(
+        stream,
+        shape=shape,
+        dtype=dtype,
+        photometric="rgb",
+        rowsperstrip=64,
+        iccprofile=encoding.profile,
+        software=f"{SOFTWARE} {__version__}",
+        extratags=[(tag, "s", 0, name.encode()) for tag, name in names.items() if name],
+        metadata=None,
+        returnoffset=True,
+    )
+    upright = np.frombuffer(stream.getbuffer(), dtype, np.prod(shape), offset).reshape(shape)
+    pixels = upright.swapaxes(0, 1) if photo.flip & 4 else upright
+    return pixels[:: -1 if photo.flip & 2 else 1, :: -1 if photo.flip & 1 else 1]
+
+
+def _strips(
+    photos: Sequence[Photo],
+    gains: Sequence[Gains],
+    shift: Array,
+    transform: Transform,
+    encoding: Encoding,
+) -> Iterator[tuple[slice, Pixels, int]]:
+    """Yield some rows, their linear values in the output's space, and how many came clipped."""
+    height, width, _ = photos[0].pixels.shape
+    matrix = (encoding.from_xyz @ transform.matrix).T.astype(np.float32)
+    gains = [own.times(photo.scale) for photo, own in zip(photos, gains, strict=True)]
+    columns = np.arange(width, dtype=float)
+    margin = _BLUR_REACH * (len(photos) - 1)
+    step = max(_PIXELS_AT_ONCE // width, 16, 12 * margin)
+    for top in range(0, height, step):
+        bottom = min(top + step, height)
+        rows = slice(max(top - margin, 0), min(bottom + margin, height))
+        lines = np.arange(rows.start, rows.stop, dtype=float)
+        rgb = photos[0].pixels[rows].astype(np.float32, order="C")
+        full = _full(rgb, photos[0])
+        rgb *= gains[0].at(lines, columns)
+        clipped = _any(full)
+        if encoding.is_for_viewing and clipped.any():
+            rgb[clipped] = _whitened(rgb[clipped], full[clipped], transform.camera_white[:3])
+        values = rgb @ matrix[:3]
+        if len(photos) == 2:
+            second = np.ascontiguousarray(shifted(photos[1].pixels, rows, shift))
+            clipped |= _any(_full(second, photos[1]))
+            second *= gains[1].at(lines + shift[0], columns + shift[1])
+            shared_rows, shared_columns = overlap((height, width), shift)
+            usable = np.zeros_like(clipped)
+            usable[(lines >= shared_rows.start) & (lines < shared_rows.stop), shared_columns] = True
+            values += _steadied(second, rgb, usable & ~clipped, transform) @ matrix[3:]
+        kept = slice(top - rows.start, bottom - rows.start)
+        yield slice(top, bottom), values[kept], int(np.count_nonzero(clipped[kept]))
+
+
+def _steadied(second: Pixels, first: Pixels, usable: Mask, transform: Transform) -> Pixels:
+    """Return the second shot with the first's fine detail. Where it is unusable, it adds nothing.
+
+    The mosaic samples an edge differently in each shot, and the matrix would magnify that into a
+    coloured fringe. So only what the first shot does not predict is blurred, and means are kept.
+    """
+    from scipy.ndimage import gaussian_filter
+
+    predicted = first @ transform.bare_to_filtered.T.astype(np.float32)
+    news = second - predicted
+    news[~usable] = 0
+    return np.asarray(predicted + gaussian_filter(news, _BLUR, radius=_BLUR_REACH, axes=(0, 1)))
+
+
+def _full(pixels: Pixels, photo: Photo) -> Mask:
+    # Spelled out for a whole row, as NumPy is slow to broadcast along an axis of three.
+    return pixels >= np.tile(photo.full.astype(np.float32), (pixels.shape[1], 1))
+
+
+def _any(channels: Mask) -> Mask:
+    return channels[..., 0] | channels[..., 1] | channels[..., 2]
+
+
+def _whitened(rgb: Pixels, full: Mask, white: Array) -> Pixels:
+    """Raise clipped channels to the least of the others, or a highlight would turn pink."""
+    balanced = rgb / white
+    level = np.where(full, balanced.max(axis=1, keepdims=True), balanced).min(axis=1, keepdims=True)
+    return np.asarray(np.maximum(balanced, level * full) * white)

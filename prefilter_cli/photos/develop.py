@@ -1,0 +1,200 @@
+"""Correct pictures with a design's matrix: the work of `apply`."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from prefilter_cli.photos.correcting.balance import (
+    White,
+    balance_by_flats,
+    balance_by_white,
+    checked_white,
+)
+from prefilter_cli.photos.correcting.flat_field import Flat, read_flat
+from prefilter_cli.photos.correcting.pair import match_shots
+from prefilter_cli.photos.correcting.rendering import SPACES, Encoding, encoding_of, render
+from prefilter_cli.photos.correcting.transform import Transform
+from prefilter_cli.photos.files.opening import TIFF_SUFFIXES, open_photo, refuse_overwriting
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.atomic import write_files
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.files import exists
+from prefilter_cli.support.names import find, suggest
+from prefilter_cli.support.runner import Progress
+
+__all__ = ["SPACES", "Developed", "Transform", "develop", "develop_all"]
+
+Paths = Sequence[str | Path]
+_MANY_CLIPPED = 0.01  # of the pixels
+
+
+@dataclass(frozen=True)
+class Developed:
+    out: Path
+    width: int
+    height: int
+    clipped_in: int  # pixels at which the sensor was full, in either shot
+    clipped_out: int  # pixels outside a 16-bit file's range: too light, or out of gamut
+    shift: tuple[float, float] | None  # right and down, of the scene in the second shot
+    exposure: float | None  # of the second shot, over the first's
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def develop(
+    images: Paths,
+    out: str | Path,
+    transform: Transform,
+    *,
+    space: str = "prophoto",
+    flats: Paths = (),
+    white: White = None,
+    floating: bool = False,
+) -> Developed:
+    """Correct one picture, of one shot or two, and write it to `out` as a TIFF.
+
+    Raw RGB in which white has G = 1 in the first shot gives Y = 1. `white` is "design", "as-shot"
+    or a white surface's raw RGB; `flats` take its place. `floating` asks for linear float32.
+    """
+    if len(images) != transform.shots:
+        needs = ("one image", "two images: bare, then through the filter")[transform.shots - 1]
+        raise InputError(
+            f"a picture of this result needs {needs}; {len(images)} given.\n"
+            "For several pictures, name a folder with --out."
+        )
+    if Path(out).suffix.lower() not in TIFF_SUFFIXES:
+        raise InputError(f"{out} would hold a TIFF.\nEnd its name in .tif.")
+    (developed,) = develop_all(
+        images, out, transform, space=space, flats=flats, white=white, floating=floating
+    )
+    return developed
+
+
+def develop_all(
+    images: Paths,
+    out: str | Path,
+    transform: Transform,
+    *,
+    space: str = "prophoto",
+    flats: Paths = (),
+    white: White = None,
+    floating: bool = False,
+    progress: Progress | None = None,
+) -> Iterator[Developed]:
+    """As `develop`, for any number of pictures. Each is yielded once it is written.
+
+    `out` is a folder, or the TIFF of a single picture. For two shots, `images` are in pairs.
+    """
+    paths, flat_paths = list(map(Path, images)), list(map(Path, flats))
+    pictures = _outputs(paths, Path(out), transform.shots)
+    for path in paths + flat_paths:
+        if not exists(path):
+            raise InputError(f"{path} does not exist.\nCheck the path and its spelling.")
+    refuse_overwriting(pictures, paths + flat_paths)
+    if not (known := find(space, SPACES)):
+        raise InputError(
+            f"{space!r} is not a colour space that is offered.\n{suggest(space, SPACES)}"
+        )
+    if len(flats) > transform.shots:
+        raise InputError(
+            f"{len(flats)} flats are too many for this result.\nGive at most one for each shot."
+        )
+    if flats and white is not None:
+        raise InputError("a flat sets the white balance itself.\nLeave out --white or --flat.")
+    encoding, white = encoding_of(known, floating, transform), checked_white(white, transform)
+    sheets = list(map(read_flat, flat_paths))
+    for done, (target, shots) in enumerate(pictures.items()):
+        if progress:
+            progress("correcting pictures", done, len(pictures))
+        yield _developed(shots, target, transform, encoding, sheets, white)
+    if progress:
+        progress("correcting pictures", len(pictures), len(pictures))
+
+
+def _outputs(images: list[Path], out: Path, shots: int) -> dict[Path, list[Path]]:
+    """Return each file to be written, and the shots that make it."""
+    if not images:
+        raise InputError("no image was given.\nName a raw file or a linear TIFF.")
+    if len(images) % shots:
+        raise InputError(
+            f"this result is for two shots, and {images[-1]} has no second.\n"
+            "Give each picture bare, then through the filter."
+        )
+    pictures = [images[first : first + shots] for first in range(0, len(images), shots)]
+    if out.suffix and not (exists(out) and out.is_dir()):
+        if out.suffix.lower() not in TIFF_SUFFIXES:
+            raise InputError(f"{out} would hold a TIFF.\nEnd its name in .tif, or name a folder.")
+        if len(pictures) > 1:
+            raise InputError(
+                f"{len(pictures)} pictures cannot go into the one file {out}: this result takes "
+                f"{('one shot', 'two shots')[shots - 1]} for each.\nName a folder with --out."
+            )
+        return {out: pictures[0]}
+    by_name: dict[str, list[Path]] = {}  # some file systems ignore case
+    for picture in pictures:
+        if (other := by_name.setdefault(picture[0].stem.casefold(), picture)) is not picture:
+            raise InputError(
+                f"{other[0]} and {picture[0]} would both become {picture[0].stem}.tif.\n"
+                "Correct them into different folders."
+            )
+    return {out / f"{picture[0].stem}.tif": picture for picture in pictures}
+
+
+def _developed(
+    shots: list[Path],
+    out: Path,
+    transform: Transform,
+    encoding: Encoding,
+    flats: list[Flat],
+    white: str | Array | None,
+) -> Developed:
+    # AHD would choose differently in each of two shots, and their matrix magnifies any difference.
+    sharp_for = transform.camera_white if transform.shots == 1 else None
+    photos = [open_photo(path, sharp_for) for path in shots]
+    first = photos[0]
+    if flats:
+        balance = balance_by_flats(first, transform, flats)
+    else:
+        balance = balance_by_white(first, transform, white)
+    inputs = photos + [flat.photo for flat in flats]
+    warnings = [*(warning for photo in inputs for warning in photo.warnings), *balance.warnings]
+    gains, notes = balance.gains, list(balance.notes)
+    shift, moved, exposure = np.zeros(2), None, None
+    if transform.shots == 2:
+        match = match_shots(first, photos[1], gains, transform)
+        gains, shift = (gains[0], gains[1].times(match.factor)), match.shift
+        moved, exposure = _upright(shift, first.flip), 1 / match.factor
+        warnings += match.warnings
+        notes.append(
+            f"{photos[1].label} is shifted by {moved[0]:+.2f}, {moved[1]:+.2f} pixels, "
+            f"and had {exposure:.3f} times the exposure."
+        )
+
+    rendered = render(photos, gains, shift, transform, encoding)
+    write_files(out.parent, {out.name: rendered.tiff})
+    height, width, _ = first.turned(first.flip).pixels.shape
+    for count, fault in (
+        (rendered.clipped_in, "were clipped in the camera, so their colours are not measured"),
+        (
+            rendered.clipped_out,
+            "were too light or too vivid for this file; float or XYZ keeps them",
+        ),
+    ):
+        share = count / (width * height)
+        if count:
+            percent = f"{100 * share:.2f}" if share >= 1e-4 else "under 0.01"
+            message = f"{out.name}: {count:,} of its pixels ({percent} %) {fault}."
+            (warnings if share > _MANY_CLIPPED else notes).append(message)
+    clipped = rendered.clipped_in, rendered.clipped_out
+    return Developed(out, width, height, *clipped, moved, exposure, tuple(notes), tuple(warnings))
+
+
+def _upright(shift: Array, flip: int) -> tuple[float, float]:
+    """Return a shift in the sensor's rows and columns as right and down in the upright picture."""
+    rows, columns = (
+        float(-shift[0] if flip & 2 else shift[0]),
+        float(-shift[1] if flip & 1 else shift[1]),
+    )
+    return (rows, columns) if flip & 4 else (columns, rows)
