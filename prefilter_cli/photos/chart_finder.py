@@ -67,7 +67,8 @@ def _another_chart(photo: Photo, count: int) -> InputError:
 def _outlines(rgb: Array) -> Array:
     """Return the (outlines, 4, 2) corners of all that could be a patch, each clockwise."""
     cv2, detection = library("cv2"), library("colour_checker_detection.detection")
-    contours = detection.detect_contours(for_viewing(rgb), bilateral_filter_iterations=2)
+    with np.errstate(invalid="ignore"):  # it divides by the range, and a blank picture has none
+        contours = detection.detect_contours(for_viewing(rgb), bilateral_filter_iterations=2)
     most_area = rgb.shape[0] * rgb.shape[1] / 8
     outlines = []
     for contour in contours:

@@ -26,7 +26,7 @@ from prefilter_cli.support.runner import Progress
 
 __all__ = ["SPACES", "Developed", "Transform", "develop", "develop_all"]
 
-Paths = Sequence[str | Path]
+Paths = str | Path | Sequence[str | Path]
 _MANY_CLIPPED = 0.01  # of the pixels
 
 
@@ -58,6 +58,7 @@ def develop(
     Raw RGB in which white has G = 1 in the first shot gives Y = 1. `white` is "design", "as-shot"
     or a white surface's raw RGB; `flats` take its place. `floating` asks for linear float32.
     """
+    images = _listed(images)
     if len(images) != transform.shots:
         needs = ("one image", "two images: bare, then through the filter")[transform.shots - 1]
         raise InputError(
@@ -87,7 +88,7 @@ def develop_all(
 
     `out` is a folder, or the TIFF of a single picture. For two shots, `images` are in pairs.
     """
-    paths, flat_paths = list(map(Path, images)), list(map(Path, flats))
+    paths, flat_paths = _listed(images), _listed(flats)
     pictures = _outputs(paths, Path(out), transform.shots)
     for path in paths + flat_paths:
         if not exists(path):
@@ -97,11 +98,11 @@ def develop_all(
         raise InputError(
             f"{space!r} is not a colour space that is offered.\n{suggest(space, SPACES)}"
         )
-    if len(flats) > transform.shots:
+    if len(flat_paths) > transform.shots:
         raise InputError(
-            f"{len(flats)} flats are too many for this result.\nGive at most one for each shot."
+            f"{len(flat_paths)} flats are too many for this result.\nGive at most one for each shot."
         )
-    if flats and white is not None:
+    if flat_paths and white is not None:
         raise InputError("a flat sets the white balance itself.\nLeave out --white or --flat.")
     encoding, white = encoding_of(known, floating, transform), checked_white(white, transform)
     sheets = list(map(read_flat, flat_paths))
@@ -111,6 +112,10 @@ def develop_all(
         yield _developed(shots, target, transform, encoding, sheets, white)
     if progress:
         progress("correcting pictures", len(pictures), len(pictures))
+
+
+def _listed(paths: Paths) -> list[Path]:
+    return [Path(paths)] if isinstance(paths, str | Path) else list(map(Path, paths))
 
 
 def _outputs(images: list[Path], out: Path, shots: int) -> dict[Path, list[Path]]:

@@ -100,7 +100,7 @@ def test_a_mosaic_comes_out_upright_at_its_predicted_error(corrected, orientatio
 )
 def test_the_embedded_profile_gives_the_adapted_colours(tmp_path, space, floating, dtype):
     image = write_tiff(tmp_path / "in.tif", PICTURE)
-    done = develop([image], tmp_path / "out.tif", ONE, space=space, floating=floating)
+    done = develop(image, tmp_path / "out.tif", ONE, space=space, floating=floating)
     with tifffile.TiffFile(done.out) as file:
         pixels = file.asarray()
         (tmp_path / "p.icc").write_bytes(file.pages.first.iccprofile)

@@ -186,6 +186,7 @@ def test_files_that_are_not_linear_camera_rgb_are_refused(tmp_path, monkeypatch)
     assert "8 bits" in refusal(write_tiff(tiff, PICTURE, dtype=np.uint8))
     profile = matrix_profile("sRGB", SRGB.to_d50, "srgb")
     assert "its colour profile shows" in refusal(write_tiff(tiff, PICTURE, iccprofile=profile))
+    assert "large" in refusal(write_tiff(tiff, PICTURE * 1e60, dtype=np.float64))
     assert "NaN" in refusal(write_tiff(tiff, PICTURE * np.nan, dtype=np.float32))
     for whole in (write_tiff(tiff, PICTURE), write_dng(tmp_path / "a.dng", PICTURE)):
         assert "damaged" in refusal(holding("cut" + whole.suffix, whole.read_bytes()[:20_000]))

@@ -21,6 +21,7 @@ USE_RAW = "Give the raw file, or a linear 16-bit TIFF of camera RGB, as from dcr
 # Classic and BigTIFF, then Olympus's and Panasonic's own marks.
 _HEADER = re.compile(rb"II[*+]\0|MM\0[*+]|IIR[OS]|MMOR|IIU\0")
 _FLIPS = {2: 1, 3: 3, 4: 2, 5: 4, 6: 6, 7: 7, 8: 5}  # LibRaw's, for each TIFF orientation
+_LARGEST = 1e15  # safe to square as float32
 _GREY, _RGB = 1, 2
 _ICC_PROFILE, _DNG_VERSION = 34675, 50706
 
@@ -70,10 +71,12 @@ def read_tiff(data: bytes, label: str) -> Photo:
     if pixels.dtype.kind == "u":
         full = float(np.iinfo(pixels.dtype).max)
         saturation = (plateau(pixels) or full) / full
-    elif np.isfinite(pixels).all():
+    elif -_LARGEST < float(pixels.min()) <= float(pixels.max()) < _LARGEST:
         full, saturation = 1, plateau(pixels) or np.inf
     else:
-        raise InputError(f"{label} has pixels that are NaN or infinite.\nExport it again.")
+        raise InputError(
+            f"{label} has pixels that are NaN, infinite or absurdly large.\nExport it again."
+        )
     return Photo(label, pixels, np.full(3, 1 / full), saturation, flip, *names, None, warnings)
 
 
