@@ -41,9 +41,7 @@ def _dotted(keys: Mapping[str, Any]) -> Iterator[Override]:
 
 
 def _plain(value: Any, key: str, grid: Array) -> Any:
-    if isinstance(
-        getattr(type(value), "transmittance", None), property
-    ):  # a Result, wherever a filter can stand
+    if hasattr(type(value), "transmittance"):  # a Result can stand wherever a filter can
         value = (value.wavelengths, value.transmittance)
     is_pair = isinstance(value, tuple) and len(value) == 2 and _is_axis(value[0], key, grid)
     is_curves = is_pair or hasattr(value, "__array__") or hasattr(value, "wavelengths")
@@ -114,7 +112,7 @@ def _in_columns(values: Array, wavelengths: int, key: str) -> Array:
 
 
 def _is_axis(values: Any, key: str, grid: Array) -> bool:
-    """Return whether these are wavelengths. With one for each of the grid's, they may be a light."""
+    """Return whether these are wavelengths. With as many as the grid, they may be a light."""
     if not _are_wavelengths(values):
         return False
     if len(values) != len(grid) or np.allclose(np.sort(values), grid):
@@ -125,7 +123,7 @@ def _is_axis(values: Any, key: str, grid: Array) -> bool:
     if not np.allclose(steps, steps[0]):
         raise InputError(
             f"{key}: values from {min(values):g} to {max(values):g} could be wavelengths, or a "
-            "curve on the grid.\nGive a pandas table indexed by wavelength, or scale the curves to 1."
+            "curve on the grid.\nIndex a pandas table by wavelength, or scale the curves to 1."
         )
     return True
 
