@@ -49,6 +49,8 @@ def section_of(field: FieldInfo) -> type[Section] | None:
 def shown(default: Any) -> str:
     if isinstance(default, Source):
         return default.file
+    if isinstance(default, tuple) and len(default) == 1:
+        return shown(default[0])
     if isinstance(default, tuple):
         return f"[{', '.join(map(shown, default))}]"
     return f"{default:g}" if isinstance(default, float) else json.dumps(default).strip('"')

@@ -159,7 +159,7 @@ def test_a_users_material_and_a_camera_that_sees_beyond_the_grid(cli, tmp_path):
         "--workers",
         1,
     )
-    assert "where the stack is uncontrolled" in done.stderr and "ideal filter" in done.stdout
+    assert "lies outside 400–640 nm" in done.stderr and "ideal filter" in done.stdout
     materials = pandas.read_csv("o/materials.csv", index_col=0)
     assert materials.loc[500, ["TiO2", "TiO2 k"]].tolist() == approx([2.44, 1e-3], rel=1e-3)
     assert json.loads(cli("tolerance", "o", "--set", "tolerance.trials=10", "--json").stdout)[

@@ -5,13 +5,16 @@ import os
 import shlex
 from math import ceil, floor
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from prefilter_cli.cli.options import Camera, Quiet
 from prefilter_cli.cli.process import reporting_errors
 from prefilter_cli.support.errors import InputError
+
+if TYPE_CHECKING:
+    from prefilter_cli.config.source import Source
 
 
 @reporting_errors()
@@ -32,9 +35,9 @@ def init(
     from prefilter_cli.config.template import SCHEMA_FILE, starting_config
     from prefilter_cli.output import terminal
     from prefilter_cli.spectra import catalogue
-    from prefilter_cli.spectra.readers import single
     from prefilter_cli.spectra.resample import SMALL_GAP
-    from prefilter_cli.spectra.sources import open_source
+    from prefilter_cli.study.cameras import open_camera
+    from prefilter_cli.study.inputs import Inputs
     from prefilter_cli.support.atomic import write_files
 
     if os.path.lexists(out) and not force:
@@ -42,12 +45,12 @@ def init(
     config = load_config(None, flag_overrides(settings, {"camera": camera}))
     if config.model_fields_set - {"camera"}:
         raise InputError(f"init sets only the camera's keys.\nEdit the rest in {out} afterwards.")
-    source, notes = config.camera, []
+    source, notes = config.camera[0], []
     start, stop = config.wavelengths.start, config.wavelengths.stop
     entry = catalogue.lookup(source.file, "camera")
     if not (entry and entry.sha256):  # public data is not downloaded just for this
-        opened = open_source(source.file, "camera", source.options)
-        spectra = single(opened.spectra, opened.label)
+        opened = open_camera(config.camera, Inputs.of(config))
+        spectra = opened.spectra
         notes = [f"{opened.label}: {each}" for each in spectra.notes]
         first, last = (
             ceil((spectra.wavelengths[0] - SMALL_GAP) / 10) * 10,
@@ -60,22 +63,25 @@ def init(
                     f"{opened.label} covers too little of 400–700 nm.\nCheck its wavelengths."
                 )
             notes.append(f"the grid is narrowed to {start:g}–{stop:g} nm, which the camera covers")
-    if not entry:
-        path = Path(source.file)
-        near = path.is_relative_to(Path.cwd().resolve()) and out.resolve().is_relative_to(
-            Path.cwd().resolve()
-        )
-        spelled = Path(os.path.relpath(path, out.resolve().parent)) if near else path
-        source = source.model_copy(update={"file": spelled.as_posix()})
+    cameras = [_as_written(source, out) for source in config.camera]
 
     name = shlex.quote(str(out))
-    text = starting_config(name, source.model_dump(mode="json"), start, stop)
+    text = starting_config(name, cameras[0] if len(cameras) == 1 else cameras, start, stop)
     write_files(out.parent, {SCHEMA_FILE: _schema_text().encode(), out.name: text.encode()})
     if not quiet:
         for note in notes:
             terminal.tell("note", note)
         terminal.say(f"Wrote {out}, and {SCHEMA_FILE} for your editor. Next:")
         terminal.say(f"  prefilter solve-data --config {name} --report")
+
+
+def _as_written(source: "Source", config: Path) -> Any:
+    """Return a source for a config file: by a relative path, if both are in the working folder."""
+    path, here = Path(source.file), Path.cwd().resolve()
+    if path.is_relative_to(here) and config.resolve().is_relative_to(here):
+        relative = Path(os.path.relpath(path, config.resolve().parent))
+        source = source.model_copy(update={"file": relative.as_posix()})
+    return source.model_dump(mode="json")
 
 
 def schema() -> None:

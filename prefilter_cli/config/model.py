@@ -19,7 +19,7 @@ from prefilter_cli.config.sections import (
     Test,
     Wavelengths,
 )
-from prefilter_cli.config.source import Source, Sources, named
+from prefilter_cli.config.source import OneOrMore, Source, Sources, named
 from prefilter_cli.design.objectives.choice import ObjectiveName
 from prefilter_cli.support import limits
 
@@ -27,8 +27,13 @@ from prefilter_cli.support import limits
 class Config(Section):
     """An experiment's data and settings. The defaults run on the embedded data."""
 
-    camera: Source = Field(
-        default=named("nikon-5100-npl")[0], description="The camera's R, G and B curves."
+    camera: OneOrMore = Field(
+        default=named("nikon-5100-npl"),
+        description="The camera's R, G and B curves: one source, or three files of a channel each.",
+    )
+    optics: Sources = Field(
+        default=(),
+        description="A lens, an IR-cut or any filter that is always in place, so in native too.",
     )
     reflectances: Sources = Field(
         default=named("training-190", "cie-2017-99"),
@@ -81,6 +86,11 @@ class Config(Section):
             raise ValueError(
                 f"filter.size is {shape.size}, which a {shape.basis} basis on {count} wavelengths "
                 f"cannot have.\nSet it from {least} to {count}."
+            )
+        if len(self.camera) not in (1, 3):
+            raise ValueError(
+                f"camera is one source, or three files of a channel each, not {len(self.camera)}.\n"
+                "For one filter that serves several cameras, list them under cameras."
             )
         if not self.illuminants or not (self.reflectances or self.signals):
             raise ValueError("there is nothing to look at.\nName reflectances and illuminants.")

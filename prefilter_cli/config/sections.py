@@ -5,16 +5,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import (
     Field,
-    SerializerFunctionWrapHandler,
     ValidationInfo,
-    field_serializer,
     field_validator,
     model_validator,
 )
 
 from prefilter_cli.config.base import Section
 from prefilter_cli.config.commands import COMMANDS
-from prefilter_cli.config.source import SOURCE_KEYS, Source, Sources, locate, named
+from prefilter_cli.config.source import SOURCE_KEYS, OneOrMore, Source, Sources, locate, named
 from prefilter_cli.design.filters import Bounds
 from prefilter_cli.design.solve import Method
 from prefilter_cli.spectra.catalogue import MAXIMUM_IGNORANCE
@@ -179,14 +177,9 @@ class Test(Section):
 class Evaluate(Section):
     """What `evaluate` scores."""
 
-    filter: Sources = Field(
+    filter: OneOrMore = Field(
         default=(), description="A filter file, or several in a stack; none for the bare camera."
     )
-
-    @field_serializer("filter", mode="wrap")
-    def _shortest(self, stack: Any, serialise: SerializerFunctionWrapHandler) -> Any:
-        sources = serialise(stack)
-        return (sources[0] if len(sources) == 1 else sources) or None
 
 
 class Noise(Section):

@@ -10,6 +10,7 @@ from pydantic import (
     Field,
     SerializerFunctionWrapHandler,
     ValidationInfo,
+    WrapSerializer,
     model_serializer,
 )
 from pydantic.json_schema import SkipJsonSchema
@@ -24,7 +25,7 @@ from prefilter_cli.support.names import find
 # The last part of every key whose value may be a name or a path.
 SOURCE_KEYS = {
     *("camera", "reflectances", "illuminants", "target_illuminant", "observer", "radiances"),
-    *("white", "file", "filter", "start", "folder", "materials", "substrate"),
+    *("white", "file", "filter", "start", "folder", "materials", "substrate", "optics", "cameras"),
 }
 
 
@@ -112,6 +113,14 @@ class Source(Section):
 
 
 Sources = Annotated[tuple[Source, ...], BeforeValidator(_as_list)]
+
+
+def _without_brackets(sources: Any, serialise: SerializerFunctionWrapHandler) -> Any:
+    written = serialise(sources)
+    return written[0] if len(written) == 1 else written or None
+
+
+OneOrMore = Annotated[Sources, WrapSerializer(_without_brackets)]  # for a key that mostly has one
 
 
 def named(*names: str) -> tuple[Source, ...]:

@@ -60,3 +60,5 @@ def _allow_one(field: dict[str, Any], item: dict[str, Any]) -> None:
     """Let one item stand for a list of one."""
     if field.get("type") == "array" and not item.get("$ref", "").endswith("Signals"):
         field["anyOf"] = [item, {"type": field.pop("type"), "items": field.pop("items", {})}]
+        if field.get("default") == []:
+            field["anyOf"].append({"type": "null"})

@@ -15,7 +15,7 @@ _FEW_SURFACES = 100  # five for each of the 19 terms of the largest correction
 
 
 def load(config: Config) -> Study:
-    inputs = Inputs(config.wavelengths.grid)
+    inputs = Inputs.of(config)
     given = inputs.stack(config.evaluate.filter, "evaluate.filter")
     return replace(load_study(config, inputs, noisy=True), given=given)
 

@@ -27,7 +27,7 @@ _LISTED = 10
 
 
 def load(config: Config) -> Study:
-    inputs = Inputs(config.wavelengths.grid)
+    inputs = Inputs.of(config)
     stock = read_stock(config.stock, inputs)
     return replace(load_study(config, inputs, noisy=True), stock=stock)
 

@@ -15,9 +15,10 @@ _DEFAULT_SNR_DB = 50
 def load(config: Config) -> Study:
     if config.noise:
         return ideal.load(config, noisy=True)
-    note = f"the config gives no noise, so noise.snr_db is {_DEFAULT_SNR_DB}"
+    inputs = Inputs.of(config)
+    inputs.notes.append(f"the config gives no noise, so noise.snr_db is {_DEFAULT_SNR_DB}")
     config = load_config(config, [("noise.snr_db", _DEFAULT_SNR_DB)])
-    return ideal.load(config, Inputs(config.wavelengths.grid, notes=[note]), noisy=True)
+    return ideal.load(config, inputs, noisy=True)
 
 
 def run(study: Study, runner: Runner) -> Result:

@@ -119,6 +119,19 @@ def _fingerprint(summary: Mapping[str, object], config: dict[str, Any]) -> list[
     return [summary.get("version"), summary.get("command"), summary.get("inputs"), config]
 
 
+def _gathered(cautions: Mapping[str, Sequence[str]], points: int) -> list[str]:
+    """Return one of each kind of the points' warnings. They are alike but for figures and names."""
+    kinds: dict[str, list[tuple[str, str]]] = {}
+    for warning, places in cautions.items():
+        kind = " ".join(re.sub(r"[\d.]+", "", warning).split()[-4:])
+        kinds.setdefault(kind, []).extend((place, warning) for place in places)
+    found = []
+    for (place, warning), *others in kinds.values():
+        more = f" (and {len(others)} more of the {points} points)" if others else ""
+        found.append(f"at {place}{more}: {warning}")
+    return found
+
+
 def _result(
     config: Config,
     points: Sequence[dict[str, Any]],
@@ -128,6 +141,7 @@ def _result(
 ) -> Result:
     lines: list[dict[str, Any]] = []
     warnings = []
+    cautions: dict[str, list[str]] = {}  # the points' own warnings, and where each arose
     inputs: dict[str, dict[str, InputRecord]] = {}
     for point, name, outcome in zip(points, names, outcomes, strict=True):
         line = {
@@ -144,9 +158,12 @@ def _result(
         lines.append(line | figures | {"folder": f"points/{name}", "error": None})
         if outcome["solver"]["stop"] not in ("converged", "early"):
             warnings.append(f"{where} did not converge")
+        for warning in outcome["warnings"]:
+            cautions.setdefault(warning, []).append(where)
         for key, records in outcome["inputs"].items():
             inputs.setdefault(key, {}).update({_label(each): each for each in listed(records)})
 
+    warnings += _gathered(cautions, len(points))
     good = [each for each in lines if not each["error"]]
     averaged = {"native": "native_mean", "filtered": "filtered_mean", "stops": "stops"}
     notes = (note for each in outcomes if isinstance(each, dict) for note in each["notes"])

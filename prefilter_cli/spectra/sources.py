@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -13,7 +14,7 @@ from prefilter_cli.spectra import catalogue, download
 from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
 from prefilter_cli.spectra.gels import read_gels, select_gels
 from prefilter_cli.spectra.identity import stated_camera
-from prefilter_cli.spectra.readers import read_spectra, select
+from prefilter_cli.spectra.readers import join_channels, read_spectra, select
 from prefilter_cli.support import limits
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import exists, read_bytes
@@ -50,13 +51,32 @@ def open_source(
         return Opened(spectra, entry.name, hashlib.sha256(data).hexdigest(), entry, camera)
 
     path = Path(reference)
-    if content is None:
-        if not (exists(path) or path.is_absolute() or path.suffix[1:2].isalpha()):
-            raise InputError(_unknown(reference, kind))
-        content = read_bytes(path, limits.FILE_BYTES)
+    content = _content(reference, kind) if content is None else content
     spectra = read_spectra(content, path.name, kind, options)
     camera = stated_camera(content, options.encoding) if spectra.kind == "camera" else None
     return Opened(spectra, path.name, hashlib.sha256(content).hexdigest(), None, camera)
+
+
+def open_channels(files: Sequence[tuple[str, ReadOptions, bytes | None]]) -> Opened:
+    """Read a camera from three files of a channel each, given as `open_source` takes them."""
+    parts = []
+    for reference, options, content in files:
+        if content is None and catalogue.lookup(reference):
+            raise InputError(
+                f"{reference} is named data, but a list under camera holds three channels.\n"
+                "For one filter that serves several cameras, list them under cameras."
+            )
+        data = _content(reference, "camera") if content is None else content
+        parts.append((data, Path(reference).name, options))
+    digest = hashlib.sha256(b"".join(data for data, _, _ in parts)).hexdigest()
+    return Opened(join_channels(parts), " + ".join(label for _, label, _ in parts), digest, None)
+
+
+def _content(reference: str, kind: Kind | None) -> bytes:
+    path = Path(reference)
+    if not (exists(path) or path.is_absolute() or path.suffix[1:2].isalpha()):
+        raise InputError(_unknown(reference, kind))
+    return read_bytes(path, limits.FILE_BYTES)
 
 
 def _unknown(name: str, kind: Kind | None) -> str:

@@ -21,14 +21,13 @@ from prefilter_cli.support.files import exists
 from prefilter_cli.support.names import find, some
 
 _COARSEST = 2.0  # nm; on a coarser grid the search hides ripples between the samples
-_LEAK = 0.01  # share of a channel's response beyond the grid that is worth a warning
 
 
 def load_coating(config: Config) -> Study:
     span = config.wavelengths.stop - config.wavelengths.start
     if config.wavelengths.step > _COARSEST:
         config = load_config(config, [("wavelengths.step", span / ceil(span / _COARSEST))])
-    inputs, coating = Inputs(config.wavelengths.grid), config.coating
+    inputs, coating = Inputs.of(config), config.coating
     sources = {f"coating.materials.{i}": film for i, film in enumerate(coating.materials, 1)}
     sources["coating.substrate"] = coating.substrate
     indices = [_index(inputs, source, key) for key, source in sources.items()]
@@ -37,15 +36,7 @@ def load_coating(config: Config) -> Study:
         indices[-1][1] = 0
     names = distinct([Path(listed(inputs.records[key])[0]["name"]).stem for key in sources])
     materials = (Material(name, n, k) for name, (n, k) in zip(names, indices, strict=True))
-    study = load_study(config, inputs, noisy=True)
-    warnings = study.warnings
-    if (outside := _response_outside(study)) > _LEAK:
-        warnings += (
-            f"{outside:.1%} of a camera channel's response lies outside "
-            f"{inputs.grid[0]:g}–{inputs.grid[-1]:g} nm, where the stack is uncontrolled; widen "
-            "wavelengths, or add a UV and IR cut filter",
-        )
-    return replace(study, materials=tuple(materials), warnings=warnings)
+    return replace(load_study(config, inputs, noisy=True), materials=tuple(materials))
 
 
 def optics(study: Study) -> Optics:
@@ -87,11 +78,3 @@ def _index(inputs: Inputs, source: Source, key: str) -> Array:
             "Check that the file has the columns n and, if need be, k."
         )
     return index
-
-
-def _response_outside(study: Study) -> float:
-    """Return the greatest share of a channel's area that lies beyond the grid."""
-    wavelengths = study.cameras[0].measured.wavelengths
-    areas = np.maximum(study.cameras[0].measured.values, 0) * np.gradient(wavelengths)
-    beyond = (wavelengths < study.grid[0]) | (wavelengths > study.grid[-1])
-    return float(np.max(areas[:, beyond].sum(axis=1) / areas.sum(axis=1)))

@@ -24,7 +24,7 @@ from prefilter_cli.support.runner import Runner
 
 def load(config: Config, inputs: Inputs | None = None, *, noisy: bool = False) -> Study:
     """Return the study, with the start's curve if the config names a file."""
-    inputs = inputs or Inputs(config.wavelengths.grid)
+    inputs = inputs or Inputs.of(config)
     if config.filter.basis == "free" and config.filter.size != Filter().size:
         inputs.notes.append("filter.size has no effect while filter.basis is free")
     start = config.solver.start

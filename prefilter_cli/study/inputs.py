@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
+from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
 from prefilter_cli.result.summary import InputRecord, Records, listed
 from prefilter_cli.spectra.catalogue import MAXIMUM_IGNORANCE
@@ -16,7 +17,7 @@ from prefilter_cli.spectra.resample import onto_grid
 from prefilter_cli.spectra.sources import Opened, open_source
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
-from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.errors import CoverageError, InputError
 from prefilter_cli.support.names import fold
 
 _OPAQUE = 1e-6
@@ -46,6 +47,19 @@ def record_of(opened: Opened) -> InputRecord:
     return record
 
 
+@dataclass(frozen=True)
+class Shortfall:
+    key: str
+    label: str
+    first: float
+    last: float
+    error: CoverageError
+
+    @property
+    def span(self) -> str:
+        return f"{self.first:g}–{self.last:g} nm"
+
+
 @dataclass
 class Inputs:
     """Gathers what is read while a study loads. The study keeps a copy, and not this."""
@@ -54,6 +68,30 @@ class Inputs:
     records: Records = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # The data that falls short of the grid, if that is to be told at once by `check_coverage`.
+    shortfalls: list[Shortfall] | None = None
+
+    @classmethod
+    def of(cls, config: Config) -> "Inputs":
+        """Return the inputs of a study, for `load_study` to finish."""
+        return cls(config.wavelengths.grid, shortfalls=[])
+
+    def check_coverage(self) -> None:
+        if not self.shortfalls:
+            return
+        if len(self.shortfalls) == 1:
+            raise self.shortfalls[0].error
+        lines = (f"  {short.key}: {short.label} covers {short.span}" for short in self.shortfalls)
+        first = max(short.first for short in self.shortfalls)
+        last = min(short.last for short in self.shortfalls)
+        inside = self.grid[(self.grid >= first) & (self.grid <= last)]
+        keys = ", ".join(dict.fromkeys(f"{short.key}.extrapolate" for short in self.shortfalls))
+        fix = f'Give wider data, or set {keys} to "hold" or "zero".'
+        if len(inside) > 3:
+            fix += f" All of it covers {inside[0]:g}–{inside[-1]:g} nm."
+        span = f"{self.grid[0]:g}–{self.grid[-1]:g} nm"
+        opening = f"the experiment's wavelengths run {span}, but these fall short:"
+        raise CoverageError("\n".join([opening, *lines, fix]))
 
     def one(self, source: Source, kind: Kind, key: str, *, many: bool = False) -> Curves:
         """Return one source's curves on the grid. `key` is its place in the config."""
@@ -77,14 +115,22 @@ class Inputs:
     def resampled(self, opened: Opened, source: Source, key: str) -> Curves:
         spectra, label, entry = opened.spectra, opened.label, opened.entry
         self._check_size(len(spectra.values), spectra.kind, label)
-        values, notes = (_named_onto_grid if entry else onto_grid)(
+        resample = partial(
+            _named_onto_grid if entry else onto_grid,
             spectra,
             tuple(self.grid),
             label=label,
             key=key,
-            extrapolate=source.extrapolate,
             point_sample=bool(entry and entry.point_sample),
         )
+        try:
+            values, notes = resample(extrapolate=source.extrapolate)
+        except CoverageError as error:
+            if self.shortfalls is None:
+                raise
+            first, last = spectra.wavelengths[[0, -1]]
+            self.shortfalls.append(Shortfall(key, label, first, last, error))
+            values, notes = resample(extrapolate="hold")  # only so that the rest can be read
         if values.max() > 1e100 or 0 < values.max() < 1e-100:
             raise InputError(f"{label} peaks at {values.max():g}, too far from 1.\nRescale it.")
 
@@ -107,8 +153,11 @@ class Inputs:
         return Curves(" + ".join(part.label for part in parts), names, values)
 
     def filter(self, source: Source, key: str, *, many: bool = False) -> Curves:
+        return self.transmittance(self.open(source, "filter", many=many), source, key)
+
+    def transmittance(self, opened: Opened, source: Source, key: str) -> Curves:
         """Return a filter's transmittance, which is at most 1 whatever the instrument's noise."""
-        curves = self.one(source, "filter", key, many=many)
+        curves = self.resampled(opened, source, key)
         peak = float(curves.values.max())
         if not _OPAQUE < peak < 1.2:
             raise InputError(

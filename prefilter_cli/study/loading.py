@@ -9,7 +9,7 @@ from prefilter_cli.assess.noise import Noise, ShotNoise, WhiteNoise, fit_rho, mo
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.config import sections
 from prefilter_cli.config.model import Config
-from prefilter_cli.study.cameras import checked_sensors, read_cameras
+from prefilter_cli.study.cameras import leak_warnings, read_camera, read_observer, read_optics
 from prefilter_cli.study.inputs import Inputs, distinct
 from prefilter_cli.study.model import Study
 from prefilter_cli.study.signals import SetBuilder, check_samples
@@ -20,15 +20,18 @@ def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = Fa
 
     `inputs` holds what the command has read or noted of its own.
     """
-    inputs = inputs or Inputs(config.wavelengths.grid)
-    own_keys = list(inputs.records)
-    cameras = read_cameras(config, inputs)
-    observer = checked_sensors(inputs.one(config.observer, "observer", "observer"), inputs)
+    inputs = inputs or Inputs.of(config)
+    optics = read_optics(config, inputs)
+    read_early = list(inputs.records)
+    cameras = (read_camera(config.camera, optics, inputs, "camera"),)
+    observer = read_observer(config.observer, inputs)
     capture = OneShot(np.array([camera.curves for camera in cameras]))
     builder = SetBuilder(config, inputs, capture.cameras[0], observer)
     test = builder.add_main() if config.reflectances else None
     for number, signals in enumerate(config.signals, 1):
         builder.add_further(signals, f"signals.{number}")
+    inputs.check_coverage()
+    inputs.warnings += leak_warnings(cameras, inputs.grid)
 
     scene, rho = Scene(capture, observer, tuple(builder.sets), ridge=config.ridge), None
     if config.noise and noisy:
@@ -43,7 +46,7 @@ def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = Fa
     elif config.noise:
         inputs.notes.append("noise is left out here; solve-noise and evaluate take it in")
 
-    keys = sorted(inputs.records, key=lambda key: key in own_keys)  # the camera first
+    keys = sorted(inputs.records, key=lambda key: key in read_early)  # the camera first
     return Study(
         config=config,
         grid=inputs.grid,

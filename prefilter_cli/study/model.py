@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.signals import SignalSet
 from prefilter_cli.config.model import Config
@@ -15,16 +13,14 @@ from prefilter_cli.support.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Camera:
+    """One camera, behind the config's optics."""
+
+    name: str
     record: InputRecord
     measured: Spectra  # over the whole range of its data
     curves: Array  # (3, wavelengths), on the grid
     make_and_model: tuple[str, str] | None  # where its source says
-
-    @property
-    def has_equal_peaks(self) -> bool:
-        """Whether each channel was scaled by itself, so that their true gains are lost."""
-        peaks = self.measured.values.max(axis=1)
-        return bool(np.allclose(peaks / peaks.max(), 1))
+    has_equal_peaks: bool  # each channel was scaled by itself, so their true gains are lost
 
 
 @dataclass(frozen=True, eq=False)
