@@ -70,6 +70,10 @@ class Scene:
         """Return the same capture with other cameras."""
         return replace(self, capture=replace(self.capture, cameras=cameras))
 
+    def filtered(self, transmittance: Array) -> Array:
+        """Return the cameras' curves behind a filter, as (cameras, 3, wavelengths)."""
+        return OneShot(self.capture.cameras).filtered(transmittance)
+
     def ignorant(self) -> "Scene":
         """Return the capture and the observer alone, with every spectrum equally likely."""
         signals = SignalSet.maximum_ignorance(self.observer.shape[1])

@@ -15,6 +15,7 @@ from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import read_bytes
 
 Override = tuple[str, Any]  # a dotted key and its value
+_REPLACES = {"camera": "cameras", "camera.file": "cameras", "cameras": "camera"}
 
 
 def load_config(
@@ -27,6 +28,8 @@ def load_config(
         label, base = str(origin), origin.parent
         data = read_mapping(origin)
     for key, value in overrides:
+        if value and (replaced := _REPLACES.get(key)):
+            data = _without(data, replaced)
         data = _with(data, key.split("."), value, Config())
     try:
         return Config.model_validate(data, context={"base": base})
@@ -103,7 +106,7 @@ def _with(data: Any, keys: list[str], value: Any, default: Any) -> Any:
     if keys[0] in ("1", "2") and isinstance(default, tuple):  # one item stood for the list
         return _with([data], keys, value, default)
     if isinstance(data, Section):
-        data = {key: getattr(data, key) for key in data.model_fields_set}
+        data = _stated(data)
     data = Source.expand(data)
     inner = dict(data) if isinstance(data, Mapping) else {}
     if keys[0] == "over" and len(keys) > 1:  # a sweep's keys are dotted themselves
@@ -112,6 +115,15 @@ def _with(data: Any, keys: list[str], value: Any, default: Any) -> Any:
         **inner,
         keys[0]: _with(inner.get(keys[0]), keys[1:], value, getattr(default, keys[0], None)),
     }
+
+
+def _without(data: Mapping[str, Any] | Config, key: str) -> dict[str, Any]:
+    stated = _stated(data) if isinstance(data, Config) else data
+    return {name: value for name, value in stated.items() if name != key}
+
+
+def _stated(section: Section) -> dict[str, Any]:
+    return {key: getattr(section, key) for key in section.model_fields_set}
 
 
 def _typed(value: Any) -> Any:

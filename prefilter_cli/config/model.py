@@ -31,6 +31,10 @@ class Config(Section):
         default=named("nikon-5100-npl"),
         description="The camera's R, G and B curves: one source, or three files of a channel each.",
     )
+    cameras: Sources = Field(
+        default=(),
+        description="One filter for all of these, in place of camera. A name may hold a *.",
+    )
     optics: Sources = Field(
         default=(),
         description="A lens, an IR-cut or any filter that is always in place, so in native too.",
@@ -94,7 +98,7 @@ class Config(Section):
             )
         if not self.illuminants or not (self.reflectances or self.signals):
             raise ValueError("there is nothing to look at.\nName reflectances and illuminants.")
-        if not self.reflectances and any(self.test.model_dump().values()):
+        if not self.reflectances and any(self.test.model_dump(exclude={"cameras"}).values()):
             raise ValueError("test needs the main reflectances.\nName some, or remove test.")
         if len(list(_sources(self))) > limits.SOURCES:
             raise ValueError(f"it names over {limits.SOURCES:,} sources.\nJoin them into a file.")
@@ -112,7 +116,8 @@ class Config(Section):
 
     def dump(self) -> dict[str, Any]:
         """Return plain data that runs the same experiment."""
-        return self.model_dump(mode="json") | {"objective": self.effective_objective}
+        data = self.model_dump(mode="json", exclude={"camera"} if self.cameras else None)
+        return data | {"objective": self.effective_objective}
 
 
 def _sources(value: Any) -> Iterator[Source]:

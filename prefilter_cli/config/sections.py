@@ -166,6 +166,9 @@ class Test(Section):
     )
     reflectances: Sources = Field(default=(), description="Separate test surfaces.")
     illuminants: Sources = Field(default=(), description="Separate test lights.")
+    cameras: Sources = Field(
+        default=(), description="Cameras to score the filter on, each with its own matrices."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

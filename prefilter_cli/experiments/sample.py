@@ -39,6 +39,7 @@ _STOPPED_EARLY = "ALS is stopped early on purpose: converged, its ΔE is higher"
 
 def load(config: Config) -> Study:
     study = ideal.load(config)
+    ideal.as_published_only(study, "sample", "Use solve-data.")
     size, lights = len(ideal.filter_model(config).basis), len(study.light_names)
     if size > limits.SEED_TERMS or size * size * lights > limits.LIGHT_VALUES:
         raise InputError(

@@ -1,5 +1,6 @@
 """What an experiment returns, and what a result folder holds."""
 
+import re
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -42,10 +43,16 @@ class Result:
 
     @property
     def matrices(self) -> dict[str, Array]:
-        """Each light's 3×3 matrix: XYZ = M · RGB."""
+        """Each light's matrix: XYZ = M · RGB. With several cameras, by "camera: light"."""
         table = self._of_design("matrices")
-        values = np.array([table[f"m{i}{j}"] for i in "123" for j in "123"], dtype=float)
-        return dict(zip(table["illuminant"], values.T.reshape(-1, 3, 3), strict=True))
+        entries = [table[name] for name in sorted(table) if re.fullmatch(r"m[123]\d+", name)]
+        names = table["illuminant"]
+        if "camera" in table:
+            names = [
+                f"{camera}: {light}" for camera, light in zip(table["camera"], names, strict=True)
+            ]
+        matrices = np.array(entries, dtype=float).T.reshape(len(names), 3, -1)
+        return dict(zip(names, matrices, strict=True))
 
     def table(self, name: str) -> "pandas.DataFrame":
         """Return one of `tables`, such as "delta_e", as a data frame."""

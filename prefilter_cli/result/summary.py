@@ -61,6 +61,16 @@ class Noise(TypedDict):
     without_noise: Errors
 
 
+class CameraScores(TypedDict):
+    camera: str
+    test: bool
+    native_mean: float
+    filtered_mean: float
+    native_mean_2000: float
+    filtered_mean_2000: float
+    channel_stops: float
+
+
 class Neighbours(TypedDict):
     mean: float
     max: float
@@ -118,6 +128,7 @@ class Sections(TypedDict, total=False):
 
     test: TestErrors
     noise: Noise
+    cameras: list[CameraScores]
     kept_iteration: int
     sampling: Sampling
     coating: Coating

@@ -1,7 +1,6 @@
 """Assemble the result that every design shares."""
 
 from collections.abc import Sequence
-from math import log2
 
 import numpy as np
 
@@ -10,14 +9,16 @@ from prefilter_cli.assess.vora import vora_value
 from prefilter_cli.result.details import Details
 from prefilter_cli.result.figures import by_side, formula_key
 from prefilter_cli.result.model import FORMAT, Result
-from prefilter_cli.result.summary import Condition, Sections, Summary, Transmittance
+from prefilter_cli.result.summary import Condition, Sections, Summary
 from prefilter_cli.scoring.details import shared_details
 from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import Trial, by_light, counts, pooled_statistics, under_noise
+from prefilter_cli.scoring.fleet import by_camera
+from prefilter_cli.scoring.light import light_lost
 from prefilter_cli.scoring.warnings import WORTHWHILE, design_warnings
 from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
-from prefilter_cli.support.tables import Table
+from prefilter_cli.support.tables import Table, columns
 from prefilter_cli.support.version import __version__
 
 
@@ -48,6 +49,8 @@ def scored(
         shared["test"] = {**counts(study.test), **pooled_statistics(tested)}
     if study.scene.noise:
         shared["noise"] = under_noise(study, trial)
+    if config.cameras or study.test_cameras:
+        shared["cameras"] = by_camera(study, trial, samples)
     summary: Summary = {
         "format": FORMAT,
         "version": __version__,
@@ -57,7 +60,7 @@ def scored(
         "delta_e_76": errors["delta_e_76"],
         "delta_e_2000": errors["delta_e_2000"],
         "vora_value": trial.both(_vora_value),
-        "transmittance": light_lost(study.scene, curve),
+        "transmittance": light_lost(study.scene, trial.transmittance),
         "condition_number": by_side(conditions, _condition),
         "solver": {
             "method": effort.method,
@@ -77,13 +80,18 @@ def scored(
     was_forced = objective == "xyz" and config.objective != "xyz"
     if was_forced:
         summary["notes"].append(f"solver.method is {config.solver.method}, so the objective is xyz")
-    summary["warnings"] += design_warnings(study, curve, effort, summary)
+    summary["warnings"] += design_warnings(study, trial.transmittance, effort, summary)
 
     every_design: dict[str, Table] = {
-        "filter": {"wavelength_nm": study.grid.tolist(), "transmittance": curve.tolist()},
+        "filter": {
+            "wavelength_nm": study.grid.tolist(),
+            "transmittance": trial.transmittance.tolist(),
+        },
         "matrices": _matrix_table(study, matrices["filtered"]),
         "delta_e": by_light(study, samples, conditions),
     }
+    if "cameras" in shared:
+        every_design["cameras"] = columns(shared["cameras"])
     return Result(
         summary,
         config.dump(),
@@ -93,22 +101,10 @@ def scored(
     )
 
 
-def light_lost(scene: Scene, transmittance: Array) -> Transmittance:
-    mean = float(transmittance.mean())
-    passed = scene.camera @ transmittance / scene.camera.sum(axis=1)
-    return {
-        "min": float(transmittance.min()),
-        "mean": mean,
-        "max": float(transmittance.max()),
-        "exposure_factor": 1 / mean,
-        "stops": abs(log2(mean)),
-        "channel_stops": [abs(log2(max(share, 1e-30))) for share in passed],
-    }
-
-
 def _matrices(scene: Scene, curve: Array) -> Array:
-    """Return the matrices through all the sets, as (variants, lights, 3, channels)."""
-    return np.concatenate([fit.matrices for fit in scene.fit(curve)], axis=1)
+    """Return the matrices through all the sets, as (cameras, lights, 3, channels)."""
+    matrices = np.concatenate([fit.matrices for fit in scene.fit(curve)], axis=1)
+    return matrices[:: scene.capture.places]
 
 
 def _matrix_table(study: Study, matrices: Array) -> Table:
@@ -116,7 +112,11 @@ def _matrix_table(study: Study, matrices: Array) -> Table:
         f"m{row + 1}{channel + 1}": matrices[:, :, row, channel].ravel().tolist()
         for row, channel in np.ndindex(matrices.shape[2:])
     }
-    return {"illuminant": list(study.light_names), **entries}
+    lights = list(study.light_names)
+    if len(study.cameras) == 1:
+        return {"illuminant": lights, **entries}
+    cameras = [camera.name for camera in study.cameras for _ in lights]
+    return {"camera": cameras, "illuminant": lights * len(study.cameras), **entries}
 
 
 def _vora_value(scene: Scene, curve: Array) -> float:

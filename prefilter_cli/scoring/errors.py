@@ -40,6 +40,10 @@ class Trial:
     curve: Array
     correction: str = "linear"
 
+    @property
+    def transmittance(self) -> Array:
+        return self.scene.capture.transmittance(self.curve)
+
     def both(self, score: Callable[[Scene, Array], Figure]) -> Pair[Figure]:
         """Return a score of the bare camera and of the design."""
         native = self.scene.native()

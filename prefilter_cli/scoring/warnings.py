@@ -27,7 +27,7 @@ def design_warnings(
             f"{effort.method} stalled after {effort.iterations} iterations without converging; "
             "try another solver.method or solver.start, or a larger solver.tolerance"
         )
-    if not independent(study.scene.camera * transmittance):
+    if not independent(study.scene.filtered(transmittance)).all():
         found.append("the filter leaves fewer than three independent channels")
     if summary["objective"] is None:
         return found

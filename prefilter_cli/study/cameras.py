@@ -8,10 +8,11 @@ import numpy as np
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
 from prefilter_cli.result.summary import listed
+from prefilter_cli.spectra import catalogue
 from prefilter_cli.spectra.curves import Spectra
 from prefilter_cli.spectra.resample import SMALL_GAP, onto_grid
 from prefilter_cli.spectra.sources import Opened, open_channels
-from prefilter_cli.study.inputs import Curves, Inputs, record_of
+from prefilter_cli.study.inputs import Curves, Inputs, distinct, record_of
 from prefilter_cli.study.model import Camera
 from prefilter_cli.study.signals import independent
 from prefilter_cli.support.arrays import Array
@@ -43,7 +44,35 @@ def read_optics(config: Config, inputs: Inputs) -> list[FixedFilter]:
     return optics
 
 
-def read_camera(
+def read_cameras(
+    config: Config, optics: Sequence[FixedFilter], inputs: Inputs
+) -> tuple[Camera, ...]:
+    if not config.cameras:
+        return (_camera(config.camera, optics, inputs, "camera"),)
+    if "camera" in config.model_fields_set:
+        inputs.notes.append("camera is left out, since cameras takes its place")
+    return read_fleet(config.cameras, optics, inputs, "cameras")
+
+
+def read_fleet(
+    sources: Sequence[Source], optics: Sequence[FixedFilter], inputs: Inputs, key: str
+) -> tuple[Camera, ...]:
+    """Return a camera for each source, or for each name that it matches; each only once."""
+    expanded = []
+    for source in sources:
+        names = [entry.name for entry in catalogue.matching(source.file)] or [source.file]
+        expanded += [source.model_copy(update={"file": name}) for name in names]
+    cameras: dict[bytes, Camera] = {}
+    for source in expanded:
+        camera = _camera([source], optics, inputs, key)
+        cameras.setdefault(camera.curves.tobytes(), camera)
+    if cameras:
+        inputs.records[key] = [camera.record for camera in cameras.values()]
+    names = list(distinct([camera.name for camera in cameras.values()]))
+    return tuple(replace(c, name=name) for c, name in zip(cameras.values(), names, strict=True))
+
+
+def _camera(
     sources: Sequence[Source], optics: Sequence[FixedFilter], inputs: Inputs, key: str
 ) -> Camera:
     """Return one camera, from one source or from a file for each channel."""
@@ -57,7 +86,7 @@ def read_camera(
         curves = replace(curves, label=f"{curves.label}, behind the optics,", values=values)
     peaks = bare.values.max(axis=1)
     return Camera(
-        name=opened.label,
+        name=" ".join([opened.label, *map(str, sources[0].select)]),
         record=record_of(opened),
         measured=measured,
         curves=checked_sensors(curves, inputs),

@@ -8,6 +8,7 @@ import numpy as np
 
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.sections import STARTS, Filter
+from prefilter_cli.config.source import Source
 from prefilter_cli.design.filters import BASES, BasisFilter
 from prefilter_cli.design.ideal import ideal_filter, luther_filter
 from prefilter_cli.design.problem import Objective
@@ -28,16 +29,30 @@ def load(config: Config, inputs: Inputs | None = None, *, noisy: bool = False) -
     if config.filter.basis == "free" and config.filter.size != Filter().size:
         inputs.notes.append("filter.size has no effect while filter.basis is free")
     start = config.solver.start
-    if isinstance(start, float) or start.file in STARTS:
-        return load_study(config, inputs, noisy=noisy)
-    curves = inputs.filter(start, "solver.start")
+    curves = None
+    if isinstance(start, Source) and start.file not in STARTS:
+        curves = inputs.filter(start, "solver.start")
     study = load_study(config, inputs, noisy=noisy)
-    if not independent(study.scene.camera * curves.values[0]):
+    if config.solver.method in ("als", "gauss-newton"):
+        as_published_only(
+            study, f"solver.method {config.solver.method}", "Set solver.method to auto."
+        )
+    if not curves:
+        return study
+    if not independent(study.scene.filtered(curves.values[0])).all():
         raise InputError(
             f"{curves.label} leaves the camera fewer than three channels, so no solver can start "
             "from it.\nSet solver.start to flat, or to a broader filter."
         )
     return replace(study, start=curves.values[0])
+
+
+def as_published_only(study: Study, what: str, fix: str) -> None:
+    if not study.scene.is_as_published:
+        raise InputError(
+            f"{what} is the papers' method, for one camera, one shot at a fixed exposure, and a "
+            f"matrix for each light.\n{fix}"
+        )
 
 
 def qp_backend(config: Config) -> str:

@@ -9,7 +9,13 @@ from prefilter_cli.assess.noise import Noise, ShotNoise, WhiteNoise, fit_rho, mo
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.config import sections
 from prefilter_cli.config.model import Config
-from prefilter_cli.study.cameras import leak_warnings, read_camera, read_observer, read_optics
+from prefilter_cli.study.cameras import (
+    leak_warnings,
+    read_cameras,
+    read_fleet,
+    read_observer,
+    read_optics,
+)
 from prefilter_cli.study.inputs import Inputs, distinct
 from prefilter_cli.study.model import Study
 from prefilter_cli.study.signals import SetBuilder, check_samples
@@ -23,19 +29,23 @@ def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = Fa
     inputs = inputs or Inputs.of(config)
     optics = read_optics(config, inputs)
     read_early = list(inputs.records)
-    cameras = (read_camera(config.camera, optics, inputs, "camera"),)
+    cameras = read_cameras(config, optics, inputs)
+    unseen = read_fleet(config.test.cameras, optics, inputs, "test.cameras")
     observer = read_observer(config.observer, inputs)
     capture = OneShot(np.array([camera.curves for camera in cameras]))
-    builder = SetBuilder(config, inputs, capture.cameras[0], observer)
+    builder = SetBuilder(
+        config, inputs, np.array([c.curves for c in (*cameras, *unseen)]), observer
+    )
     test = builder.add_main() if config.reflectances else None
     for number, signals in enumerate(config.signals, 1):
         builder.add_further(signals, f"signals.{number}")
     inputs.check_coverage()
-    inputs.warnings += leak_warnings(cameras, inputs.grid)
+    inputs.warnings += leak_warnings((*cameras, *unseen), inputs.grid)
 
     scene, rho = Scene(capture, observer, tuple(builder.sets), ridge=config.ridge), None
+    most = max(len(cameras), len(unseen)) * max(scene.samples, test.samples if test else 0)
+    check_samples(most, "signals × cameras")
     if config.noise and noisy:
-        most = max(scene.samples, test.samples if test else 0)
         check_samples(most * (config.noise.draws or 1), "signals × noise.draws")
         scene, rho = _with_noise(scene, config.noise)
         if any(camera.has_equal_peaks for camera in cameras):
@@ -51,6 +61,7 @@ def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = Fa
         config=config,
         grid=inputs.grid,
         cameras=cameras,
+        test_cameras=unseen,
         scene=scene,
         test=replace(scene, sets=(replace(test, gram=scene.sets[0].gram),)) if test else None,
         light_names=distinct(builder.light_names),

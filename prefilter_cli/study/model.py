@@ -44,6 +44,7 @@ class Study:
     config: Config
     grid: Array
     cameras: tuple[Camera, ...]
+    test_cameras: tuple[Camera, ...]  # scored, but not designed for
     scene: Scene
     test: Scene | None
     light_names: tuple[str, ...]  # through all the scene's sets

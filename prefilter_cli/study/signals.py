@@ -39,8 +39,13 @@ def independent(curves: Array) -> NDArray[np.bool_]:
 
 
 class SetBuilder:
-    def __init__(self, config: Config, inputs: Inputs, camera: Array, observer: Array) -> None:
-        self._config, self._inputs, self._camera, self._observer = config, inputs, camera, observer
+    def __init__(self, config: Config, inputs: Inputs, cameras: Array, observer: Array) -> None:
+        self._config, self._inputs, self._cameras, self._observer = (
+            config,
+            inputs,
+            cameras,
+            observer,
+        )
         self.sets: list[SignalSet] = []
         self.light_names: list[str] = []
         self.surface_names: list[tuple[str, ...]] = []
@@ -108,7 +113,7 @@ class SetBuilder:
             surfaces.values, lights.values, target=target, white=white, weight=weight
         )
         values, vectors = np.linalg.eigh(signals.gram)
-        if not independent(self._camera @ (vectors * np.sqrt(np.maximum(values, 0)))):
+        if not independent(self._cameras @ (vectors * np.sqrt(np.maximum(values, 0)))).all():
             raise InputError(
                 f"{surfaces.label} has fewer than three independent colours, too few to fit a "
                 "3×3 matrix to.\nAdd more surfaces, such as colorchecker."
@@ -126,8 +131,14 @@ class SetBuilder:
         return np.asarray(light.values[0])
 
     def _check_lights(self, lights: Curves) -> None:
-        usable = independent(lights.values[:, None] * self._camera)
-        usable &= np.all(lights.values @ self._observer.T > 0, axis=1)
+        if lights.values.size * len(self._cameras) > limits.LIGHT_VALUES:
+            raise InputError(
+                f"{lights.label} and {len(self._cameras)} cameras pass the limit of "
+                f"{limits.LIGHT_VALUES:,} for lights × cameras × wavelengths.\nUse fewer of them."
+            )
+        usable = np.all(lights.values @ self._observer.T > 0, axis=1)
+        for camera in self._cameras:
+            usable &= independent(lights.values[:, None] * camera)
         if not usable.all():
             raise InputError(
                 f"{lights.label}: the light {lights.names[usable.argmin()]!r} is dark, or too "

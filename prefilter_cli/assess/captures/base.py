@@ -41,6 +41,10 @@ class Capture(ABC):
         """The curve that is no filter at all."""
         return np.ones(self.cameras.shape[-1])
 
+    def transmittance(self, curve: Array) -> Array:
+        """Return the filter that the curve stands for, as a spectrophotometer would measure it."""
+        return curve
+
     def unfiltered(self, lights: Array) -> Array:
         """Return the sensors by which the exposure and the noise are set."""
         return self.sensors(self.clear, lights)

@@ -37,7 +37,9 @@ def sensitivities(
     span = (float(everything.min()) - 0.05, float(everything.max()) + 0.05)
     when = "without" if which == "native" else "with"
     vora = result.summary["vora_value"][which]
-    title = f"Fit to the observer {when} the filter: ν = {vora:.3f}"
+    title = f"Best linear fit to the observer {when} the filter: ν = {vora:.3f}"
+    if fleet := result.summary.get("cameras"):
+        title += f" on average; the curves are those of {fleet[0]['camera']}"
     return Chart(title, NM, "Corrected sensitivity", series, y_range=span)
 
 

@@ -24,6 +24,7 @@ __all__ = [
 _VIEWS: list[tuple[str, Callable[[Result], View]]] = [
     ("delta_e_76", scores.errors),
     ("vora_value", scores.measures),
+    ("cameras", scores.cameras),
     ("test", scores.test_errors),
     ("sampling", searches.sampling),
     ("coating", making.recipe),

@@ -76,3 +76,17 @@ def input_records(result: Result) -> Iterator[dict[str, str]]:
                 "licence": record.get("licence", ""),
                 "sha256": record["sha256"],
             }
+
+
+def cameras(result: Result) -> View:
+    lines = [
+        [
+            line["camera"] + (" (test)" if line["test"] else ""),
+            f"{line['native_mean']:.3f}",
+            f"{line['filtered_mean']:.3f}",
+            f"{line['channel_stops']:.2f}",
+        ]
+        for line in result.summary["cameras"]
+    ]
+    title = "Mean ΔE*ab by camera, each with its own matrices"
+    return View(title, ["camera", *SIDES, "channels' stops"], lines)
