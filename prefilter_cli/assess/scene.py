@@ -26,6 +26,7 @@ class Scene:
     correction: LinearCorrection = field(default_factory=PerLight)
     noise: Noise | None = None
     ridge: float = 0.0  # on the matrices, relative to the bare camera's mean square response
+    fitted_to: tuple[SignalSet, ...] = ()  # other sets, whose one matrix is to be scored on these
 
     @cached_property
     def subjects(self) -> list[Subject]:
@@ -36,7 +37,11 @@ class Scene:
 
     def fit(self, curve: Array) -> list[Fit]:
         """Return each set's sensors and matrices behind a curve."""
-        return self.correction.fit(self.subjects, curve)
+        fits = self.correction.fit(self.subjects, curve)
+        if not self.fitted_to:
+            return fits
+        matrix = replace(self, sets=self.fitted_to, fitted_to=()).fit(curve)[0].matrices[:, :1]
+        return [replace(fit, matrices=np.broadcast_to(matrix, fit.matrices.shape)) for fit in fits]
 
     def pull_back(self, curve: Array, fits: list[Fit], by_sensors: list[Array]) -> Array:
         """Turn each set's derivative by its sensors into one by the curve."""
@@ -65,6 +70,11 @@ class Scene:
         if type(self.capture) is OneShot:
             return self
         return replace(self, capture=OneShot(self.capture.cameras))
+
+    def looking_at(self, signals: SignalSet) -> "Scene":
+        """Return the scene in use on other signals. A matrix that serves any light is kept."""
+        kept = (self.fitted_to or self.sets) if self.correction.serves_any_light else ()
+        return replace(self, sets=(signals,), fitted_to=kept)
 
     def seen_by(self, cameras: Array) -> "Scene":
         """Return the same capture with other cameras."""

@@ -60,6 +60,9 @@ class Config(Section):
         default="delta-e-76",
         description="What is minimised, except by solve-luther and solve-vora.",
     )
+    matrices: Literal["per-light", "shared"] = Field(
+        default="per-light", description="A matrix for each light, or one that serves them all."
+    )
     ridge: float = Field(
         default=0.0,
         ge=0,
@@ -95,6 +98,11 @@ class Config(Section):
             raise ValueError(
                 f"camera is one source, or three files of a channel each, not {len(self.camera)}.\n"
                 "For one filter that serves several cameras, list them under cameras."
+            )
+        if self.matrices == "shared" and self.target_illuminant:
+            raise ValueError(
+                "one shared matrix cannot turn every light into the target_illuminant.\n"
+                "Remove one of the two keys."
             )
         if not self.illuminants or not (self.reflectances or self.signals):
             raise ValueError("there is nothing to look at.\nName reflectances and illuminants.")

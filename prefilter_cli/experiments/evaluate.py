@@ -9,6 +9,7 @@ from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.study.loading import load_study
 from prefilter_cli.study.model import Study
+from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
 
 _FEW_SURFACES = 100  # five for each of the 19 terms of the largest correction
@@ -17,6 +18,11 @@ _FEW_SURFACES = 100  # five for each of the 19 terms of the largest correction
 def load(config: Config) -> Study:
     inputs = Inputs.of(config)
     given = inputs.stack(config.evaluate.filter, "evaluate.filter")
+    if config.correction != "linear" and config.matrices == "shared":
+        raise InputError(
+            f"{config.correction} is fitted to each light, so it cannot be shared.\n"
+            "Set correction to linear, or matrices to per-light."
+        )
     return replace(load_study(config, inputs, noisy=True), given=given)
 
 

@@ -101,7 +101,7 @@ def _swatches(study: Study, signals: SignalSet, trial: Trial) -> Swatches:
     inputs = Inputs(study.grid)
     chart = inputs.one(Source(file="colorchecker", extrapolate="hold"), "reflectance", "chart")
     daylight = inputs.one(Source(file="D65", extrapolate="hold"), "illuminant", "light").values
-    scene = replace(trial.scene, sets=(SignalSet.of(signals.training, daylight),), noise=None)
+    scene = trial.scene.looking_at(SignalSet.of(signals.training, daylight))
     subject = scene.subjects[0]
     true = subject.observer[0] @ chart.values.T / subject.white.T
     sensors = replace(trial, scene=scene).both(_corrected)

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from prefilter_cli.assess.captures.one_shot import OneShot
+from prefilter_cli.assess.corrections.per_light import PerLight
+from prefilter_cli.assess.corrections.shared import Shared
 from prefilter_cli.assess.noise import Noise, ShotNoise, WhiteNoise, fit_rho, model_correlation
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.config import sections
@@ -19,6 +21,8 @@ from prefilter_cli.study.cameras import (
 from prefilter_cli.study.inputs import Inputs, distinct
 from prefilter_cli.study.model import Study
 from prefilter_cli.study.signals import SetBuilder, check_samples
+
+_CORRECTIONS = {"per-light": PerLight(), "shared": Shared()}
 
 
 def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = False) -> Study:
@@ -42,7 +46,8 @@ def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = Fa
     inputs.check_coverage()
     inputs.warnings += leak_warnings((*cameras, *unseen), inputs.grid)
 
-    scene, rho = Scene(capture, observer, tuple(builder.sets), ridge=config.ridge), None
+    correction = _CORRECTIONS[config.matrices]
+    scene, rho = Scene(capture, observer, tuple(builder.sets), correction, ridge=config.ridge), None
     most = max(len(cameras), len(unseen)) * max(scene.samples, test.samples if test else 0)
     check_samples(most, "signals × cameras")
     if config.noise and noisy:
@@ -63,7 +68,7 @@ def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = Fa
         cameras=cameras,
         test_cameras=unseen,
         scene=scene,
-        test=replace(scene, sets=(replace(test, gram=scene.sets[0].gram),)) if test else None,
+        test=scene.looking_at(replace(test, gram=scene.sets[0].gram)) if test else None,
         light_names=distinct(builder.light_names),
         surface_names=tuple(builder.surface_names),
         reflective=scene.sets[builder.reflective[0]] if builder.reflective else None,

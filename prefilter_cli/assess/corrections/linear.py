@@ -27,6 +27,8 @@ class LinearCorrection(ABC):
     LMMSE matrix of Vrhel 2020, Eq. 5.
     """
 
+    serves_any_light = False  # or else a new light gets a matrix of its own
+
     @abstractmethod
     def weights(self, subject: Subject) -> Array:
         """Return how much each light's squared XYZ error counts."""

@@ -71,7 +71,7 @@ def _calibration(
             raise InputError(f"{read.label} holds {len(read.names)} lights.\nName one light.")
         found, light = read.names[0], read.values
     target = signals.targets[:1] if as_designed and study.config.target_illuminant else light
-    scene = replace(study.scene, sets=(replace(signals, lights=light, targets=target),))
+    scene = study.scene.looking_at(replace(signals, lights=light, targets=target))
     (fit,) = scene.fit(transmittance)
     white, camera_white = fit.subject.white[0], fit.responses.sensors[0, 0] @ signals.white
     return Calibration(found, fit.matrices[0, 0], camera_white / white[1], white / white[1])

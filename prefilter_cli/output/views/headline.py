@@ -12,12 +12,13 @@ def subject(result: Result) -> str:
     if "sweep" in summary:
         return f"{summary['sweep']['command']} at {counted(summary['sweep']['points'], 'point')}"
     noise = ", under noise" if "noise" in summary else ""
+    shared = " with one matrix" if result.config.get("matrices") == "shared" else ""
     inputs = summary["inputs"]
     cameras = listed(inputs.get("cameras") or inputs.get("camera", []))
     camera = cameras[0]["name"] if len(cameras) == 1 else counted(len(cameras), "camera")
     if "optics" in inputs:
         camera += " behind " + " + ".join(record["name"] for record in listed(inputs["optics"]))
-    return f"{camera}, {data_line(summary['data'])}{noise}"
+    return f"{camera}, {data_line(summary['data'])}{shared}{noise}"
 
 
 def verdict(result: Result) -> str:
