@@ -122,7 +122,8 @@ def row(name: str, cost: Cost, measured: str, target: str, met: bool | None) -> 
 class Bench:
     def __init__(self) -> None:
         config = load_config(CONFIG)
-        self.scene, self.model = load_study(config).scene, filter_model(config)
+        study = load_study(config)
+        self.scene, self.model = study.scene, filter_model(study)
         self.grid, self.start = config.wavelengths.grid, np.full(31, 0.4)
         steps = plain_als(self.scene, self.model.basis, 0.2, self.start)
         self.baseline = (

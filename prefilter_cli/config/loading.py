@@ -81,7 +81,9 @@ def explain(error: ValidationError, label: str) -> str:
         fix = "Write a plain " + {"float": "number, such as 0.2", "int": "whole number"}.get(
             first["type"].split("_")[0], "true or false"
         )
-    is_percent = key.startswith("filter.m") and first["type"] == "less_than_equal"
+    is_percent = (
+        key in ("filter.min", "filter.max", "filter.mean") and first["type"] == "less_than_equal"
+    )
     return f"{where} cannot be {given}.\n{fix}{': write 0.2 for 20 %' if is_percent else ''}."
 
 

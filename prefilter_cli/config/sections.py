@@ -13,7 +13,6 @@ from pydantic import (
 from prefilter_cli.config.base import Section
 from prefilter_cli.config.commands import COMMANDS
 from prefilter_cli.config.source import SOURCE_KEYS, OneOrMore, Source, Sources, locate, named
-from prefilter_cli.design.filters import Bounds
 from prefilter_cli.design.solve import Method
 from prefilter_cli.spectra.catalogue import MAXIMUM_IGNORANCE
 from prefilter_cli.support import limits
@@ -67,6 +66,12 @@ class Filter(Section):
     min: Fraction = Field(default=0.0, description="The least transmittance at any wavelength.")
     max: Fraction = Field(default=1.0, description="The greatest transmittance at any wavelength.")
     mean: Fraction = Field(default=0.0, description="The least mean transmittance.")
+    max_stops: float | None = Field(
+        default=None,
+        ge=0,
+        le=30,
+        description="The most stops that any channel may lose, under a flat light.",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -78,11 +83,12 @@ class Filter(Section):
                     f"no filter has a {key} of {value:g} and a max of {self.max:g}.\n"
                     f"Lower {key} or raise max."
                 )
+        if self.max_stops is not None and 2**-self.max_stops > self.max + 1e-9:
+            raise ValueError(
+                f"a max of {self.max:g} alone costs more than {self.max_stops:g} stops.\n"
+                "Raise max_stops or max."
+            )
         return self
-
-    @property
-    def bounds(self) -> Bounds:
-        return Bounds(self.min, self.max, self.mean)
 
 
 class Solver(Section):

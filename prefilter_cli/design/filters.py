@@ -10,19 +10,42 @@ from prefilter_cli.design.qp import Constraints
 from prefilter_cli.support.arrays import Array
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Bounds:
-    """Limits on transmittance: at every wavelength, and on its mean from below."""
+    """Limits on transmittance: at every wavelength, and from below on some means of it."""
 
     min: float = 0.0
     max: float = 1.0
     mean: float = 0.0
+    channel_share: float = 0.0  # the least of its light that each of `channels` keeps
+    channels: Array | None = None  # (channels, wavelengths), each summing to 1
+
+    @property
+    def floor(self) -> float:
+        """The darkest flat filter that is allowed."""
+        return max(self.min, self.mean, self.channel_share)
+
+    def means(self, wavelengths: int) -> tuple[Array, Array]:
+        """Return the weights, (means, wavelengths), of each mean that can bind, and its limit."""
+        weights, least = [], []
+        if self.mean > self.min:
+            weights.append(np.full(wavelengths, 1 / wavelengths))
+            least.append(self.mean)
+        if self.channels is not None and self.channel_share > self.min:
+            weights += list(self.channels)
+            least += [self.channel_share] * len(self.channels)
+        return np.reshape(weights, (-1, wavelengths)), np.array(least)
+
+    def darkness(self, transmittance: Array) -> Array:
+        """Return the largest shortfall below a limit, for curves of (..., wavelengths)."""
+        weights, least = self.means(transmittance.shape[-1])
+        in_means = np.max(least - transmittance @ weights.T, axis=-1, initial=-np.inf)
+        return np.asarray(np.maximum(self.min - transmittance.min(axis=-1), in_means))
 
     def violation(self, transmittance: Array) -> Array:
-        """Return the largest excess over a limit, for curves of (..., wavelengths)."""
-        low, high = transmittance.min(axis=-1), transmittance.max(axis=-1)
-        excess = [self.min - low, high - self.max, self.mean - transmittance.mean(axis=-1)]
-        return np.asarray(np.max(excess, axis=0))
+        """Return the largest excess over any limit, for curves of (..., wavelengths)."""
+        too_bright = transmittance.max(axis=-1) - self.max
+        return np.asarray(np.maximum(self.darkness(transmittance), too_bright))
 
     def narrowed(self, margin: float) -> "Bounds":
         """Return the bounds, with each that is set moved inwards."""
@@ -30,6 +53,8 @@ class Bounds:
             self.min + margin if self.min else 0,
             self.max - margin if self.max < 1 else 1,
             self.mean + margin if self.mean else 0,
+            self.channel_share + margin if self.channel_share else 0,
+            self.channels,
         )
 
 
@@ -71,21 +96,19 @@ class BasisFilter:
         # Weights of bumps that sum to 1 bound the curve, between the grid's wavelengths too.
         bumps = self.basis.min() >= 0 and np.allclose(self.basis.sum(axis=0), 1)
         bounded = np.eye(len(self.basis)) if bumps else self.basis.T
-        blocks = [(-bounded, -self.bounds.min)]
+        rows, limits = [-bounded], [np.full(len(bounded), -self.bounds.min)]
         if np.isfinite(self.bounds.max):
-            blocks.append((bounded, self.bounds.max))
-        if self.bounds.mean > self.bounds.min:
-            blocks.append((-self.basis.mean(axis=1)[None], -self.bounds.mean))
-        return Constraints(
-            np.vstack([rows for rows, _ in blocks]),
-            np.concatenate([np.full(len(rows), limit) for rows, limit in blocks]),
-            self.backend,
-        )
+            rows.append(bounded)
+            limits.append(np.full(len(bounded), self.bounds.max))
+        weights, least = self.bounds.means(self.basis.shape[1])
+        rows.append(-weights @ self.basis.T)
+        limits.append(-least)
+        return Constraints(np.vstack(rows), np.concatenate(limits), self.backend)
 
     @property
     def is_fixed(self) -> bool:
         """Whether the bounds leave only the flat filter."""
-        return max(self.bounds.min, self.bounds.mean) > self.bounds.max - 1e-9
+        return self.bounds.floor > self.bounds.max - 1e-9
 
     def curve(self, parameters: Array) -> Array:
         return parameters @ self.basis

@@ -82,7 +82,7 @@ def _tolerance(objective: Objective, method: Method) -> float:
 def _shape_alone_matters(objective: Objective, model: BasisFilter) -> bool:
     if not isinstance(objective, LeastSquares) or objective.scene.noise or objective.scene.ridge:
         return False
-    return model.bounds.min == model.bounds.mean == 0
+    return model.bounds.floor == 0
 
 
 def _without_ceiling(model: BasisFilter) -> BasisFilter:

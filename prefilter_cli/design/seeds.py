@@ -136,7 +136,7 @@ class _Sampler:
     def _walk(self, count: int) -> Array:
         """Run that many chains from the middle, each step along one coefficient."""
         bounds, size = self._model.bounds, len(self._low)
-        level = (max(bounds.min, bounds.mean) + bounds.max) / 2
+        level = (bounds.floor + bounds.max) / 2
         middle = self._model.nearest(np.full(self._model.basis.shape[1], level))
         points = np.tile(((middle - self._low) / self._width)[:, None], count)
         room = self._limits[:, None] - self._rows @ points

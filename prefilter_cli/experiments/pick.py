@@ -40,7 +40,7 @@ def run(study: Study, runner: Runner) -> Result:
     ranking = rank_stacks(
         curves,
         config.stock.max_stack,
-        config.filter.bounds,
+        study.bounds,
         objective(goal, study.scene, config.seed, _SCREENING_SAMPLES),
         objective(goal, study.scene, config.seed),
         lambda size, done, total: runner.progress(f"stacks of {size}", done, total),
@@ -48,7 +48,7 @@ def run(study: Study, runner: Runner) -> Result:
     if not ranking.best:
         raise InputError(
             f"no filter or stack among the {len(names)} in stock.folder keeps within the filter's "
-            "bounds.\nRelax filter.min, filter.max or filter.mean."
+            "bounds.\nRelax filter.min, filter.max, filter.mean or filter.max_stops."
         )
     listed = []
     for rank, choice in enumerate(ranking.best[:_LISTED], 1):

@@ -40,7 +40,7 @@ _STOPPED_EARLY = "ALS is stopped early on purpose: converged, its ΔE is higher"
 def load(config: Config) -> Study:
     study = ideal.load(config)
     ideal.as_published_only(study, "sample", "Use solve-data.")
-    size, lights = len(ideal.filter_model(config).basis), len(study.light_names)
+    size, lights = len(ideal.filter_model(study).basis), len(study.light_names)
     if size > limits.SEED_TERMS or size * size * lights > limits.LIGHT_VALUES:
         raise InputError(
             f"sample cannot search {size} filter terms under {lights:,} lights: its limits are "
@@ -57,7 +57,7 @@ def load(config: Config) -> Study:
 
 def run(study: Study, runner: Runner) -> Result:
     config, sampling, started = study.config, study.config.sampling, perf_counter()
-    model = ideal.filter_model(config)
+    model = ideal.filter_model(study)
     seeds = draw_seeds(
         model,
         sampling.count,

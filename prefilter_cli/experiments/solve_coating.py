@@ -47,7 +47,7 @@ def run(study: Study, runner: Runner) -> Result:
     brief = Brief(
         study.scene,
         objective,
-        config.filter.bounds,
+        study.bounds,
         optics(study),
         process,
         config.seed,
@@ -57,7 +57,7 @@ def run(study: Study, runner: Runner) -> Result:
     if not found:
         raise InputError(
             f"no stack of up to {process.layers} layers was found within the filter's bounds; an "
-            "uncoated back face alone costs 4 %.\nRelax filter.min, filter.max or filter.mean, "
+            "uncoated back face alone costs 4 %.\nRelax filter.min, filter.max, filter.mean or filter.max_stops, "
             "or raise coating.max_layers."
         )
     stack, transmittance = found.stack, found.solution.curve
@@ -99,7 +99,7 @@ def _ideal(study: Study) -> Array:
     config, grid = study.config, study.grid
     knots = np.linspace(grid[0], grid[-1], ceil((grid[-1] - grid[0]) / _IDEAL_STEP) + 1)
     basis = np.array([np.interp(grid, knots, unit) for unit in np.eye(len(knots))])
-    model = BasisFilter(basis, config.filter.bounds, config.solver.qp)
+    model = BasisFilter(basis, study.bounds, config.solver.qp)
     stages = coarse_to_fine(config.effective_objective, study.scene, config.seed)
     return ideal_filter(stages, model, np.ones_like(grid), tolerance=1e-5).curve
 

@@ -1,15 +1,20 @@
 """solve-data: one ideal curve, from one start."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from time import perf_counter
 
+from prefilter_cli.config.loading import load_config
 from prefilter_cli.design.objectives.choice import ObjectiveName, coarse_to_fine
 from prefilter_cli.design.objectives.penalties import NormPenalty
+from prefilter_cli.design.problem import Objective
 from prefilter_cli.result.model import Result
-from prefilter_cli.result.summary import Sections
+from prefilter_cli.result.summary import Brighter, Sections
 from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import mean_error
+from prefilter_cli.scoring.light import channel_stops, light_lost
+from prefilter_cli.scoring.warnings import DARK
 from prefilter_cli.study import ideal
 from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
@@ -44,9 +49,29 @@ def designed(study: Study, runner: Runner, command: str, objective: ObjectiveNam
         solution, sections["kept_iteration"] = replace(solution, curve=kept[best]), best
         notes.append(f"kept iteration {best}, which has the least ΔE (solver.keep)")
     effort = Effort.of(solution, perf_counter() - started)
+    if _is_needlessly_dark(study, solution.curve):
+        sections["within_two_stops"] = _within_two_stops(study, stages, runner)
     return scored(
         study, command, solution.curve, effort, objective=objective, sections=sections, notes=notes
     )
+
+
+def _is_needlessly_dark(study: Study, curve: Array) -> bool:
+    """Whether no bound was set, and the filter is dark. A paper's method is left as it is."""
+    if study.bounds.floor or study.bounds.max < DARK or study.config.solver.method != "auto":
+        return False
+    return bool(curve.mean() < DARK and channel_stops(study.scene, curve).max() > 2)
+
+
+def _within_two_stops(study: Study, stages: Sequence[Objective], runner: Runner) -> Brighter:
+    bounded = replace(study, config=load_config(study.config, [("filter.max_stops", 2)]))
+    curve = ideal.design(bounded, stages, runner).curve
+    return {
+        "setting": "filter.max_stops=2",
+        "delta_e_76": mean_error(study, curve),
+        "delta_e_2000": mean_error(study, curve, "delta_e_2000"),
+        "channel_stops": light_lost(study.scene, curve)["channel_stops"],
+    }
 
 
 class _Checkpoints:

@@ -51,7 +51,7 @@ def rank_stacks(
         for done, choice in enumerate(longer, 1):
             curve = curves[list(choice)].prod(axis=0)
             # A further filter only darkens, so what is too dark now has no future.
-            if curve.min() >= bounds.min and curve.mean() >= max(bounds.mean, _OPAQUE):
+            if bounds.darkness(curve) <= 0 and curve.mean() >= _OPAQUE:
                 level[choice] = screen(curve)[0]
                 if curve.max() <= bounds.max:
                     scores[choice] = level[choice]

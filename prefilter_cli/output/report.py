@@ -11,7 +11,7 @@ from prefilter_cli.config import yaml_text
 from prefilter_cli.output.charts import charts
 from prefilter_cli.output.plots import render
 from prefilter_cli.output.screen_colours import css_colour
-from prefilter_cli.output.views import View, input_records, sides, subject, verdict, views
+from prefilter_cli.output.views import View, advice, input_records, sides, subject, verdict, views
 from prefilter_cli.result.model import Result
 
 _FORMATS = ("svg", "pdf")
@@ -37,6 +37,7 @@ def report_files(result: Result) -> dict[str, bytes]:
         summary=result.summary,
         subject=subject(result),
         verdict=verdict(result),
+        advice=list(advice(result)),
         figures=figures,
         views=list(views(result)),
         swatches=list(_swatches(result)) if "swatches" in result.details else [],

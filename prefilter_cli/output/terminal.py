@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from prefilter_cli.output.views import View, counted, is_bare, subject, verdict, views
+from prefilter_cli.output.views import View, advice, counted, is_bare, subject, verdict, views
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.names import printable
@@ -62,6 +62,8 @@ def show_result(result: Result) -> None:
         steps = counted(solver["iterations"], "iteration")
         say(f"{solver['method']} {state} in {steps}, {solver['seconds']:.2f} s.")
     say(verdict(result), "bold")
+    for sentence in advice(result):
+        say(sentence)
 
 
 def show_curve(wavelengths: Array, values: Array, top: float, title: str) -> None:

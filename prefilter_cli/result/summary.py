@@ -71,6 +71,13 @@ class CameraScores(TypedDict):
     channel_stops: float
 
 
+class Brighter(TypedDict):
+    setting: str
+    delta_e_76: float
+    delta_e_2000: float
+    channel_stops: list[float]
+
+
 class Neighbours(TypedDict):
     mean: float
     max: float
@@ -129,6 +136,8 @@ class Sections(TypedDict, total=False):
     test: TestErrors
     noise: Noise
     cameras: list[CameraScores]
+    few_signals: bool
+    within_two_stops: Brighter
     kept_iteration: int
     sampling: Sampling
     coating: Coating

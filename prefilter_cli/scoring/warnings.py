@@ -42,7 +42,7 @@ def design_warnings(
         found.append(
             f"the filter passes only {light['mean']:.0%} of the light, and costs the camera's "
             f"channels {fmean(light['channel_stops']):.1f} stops; "
-            "raise filter.min or filter.mean for a brighter one"
+            "set filter.max_stops, or raise filter.min or filter.mean, for a brighter one"
         )
     elif fmean(light["channel_stops"]) > light["stops"] + _HIDDEN_STOPS:
         found.append(

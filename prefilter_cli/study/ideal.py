@@ -66,10 +66,10 @@ def qp_backend(config: Config) -> str:
     return config.solver.qp
 
 
-def filter_model(config: Config) -> BasisFilter:
-    shape = config.filter
-    basis = BASES[shape.basis](len(config.wavelengths.grid), shape.size)
-    return BasisFilter(basis, shape.bounds, qp_backend(config))
+def filter_model(study: Study) -> BasisFilter:
+    shape = study.config.filter
+    basis = BASES[shape.basis](len(study.grid), shape.size)
+    return BasisFilter(basis, study.bounds, qp_backend(study.config))
 
 
 def design(
@@ -83,12 +83,12 @@ def design(
     solver, steps = study.config.solver, count(1)
 
     def report(transmittance: Array, value: float) -> None:
-        runner.progress("designing", next(steps), None)
+        runner.progress("designing", next(steps), None, value)
         watch(transmittance)
 
     return ideal_filter(
         stages,
-        filter_model(study.config),
+        filter_model(study),
         _start(study) if start is None else start,
         method=solver.method,
         iterations=solver.iterations,

@@ -3,9 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.signals import SignalSet
 from prefilter_cli.config.model import Config
+from prefilter_cli.design.filters import Bounds
 from prefilter_cli.result.summary import InputRecord
 from prefilter_cli.spectra.curves import Spectra
 from prefilter_cli.support.arrays import Array
@@ -60,3 +63,12 @@ class Study:
     given: Array | None = None  # the filter to score
     materials: tuple[Material, ...] = ()  # a coating's films, then its substrate
     stock: tuple[StockFilter, ...] = ()
+
+    @property
+    def bounds(self) -> Bounds:
+        limits = self.config.filter
+        if limits.max_stops is None:
+            return Bounds(limits.min, limits.max, limits.mean)
+        channels = np.vstack([camera.curves for camera in self.cameras])
+        weights = channels / channels.sum(axis=1, keepdims=True)
+        return Bounds(limits.min, limits.max, limits.mean, 2**-limits.max_stops, weights)

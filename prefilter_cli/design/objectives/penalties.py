@@ -39,7 +39,8 @@ class BoundsPenalty:
     def __call__(self, transmittance: Array) -> tuple[float, Array]:
         value, gradient = self.objective(transmittance)
         excess = transmittance - np.clip(transmittance, self.bounds.min, self.bounds.max)
-        shortfall = min(float(transmittance.mean()) - self.bounds.mean, 0.0)
-        penalty = float(excess @ excess) + shortfall**2
-        slope = 2 * (excess + shortfall / len(transmittance))
+        weights, least = self.bounds.means(len(transmittance))
+        shortfalls = np.minimum(weights @ transmittance - least, 0)
+        penalty = float(excess @ excess + shortfalls @ shortfalls)
+        slope = 2 * (excess + shortfalls @ weights)
         return value + self.stiffness * penalty, gradient + self.stiffness * slope

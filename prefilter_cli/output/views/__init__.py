@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterator
 
 from prefilter_cli.output.views import making, scores, searches
-from prefilter_cli.output.views.headline import subject, verdict
+from prefilter_cli.output.views.headline import advice, subject, verdict
 from prefilter_cli.output.views.scores import input_records
 from prefilter_cli.output.views.table import View, counted, is_bare, markdown, sides
 from prefilter_cli.result.model import Result
 
 __all__ = [
     "View",
+    "advice",
     "counted",
     "input_records",
     "is_bare",

@@ -1,5 +1,8 @@
 """A result in a line, and in a sentence."""
 
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+
 from prefilter_cli.output.views.table import FORMULA_NAMES, counted, data_line, is_bare
 from prefilter_cli.result.figures import SIDES, formula_key
 from prefilter_cli.result.model import Result
@@ -28,16 +31,34 @@ def verdict(result: Result) -> str:
         return _sweep_verdict(summary["sweep"])
     key = formula_key(summary["objective"])
     before, after = (summary[key][side]["mean"] for side in SIDES)
-    error, stops = f"mean {FORMULA_NAMES[key]}", summary["transmittance"]["stops"]
+    error = f"mean {FORMULA_NAMES[key]}"
     if is_bare(result):
         opening = "Use no filter: without one" if summary["objective"] else "With no filter"
         return f"{opening}, the {error} is {before:.2f}."
-    change = f"takes the {error} from {before:.2f} to {after:.2f}, at a cost of {stops:.2f} stops"
+    cost = stops_lost(summary["transmittance"]["channel_stops"])
+    change = f"takes the {error} from {before:.2f} to {after:.2f}, and costs the channels {cost}"
     if tolerance := summary.get("tolerance"):
         parts = f"{tolerance['yield']['refitted']:.0%} of the simulated parts"
         change += f"; {parts} score {tolerance['limit']:.2f} or less"
     opening = "The filter" if summary["filter_helps"] else "Use no filter: this one"
     return f"{opening} {change}."
+
+
+def advice(result: Result) -> Iterator[str]:
+    """Yield the sentences that follow the verdict."""
+    if brighter := result.summary.get("within_two_stops"):
+        key = formula_key(result.summary["objective"])
+        yield (
+            f"With --set {brighter['setting']}, a brighter filter gives {brighter[key]:.2f} and "
+            f"costs {stops_lost(brighter['channel_stops'])}."
+        )
+
+
+def stops_lost(channels: Sequence[float]) -> str:
+    each_channel = ", ".join(
+        f"{name} {stops:.1f}" for name, stops in zip("RGB", channels, strict=False)
+    )
+    return f"{fmean(channels):.1f} stops ({each_channel})"
 
 
 def _sweep_verdict(sweep: Sweep) -> str:
