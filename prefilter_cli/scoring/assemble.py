@@ -15,7 +15,7 @@ from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import Trial, by_light, counts, pooled_statistics, under_noise
 from prefilter_cli.scoring.fleet import by_camera
 from prefilter_cli.scoring.light import light_lost
-from prefilter_cli.scoring.warnings import WORTHWHILE, design_warnings
+from prefilter_cli.scoring.warnings import FEW_SIGNALS, WORTHWHILE, design_warnings, thin_sets
 from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.tables import Table, columns
@@ -51,6 +51,10 @@ def scored(
         shared["noise"] = under_noise(study, trial)
     if config.cameras or study.test_cameras:
         shared["cameras"] = by_camera(study, trial, samples)
+    if all(is_thin := thin_sets(study.scene)):
+        shared["few_signals"] = True
+    if any(is_thin):
+        warnings = [*warnings, FEW_SIGNALS]
     summary: Summary = {
         "format": FORMAT,
         "version": __version__,

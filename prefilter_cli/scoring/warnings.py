@@ -2,6 +2,9 @@
 
 from statistics import fmean
 
+import numpy as np
+
+from prefilter_cli.assess.scene import Scene
 from prefilter_cli.result.summary import Summary
 from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.study.model import Study
@@ -10,7 +13,30 @@ from prefilter_cli.support.arrays import Array
 
 WORTHWHILE = 0.02  # the share of the error that a filter must remove to be worth having
 DARK = 0.25  # mean transmittance
+FEW_SIGNALS = (
+    "a set has too few signals to judge by: a matrix fits so few almost exactly, with or without "
+    "a filter; add surfaces or radiances, such as training-190"
+)
 _HIDDEN_STOPS = 0.4
+_SIGNALS_A_CHANNEL = 4
+
+
+def thin_sets(scene: Scene) -> list[bool]:
+    """Return whether each set's matrices are fitted to hardly more signals than they have terms."""
+    enough = _SIGNALS_A_CHANNEL * scene.subjects[0].unfiltered.shape[2]
+    counts = [_distinct(signals.training) for signals in scene.sets]
+    if scene.correction.serves_any_light:
+        total = sum(n * len(signals.lights) for n, signals in zip(counts, scene.sets, strict=True))
+        counts = [total] * len(counts)
+    return [count < enough for count in counts]
+
+
+def _distinct(surfaces: Array) -> int:
+    """Count the different spectra, where there are few. A brighter copy is no different."""
+    if len(surfaces) > 1_000:
+        return len(surfaces)
+    shapes = surfaces / np.maximum(surfaces.max(axis=1, keepdims=True), 1e-300)
+    return len({shape.tobytes() for shape in shapes.round(6)})
 
 
 def design_warnings(
@@ -29,7 +55,7 @@ def design_warnings(
         )
     if not independent(study.scene.filtered(transmittance)).all():
         found.append("the filter leaves fewer than three independent channels")
-    if summary["objective"] is None:
+    if summary["objective"] is None or "few_signals" in summary:
         return found
     light = summary["transmittance"]
     if not summary["filter_helps"]:

@@ -32,6 +32,10 @@ def verdict(result: Result) -> str:
     key = formula_key(summary["objective"])
     before, after = (summary[key][side]["mean"] for side in SIDES)
     error = f"mean {FORMULA_NAMES[key]}"
+    if summary["correction"] != "linear":
+        error += f" by {summary['correction']}"
+    if summary.get("few_signals"):
+        return f"There are too few signals to judge by: on them, the {error} is {after:.2f}."
     if is_bare(result):
         opening = "Use no filter: without one" if summary["objective"] else "With no filter"
         return f"{opening}, the {error} is {before:.2f}."
