@@ -34,6 +34,11 @@ def run(study: Study, runner: Runner) -> Result:
             f"{correction} is fitted to the {surfaces} surfaces that score it, so its "
             "errors are too low; add surfaces, or set test.reflectances"
         )
+    if correction != "linear":
+        warnings.append(
+            f"the scores are those of {correction}, but matrices.csv, the swatches, the fit to the "
+            "observer and every export hold the linear 3×3 matrix"
+        )
     assert study.given is not None
     return scored(
         study,

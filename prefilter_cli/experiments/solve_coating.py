@@ -57,8 +57,8 @@ def run(study: Study, runner: Runner) -> Result:
     if not found:
         raise InputError(
             f"no stack of up to {process.layers} layers was found within the filter's bounds; an "
-            "uncoated back face alone costs 4 %.\nRelax filter.min, filter.max, filter.mean or filter.max_stops, "
-            "or raise coating.max_layers."
+            "uncoated back face alone costs 4 %.\nRelax filter.min, filter.max, filter.mean or "
+            "filter.max_stops, or raise coating.max_layers."
         )
     stack, transmittance = found.stack, found.solution.curve
     effort = Effort.of(found.solution, perf_counter() - started)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from prefilter_cli.assess.cielab import cielab, delta_e_76
+from prefilter_cli.assess.corrections.regression import REGRESSIONS
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.assess.signals import SignalSet
@@ -120,6 +121,11 @@ def _swatches(study: Study, signals: SignalSet, trial: Trial) -> Swatches:
 def _noise_curve(trial: Trial) -> NoiseCurve:
     """Mean ΔE*ab on a subsample, from three stops less light to five more."""
     assert trial.scene.noise
+
+    def mean(scene: Scene, curve: Array) -> float:
+        errors = colour_errors(scene, curve, regression=REGRESSIONS.get(trial.correction))
+        return float(pooled(errors).mean())
+
     thinned = trial.scene.thinned(_NOISE_SAMPLES)
     found: NoiseCurve = {"snr_db": [], "native": [], "filtered": []}
     for stops in range(-3, 6):
@@ -127,7 +133,7 @@ def _noise_curve(trial: Trial) -> NoiseCurve:
         bare = lit.native()
         found["snr_db"].append(noise_figures(bare, bare.capture.clear, 1, 0).snr_db)
         drawn = replace(trial, scene=lit.repeated(lit.draws_for(_NOISE_SAMPLES)))
-        errors = drawn.both(lambda scene, curve: float(pooled(colour_errors(scene, curve)).mean()))
+        errors = drawn.both(mean)
         found["native"].append(errors["native"])
         found["filtered"].append(errors["filtered"])
     return found

@@ -33,4 +33,9 @@ def export(
         Request(result, tuple(lights))
     )
     folder.save_beside(result, home, out, exported.data)
-    return Written(out, exported.notes, exported.warnings)
+    warnings = exported.warnings
+    if (correction := result.summary.get("correction", "linear")) != "linear":
+        warnings += (
+            f"the result was scored with {correction}, but only linear matrices are exported",
+        )
+    return Written(out, exported.notes, warnings)

@@ -11,6 +11,7 @@ from prefilter_cli.output.views.table import (
     statistics_cells,
 )
 from prefilter_cli.result.figures import (
+    SIDES,
     Errors,
     Pair,
     by_side,
