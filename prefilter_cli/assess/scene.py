@@ -26,12 +26,13 @@ class Scene:
     correction: LinearCorrection = field(default_factory=PerLight)
     noise: Noise | None = None
     ridge: float = 0.0  # on the matrices, relative to the bare camera's mean square response
+    is_matched: bool = False  # each shot is exposed until white is as bright as with no filter
     fitted_to: tuple[SignalSet, ...] = ()  # other sets, whose one matrix is to be scored on these
 
     @cached_property
     def subjects(self) -> list[Subject]:
         return [
-            Subject(signals, self.capture, self.observer, self.noise, self.ridge)
+            Subject(signals, self.capture, self.observer, self.noise, self.ridge, self.is_matched)
             for signals in self.sets
         ]
 
@@ -43,11 +44,11 @@ class Scene:
         matrix = replace(self, sets=self.fitted_to, fitted_to=()).fit(curve)[0].matrices[:, :1]
         return [replace(fit, matrices=np.broadcast_to(matrix, fit.matrices.shape)) for fit in fits]
 
-    def pull_back(self, curve: Array, fits: list[Fit], by_sensors: list[Array]) -> Array:
+    def pull_back(self, curve: Array, by_sensors: list[Array]) -> Array:
         """Turn each set's derivative by its sensors into one by the curve."""
         gradient = np.zeros_like(curve)
-        for fit, slope in zip(fits, by_sensors, strict=True):
-            gradient += fit.subject.pull_back(curve, fit.responses, slope)
+        for signals, slope in zip(self.sets, by_sensors, strict=True):
+            gradient += self.capture.pull_back(curve, signals.lights, slope)
         return gradient
 
     @property
@@ -59,7 +60,7 @@ class Scene:
     def is_as_published(self) -> bool:
         """Whether it has one camera, one shot and a matrix for each light, as ALS needs."""
         is_one_shot = type(self.capture) is OneShot and self.capture.variants == 1
-        return is_one_shot and isinstance(self.correction, PerLight)
+        return is_one_shot and isinstance(self.correction, PerLight) and not self.is_matched
 
     @property
     def samples(self) -> int:

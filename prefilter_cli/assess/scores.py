@@ -42,7 +42,7 @@ def measure(
     def capture(lights: slice, surfaces: Array) -> Array:
         rgb = respond(sensors[:, lights], surfaces)
         if subject.noise:
-            rgb += subject.deviation(rgb, lights) * random.standard_normal(rgb.shape)
+            rgb += fit.responses.deviation(rgb, lights) * random.standard_normal(rgb.shape)
         return rgb
 
     @cache

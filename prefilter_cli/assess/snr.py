@@ -31,11 +31,12 @@ def noise_figures(scene: Scene, curve: Array, draws: int, seed: int) -> NoiseFig
         surfaces = subject.signals.surfaces
         gram = surfaces.T @ surfaces / len(surfaces)
         mean_rgb = sensors @ surfaces.mean(axis=0)
-        variance = subject.deviation(mean_rgb[..., None], slice(None))[..., 0] ** 2
+        variance = fit.responses.deviation(mean_rgb[..., None], slice(None))[..., 0] ** 2
         residual = fit.matrices @ sensors - subject.observer
 
-        noise = scene.capture.shots * np.maximum(variance.mean(axis=-1), 1e-300)
-        snr.append(np.maximum(_power(sensors, gram) / noise, 1e-30).ravel())
+        last = slice(-sensors.shape[2] // scene.capture.shots, None)  # the shot behind the filter
+        noise = np.maximum(variance[..., last].mean(axis=-1), 1e-300)
+        snr.append(np.maximum(_power(sensors[:, :, last], gram) / noise, 1e-30).ravel())
         amplified = np.einsum("vlkc,vlc->vl", fit.matrices**2, variance)
         mse.append(np.mean(_power(residual, gram) + amplified, axis=0))
         energy.append(_power(subject.observer, gram))

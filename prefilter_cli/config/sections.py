@@ -209,6 +209,10 @@ class Noise(Section):
     read_noise: float = Field(
         default=0.0, ge=0, le=1e9, description="With electrons: RMS read noise."
     )
+    exposure: Literal["fixed", "matched"] = Field(
+        default="fixed",
+        description="As with no filter, or longer until white is as bright, as on a copy stand.",
+    )
     correlation: Literal["data", "model"] = Field(
         default="data", description="Fit the matrices to Vrhel's K_data or K_model."
     )

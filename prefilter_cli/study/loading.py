@@ -84,8 +84,9 @@ def _with_noise(scene: Scene, stated: sections.Noise) -> tuple[Scene, float | No
     noise: Noise = WhiteNoise(stated.snr_db or 0)
     if stated.electrons:
         noise = ShotNoise(stated.electrons, stated.read_noise)
+    scene = replace(scene, noise=noise, is_matched=stated.exposure == "matched")
     if stated.correlation == "data":
-        return replace(scene, noise=noise), None
+        return scene, None
     rho = fit_rho(scene.sets[0].gram, scene.sets[0].lights) if stated.rho is None else stated.rho
     sets = (replace(signals, gram=model_correlation(signals.gram, rho)) for signals in scene.sets)
-    return replace(scene, noise=noise, sets=tuple(sets)), rho
+    return replace(scene, sets=tuple(sets)), rho

@@ -63,7 +63,7 @@ class LinearCorrection(ABC):
             by_sensors.append(
                 multiplier.swapaxes(-1, -2) @ fit.subject.observer_gram
                 - (coupling + coupling.swapaxes(-1, -2)) @ fit.responses.sensors_gram
-                - fit.subject.by_variance(coupling.diagonal(axis1=-2, axis2=-1))
+                - fit.subject.by_variance(fit.responses, coupling.diagonal(axis1=-2, axis2=-1))
             )
         return by_sensors
 

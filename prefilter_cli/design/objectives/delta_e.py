@@ -42,7 +42,7 @@ class MeanDeltaE:
             by_matrices.append(weight * by_matrix)
         through_fit = self._scene.correction.pull_back(fits, by_matrices)
         by_sensors = [a + b for a, b in zip(direct, through_fit, strict=True)]
-        return value, self._scene.pull_back(curve, fits, by_sensors)
+        return value, self._scene.pull_back(curve, by_sensors)
 
 
 class _SetError:
@@ -62,19 +62,20 @@ class _SetError:
 
     def __call__(self, fit: Fit) -> tuple[float, Array, Array]:
         """Return the sum, and its derivatives by the sensors and by the matrices."""
-        subject, sensors = fit.subject, fit.responses.sensors
+        subject, responses, sensors = fit.subject, fit.responses, fit.responses.sensors
         white = subject.white[:, :, None]
         matrices = fit.matrices / white
         corrected = matrices @ sensors
         total = 0.0
         by_corrected, by_sensors = np.zeros_like(corrected), np.zeros_like(sensors)
         by_matrices = np.zeros_like(matrices)
+        by_floor, by_slope = np.zeros((2, *sensors.shape[:-1]))
 
         for lights, surfaces, true, metric, draws in self.blocks:
             measured = respond(corrected[:, lights], surfaces)
             if draws is not None:
                 rgb = respond(sensors[:, lights], surfaces)
-                deviation = subject.deviation(rgb, lights)
+                deviation = responses.deviation(rgb, lights)
                 noise = deviation * draws
                 measured += matrices[:, lights] @ noise
 
@@ -93,10 +94,15 @@ class _SetError:
             by_corrected[:, lights] += respond(slope, surfaces.T)
             if draws is not None:
                 by_matrices[:, lights] += slope @ noise.swapaxes(-1, -2)
-                growth = subject.noise_slope[:, lights, None, None] * (rgb > 0) / 2
-                by_rgb = matrices[:, lights].swapaxes(-1, -2) @ slope * draws * growth
-                by_sensors[:, lights] += respond(by_rgb / np.maximum(deviation, 1e-300), surfaces.T)
+                by_variance = matrices[:, lights].swapaxes(-1, -2) @ slope * draws
+                by_variance /= np.maximum(2 * deviation, 1e-300)
+                by_floor[:, lights] += by_variance.sum(axis=-1)
+                by_variance *= rgb > 0
+                by_slope[:, lights] += np.einsum("vlcs,vlcs->vlc", by_variance, rgb)
+                growth = responses.noise_slope[:, lights, :, None]
+                by_sensors[:, lights] += growth * respond(by_variance, surfaces.T)
 
         by_matrices += by_corrected @ sensors.swapaxes(-1, -2)
+        by_sensors += subject.by_noise(responses, by_floor, by_slope)
         by_sensors += matrices.swapaxes(-1, -2) @ by_corrected
         return total, by_sensors, by_matrices / white

@@ -62,8 +62,8 @@ class LeastSquares:
             value += float(np.vdot(residual, residual_gram) + np.vdot(gain, responses.variance))
             by_sensors.append(2 * matrix.swapaxes(-1, -2) @ residual_gram)
             if subject.noise:
-                by_sensors[-1] += subject.by_variance(gain)
-        return value, self.scene.pull_back(curve, fits, by_sensors)
+                by_sensors[-1] += subject.by_variance(responses, gain)
+        return value, self.scene.pull_back(curve, by_sensors)
 
     def held_hessian(self, matrices: list[Array]) -> Array:
         """Return the Hessian with the matrices held: that of ALS's filter step."""
@@ -85,7 +85,7 @@ class LeastSquares:
             mixed = (matrices @ camera)[:, :, None] * sensors_gram[:, None]
             if exact:
                 residual_gram = matrices @ sensors_gram - subject.observer_gram
-                shot = subject.noise_slope[0, :, None, None] * matrices
+                shot = fit.responses.noise_slope[0, :, None] * matrices
                 by_matrix = residual_gram[:, :, None] + shot[..., None] * subject.mean_surface
                 mixed += by_matrix * camera[:, None]
             solved = fit.inverse[0, :, None] @ mixed
