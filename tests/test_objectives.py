@@ -1,11 +1,20 @@
+from dataclasses import replace
+from functools import cache
+from typing import get_args
+
 import numpy as np
 import pytest
 
+from prefilter_cli.assess.captures.designed_light import DesignedLight
+from prefilter_cli.assess.captures.one_shot import OneShot
+from prefilter_cli.assess.captures.two_shots import TwoShots
 from prefilter_cli.assess.cielab import delta_e_2000
+from prefilter_cli.assess.corrections.per_light import PerLight
+from prefilter_cli.assess.corrections.shared import Shared
 from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.assess.vora import vora_value
 from prefilter_cli.design.filters import Bounds
-from prefilter_cli.design.objectives.choice import objective
+from prefilter_cli.design.objectives.choice import ObjectiveName, objective
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.objectives.penalties import BoundsPenalty, NormPenalty
 
@@ -22,12 +31,40 @@ SCENES = {
     "white noise": {"noise": {"snr_db": 40, "rho": 0.99}},
     "shot noise": {"noise": {"electrons": 500, "read_noise": 3}},
 }
+CAPTURES = {"one shot": OneShot, "two shots": TwoShots, "designed light": DesignedLight}
+CORRECTIONS = {"per light": PerLight(), "shared": Shared()}
+OBJECTIVES = get_args(ObjectiveName)
 
 
-def assert_gradient(function):
-    gradient = function(FILTER)[1]
-    expected = differences(lambda each: function(each)[0], FILTER)
-    np.testing.assert_allclose(gradient, expected, atol=2e-5 * np.abs(expected).max())
+def assert_gradient(function, curve=FILTER):
+    """Compare the slope along a few random directions with central differences."""
+    directions = np.random.default_rng(1).standard_normal((4, *curve.shape))
+    slopes = directions.reshape(4, -1) @ function(curve)[1].ravel()
+    expected = differences(
+        lambda steps: function(curve + np.tensordot(steps, directions, 1))[0], np.zeros(4)
+    )
+    np.testing.assert_allclose(slopes, expected, atol=2e-5 * np.abs(expected).max())
+
+
+@cache
+def two_cameras_and_two_sets(exposure):
+    noise = {"electrons": 2000, "read_noise": 3, "exposure": exposure}
+    scene = scene_of(SMALL, **SCENES["mixed"], noise=noise)
+    return scene.seen_by(
+        np.array([scene.camera, np.roll(scene.camera, 1, axis=1) * [[2], [1], [3]]])
+    )
+
+
+@pytest.mark.parametrize("exposure", ["fixed", "matched"])
+@pytest.mark.parametrize("name", OBJECTIVES)
+@pytest.mark.parametrize("correction", CORRECTIONS)
+@pytest.mark.parametrize("capture", CAPTURES)
+def test_gradients_for_every_capture_correction_and_objective(capture, correction, name, exposure):
+    scene = two_cameras_and_two_sets(exposure)
+    taken = CAPTURES[capture](scene.capture.cameras)
+    scene = replace(scene, capture=taken, correction=CORRECTIONS[correction])
+    curve = np.random.default_rng(0).uniform(0.3, 0.9, taken.clear.shape)
+    assert_gradient(objective(name, scene, seed=0, samples=200), curve)
 
 
 @pytest.mark.parametrize("scene", SCENES)

@@ -15,4 +15,7 @@ def vora_value(sensitivities: Array, observer: Array) -> float:
 
     Both are (curves, wavelengths). Finlayson and Zhu 2021, Eq. 17.
     """
-    return float(np.sum((orthonormal(sensitivities) @ orthonormal(observer).T) ** 2) / 3)
+    peaks = np.maximum(np.abs(sensitivities).max(axis=1, keepdims=True), 1e-300)
+    _, strengths, directions = np.linalg.svd(sensitivities / peaks, full_matrices=False)
+    spanned = directions[strengths > 1e-10 * strengths[0]]  # a repeated sensor adds nothing
+    return float(np.sum((spanned @ orthonormal(observer).T) ** 2) / 3)

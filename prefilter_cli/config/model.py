@@ -63,6 +63,9 @@ class Config(Section):
     matrices: Literal["per-light", "shared"] = Field(
         default="per-light", description="A matrix for each light, or one that serves them all."
     )
+    shots: int = Field(
+        default=1, ge=1, le=2, description="2 takes a still subject bare, then through the filter."
+    )
     ridge: float = Field(
         default=0.0,
         ge=0,
@@ -103,6 +106,11 @@ class Config(Section):
             raise ValueError(
                 "one shared matrix cannot turn every light into the target_illuminant.\n"
                 "Remove one of the two keys."
+            )
+        if self.shots == 2 and self.objective in ("luther", "vora"):
+            raise ValueError(
+                f"the {self.objective} objective knows no noise, which two shots need.\n"
+                "Set shots to 1, or choose another objective."
             )
         if not self.illuminants or not (self.reflectances or self.signals):
             raise ValueError("there is nothing to look at.\nName reflectances and illuminants.")

@@ -18,10 +18,10 @@ _FEW_SURFACES = 100  # five for each of the 19 terms of the largest correction
 def load(config: Config) -> Study:
     inputs = Inputs.of(config)
     given = inputs.stack(config.evaluate.filter, "evaluate.filter")
-    if config.correction != "linear" and config.matrices == "shared":
+    if config.correction != "linear" and (config.matrices == "shared" or config.shots == 2):
         raise InputError(
-            f"{config.correction} is fitted to each light, so it cannot be shared.\n"
-            "Set correction to linear, or matrices to per-light."
+            f"{config.correction} is fitted to three channels under each light, so it cannot be "
+            "shared, nor take two shots.\nSet correction to linear."
         )
     return replace(load_study(config, inputs, noisy=True), given=given)
 

@@ -29,6 +29,10 @@ def run(study: Study, runner: Runner) -> Result:
 
 
 def designed(study: Study, runner: Runner, command: str, objective: ObjectiveName) -> Result:
+    if study.config.shots == 2 and objective in ("luther", "vora"):
+        raise InputError(
+            f"{command} knows no noise, which two shots need.\nUse solve-data, or set shots to 1."
+        )
     solver, started, checkpoints = study.config.solver, perf_counter(), _Checkpoints()
     stages = coarse_to_fine(objective, study.scene, study.config.seed)
     if solver.alpha and objective == "vora":

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from prefilter_cli.assess.captures.one_shot import OneShot
+from prefilter_cli.assess.captures.two_shots import TwoShots
 from prefilter_cli.assess.corrections.per_light import PerLight
 from prefilter_cli.assess.corrections.shared import Shared
 from prefilter_cli.assess.noise import Noise, ShotNoise, WhiteNoise, fit_rho, model_correlation
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.config import sections
+from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.study.cameras import (
     leak_warnings,
@@ -22,7 +24,9 @@ from prefilter_cli.study.inputs import Inputs, distinct
 from prefilter_cli.study.model import Study
 from prefilter_cli.study.signals import SetBuilder, check_samples
 
+_CAPTURES = {1: OneShot, 2: TwoShots}
 _CORRECTIONS = {"per-light": PerLight(), "shared": Shared()}
+COPY_STAND = {"electrons": 100_000, "read_noise": 3, "exposure": "matched"}
 
 
 def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = False) -> Study:
@@ -31,12 +35,14 @@ def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = Fa
     `inputs` holds what the command has read or noted of its own.
     """
     inputs = inputs or Inputs.of(config)
+    if config.shots == 2:
+        config, noisy = _with_some_noise(config, inputs), True
     optics = read_optics(config, inputs)
     read_early = list(inputs.records)
     cameras = read_cameras(config, optics, inputs)
     unseen = read_fleet(config.test.cameras, optics, inputs, "test.cameras")
     observer = read_observer(config.observer, inputs)
-    capture = OneShot(np.array([camera.curves for camera in cameras]))
+    capture = _CAPTURES[config.shots](np.array([camera.curves for camera in cameras]))
     builder = SetBuilder(
         config, inputs, np.array([c.curves for c in (*cameras, *unseen)]), observer
     )
@@ -77,6 +83,17 @@ def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = Fa
         notes=tuple(inputs.notes),
         warnings=tuple(inputs.warnings),
     )
+
+
+def _with_some_noise(config: Config, inputs: Inputs) -> Config:
+    if config.noise:
+        return config
+    inputs.notes.append(
+        "without noise, two shots would choose a nearly clear filter and a huge matrix, so noise "
+        f"is taken as {COPY_STAND['electrons']:,} electrons with a read noise of "
+        f"{COPY_STAND['read_noise']} and a matched exposure; set noise to your own"
+    )
+    return load_config(config, [("noise", COPY_STAND)])
 
 
 def _with_noise(scene: Scene, stated: sections.Noise) -> tuple[Scene, float | None]:

@@ -3,7 +3,13 @@
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
-from prefilter_cli.output.views.table import FORMULA_NAMES, counted, data_line, is_bare
+from prefilter_cli.output.views.table import (
+    FORMULA_NAMES,
+    counted,
+    data_line,
+    has_two_shots,
+    is_bare,
+)
 from prefilter_cli.result.figures import SIDES, formula_key
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Sweep, listed
@@ -38,14 +44,20 @@ def verdict(result: Result) -> str:
         return f"There are too few signals to judge by: on them, the {error} is {after:.2f}."
     if is_bare(result):
         opening = "Use no filter: without one" if summary["objective"] else "With no filter"
-        return f"{opening}, the {error} is {before:.2f}."
+        return f"{opening}, the {error} is {before:.2f}{noise_level(result, ', at ')}."
     cost = stops_lost(summary["transmittance"]["channel_stops"])
     change = f"takes the {error} from {before:.2f} to {after:.2f}, and costs the channels {cost}"
     if tolerance := summary.get("tolerance"):
         parts = f"{tolerance['yield']['refitted']:.0%} of the simulated parts"
         change += f"; {parts} score {tolerance['limit']:.2f} or less"
     opening = "The filter" if summary["filter_helps"] else "Use no filter: this one"
-    return f"{opening} {change}."
+    if has_two_shots(result):
+        opening = (
+            "A second shot, through the filter,"
+            if summary["filter_helps"]
+            else "Take one shot: a second"
+        )
+    return f"{opening} {change}{noise_level(result, ', at ')}."
 
 
 def advice(result: Result) -> Iterator[str]:
@@ -56,6 +68,21 @@ def advice(result: Result) -> Iterator[str]:
             f"With --set {brighter['setting']}, a brighter filter gives {brighter[key]:.2f} and "
             f"costs {stops_lost(brighter['channel_stops'])}."
         )
+
+
+def noise_level(result: Result, opening: str = "") -> str:
+    """Return the noise that the figures assume, if they assume any."""
+    noise = result.config.get("noise")
+    if "noise" not in result.summary or not isinstance(noise, dict):
+        return ""
+    electrons, snr = noise.get("electrons"), noise.get("snr_db")
+    level = (
+        f"{electrons:,.0f} electrons"
+        if isinstance(electrons, int | float)
+        else f"an SNR of {snr} dB"
+    )
+    exposure = "a matched" if noise.get("exposure") == "matched" else "a fixed"
+    return f"{opening}{level.replace('.0 dB', ' dB')} and {exposure} exposure"
 
 
 def stops_lost(channels: Sequence[float]) -> str:

@@ -30,7 +30,12 @@ def markdown(view: View) -> str:
 
 
 def is_bare(result: Result) -> bool:
-    return bool(result.summary["transmittance"]["min"] > 1 - 1e-9)
+    """Return whether the result is of one shot, with no filter."""
+    return result.summary["transmittance"]["min"] > 1 - 1e-9 and not has_two_shots(result)
+
+
+def has_two_shots(result: Result) -> bool:
+    return "m16" in result.tables.get("matrices", ())
 
 
 def sides(result: Result) -> tuple[Side, ...]:
