@@ -99,9 +99,7 @@ def develop_all(
             f"{space!r} is not a colour space that is offered.\n{suggest(space, SPACES)}"
         )
     if len(flat_paths) > transform.shots:
-        raise InputError(
-            f"{len(flat_paths)} flats are too many for this result.\nGive at most one for each shot."
-        )
+        raise InputError(f"{len(flat_paths)} flats are too many.\nGive at most one for each shot.")
     if flat_paths and white is not None:
         raise InputError("a flat sets the white balance itself.\nLeave out --white or --flat.")
     encoding, white = encoding_of(known, floating, transform), checked_white(white, transform)

@@ -13,11 +13,12 @@ from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.formats import cgats
 from prefilter_cli.spectra.readers.formats.decode import decode
 from prefilter_cli.spectra.readers.formats.workbook import is_workbook
-from prefilter_cli.spectra.readers.meaning.channels import by_name, named_channel
+from prefilter_cli.spectra.readers.meaning.channels import by_name
 from prefilter_cli.spectra.readers.raw import Fault, quote
 from prefilter_cli.spectra.readers.tables import cells
 from prefilter_cli.spectra.readers.tables.delimited import text_grid
 from prefilter_cli.spectra.readers.tables.grid import Grid, counts_up, pack
+from prefilter_cli.spectra.readers.words import named_channel
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import fold
