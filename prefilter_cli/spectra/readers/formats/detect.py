@@ -61,7 +61,7 @@ def _read_text(text: str, decimal: Decimal, notes: list[str]) -> Contents:
     if refractiveindex.is_refractiveindex(text):
         return refractiveindex.read_refractiveindex(text, notes)
     if sfu.is_sfu(text):
-        return sfu.read_sfu(text)
+        return sfu.read_sfu(text, notes)
     if jasco.is_jasco(text):
         return jasco.read_jasco(text, decimal, notes)
     if sekonic.is_sekonic(text):

@@ -110,8 +110,8 @@ def _blocks(text: str) -> list[_Block]:
         if label in ("TITLE", "END"):
             block = _Block({"TITLE": ""})
         block.labels[label] = value
-    # A table with its count shows by itself whether it is whole.
-    if block.lines and "NPOINTS" in block.labels:
+    # With its count and its last line end, a table shows by itself that it is whole.
+    if block.lines and "NPOINTS" in block.labels and text.endswith("\n"):
         blocks.append(block)
     elif unread and not blocks:
         raise Fault(

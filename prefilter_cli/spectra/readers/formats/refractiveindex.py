@@ -7,7 +7,7 @@ import numpy as np
 import yaml
 
 from prefilter_cli.spectra.readers.formats.dispersion import MOST_COEFFICIENTS, refractive_index
-from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, quote, within
+from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, note_open_end, quote, within
 from prefilter_cli.spectra.readers.tables.cells import strict_numbers
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
@@ -50,6 +50,8 @@ def read_refractiveindex(text: str, notes: list[str]) -> Contents:
             raise Fault("its DATA gives n or k twice. Keep one of each.")
     if "n" not in names:
         raise Fault("its DATA has no n. Choose a page of the database that gives n.")
+    if list(document)[-1] == "DATA":
+        note_open_end(text, notes)
     return Contents(tuple(tables), kind="material")
 
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from prefilter_cli.spectra.curves import Kind
-from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, within
+from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, note_open_end, within
 from prefilter_cli.spectra.readers.tables.cells import strict_numbers
 from prefilter_cli.support import limits
 
@@ -18,7 +18,7 @@ def is_sfu(text: str) -> bool:
     return bool(_HEADER.search(text))
 
 
-def read_sfu(text: str) -> Contents:
+def read_sfu(text: str, notes: list[str]) -> Contents:
     """Return the spectra under each header: n values, from o nm in steps of s."""
     preamble, *parts = _HEADER.split(text)
     within(len(parts) // 2, limits.DATA_TABLES, "tables")
@@ -39,6 +39,7 @@ def read_sfu(text: str) -> Contents:
         tables.append(Table(("",) * len(values), wavelengths, values, wavelength_unit="nm"))
         kinds.add(_KINDS.get(fields.get("t", "")[:1]))
         line += body.count("\n")
+    note_open_end(text, notes)
     return Contents(tuple(tables), preamble[:3000], kinds.pop() if len(kinds) == 1 else None)
 
 

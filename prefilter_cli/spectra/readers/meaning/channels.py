@@ -20,6 +20,7 @@ _Camera = tuple[str, list[list[int]]]  # its name, and the rows of each channel
 
 def by_name(names: tuple[str, ...], letters: str) -> list[_Camera]:
     """Return the cameras that the names spell out in full."""
+    partial: list[_Camera] = []
     for which in (-1, 0):
         found = {
             row: at for row, name in enumerate(names) if (at := named_channel(name, letters, which))
@@ -30,15 +31,21 @@ def by_name(names: tuple[str, ...], letters: str) -> list[_Camera]:
         if by_stem and all(map(_complete, by_stem.values())):
             return list(by_stem.items())
         rows = list(found)
+        # A monochrome camera, or one that lacks a channel, leaves the others as they are.
+        runs = [[row for row, _ in run] for _, run in groupby(found.items(), _stem)]
+        partial = partial or _whole_cameras(runs, found)
         for size in (3, 4):
             chunks = [rows[start : start + size] for start in range(0, len(rows), size)]
-            if chunks and len(cameras := _whole_cameras(chunks, found)) == len(chunks):
+            cameras = _whole_cameras(chunks, found)
+            # A fourth curve under another name is no second green.
+            borrowed = size == 4 and any(stem for stem, _ in partial) and "" in dict(cameras)
+            if chunks and len(cameras) == len(chunks) and not borrowed:
                 return cameras
-    # A monochrome camera, or one that lacks a channel, leaves the others as they are.
-    found = {row: at for row, name in enumerate(names) if (at := named_channel(name, letters))}
-    runs = [list(run) for _, run in groupby(found, lambda row: found[row][0])]
-    cameras = _whole_cameras(runs, found)
-    return cameras if 6 * len(cameras) >= len(names) else []  # a chart has a red patch too
+    return partial if 6 * len(partial) >= len(names) else []  # a chart has a red patch too
+
+
+def _stem(named: tuple[int, tuple[str, int]]) -> str:
+    return named[1][0]
 
 
 def _whole_cameras(groups: list[list[int]], found: dict[int, tuple[str, int]]) -> list[_Camera]:
