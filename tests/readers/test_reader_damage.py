@@ -119,3 +119,9 @@ def test_no_wrong_type_or_size_in_a_mat_file_reaches_scipy():
         for value in (0, 8, 14, 255)
     )
     assert refused > 100
+
+
+def test_text_with_no_dimensions_in_a_mat_file_is_refused():
+    data = files.matlab(text="ab")
+    dimensions = data.index(b"\5\0\0\0\x08")
+    assert outcome(data[:dimensions] + b"\5\0\0\0\1" + data[dimensions + 5 :], None) is None

@@ -18,6 +18,7 @@ QUANTITIES = {
     "names over a units row": (table("Wavelength,a,b\nnm,Abs.,%T", NM, OD, 100 * R), [G, R]),
     "quantities over names": (table(",Abs,%T\nnm,a,b", NM, OD, 100 * R), [G, R]),
     "in one heading": (table("nm,amber Abs,white ABS", NM, OD, R), [G, R]),
+    "absolute": (table("THz lab\nlambda / a,T abs", NM, G), [G]),
     "across": (across("name,nm", NM, {"a,ABS": OD, "b,%T": 100 * R}), [G, R]),
     "a setting": (table("Data Mode:\tAbs\nScan speed:\t300\n", NM, OD, separator="\t"), [G]),
     "a technique": (table("Technique,Absorbance\n\nWavelength,Processed", NM, OD), [G]),
@@ -71,6 +72,7 @@ SIGNALS = {
     "radiances": table("Wvl,Rad. (Ref.),Rad. (Target),Tgt./Ref. %", NM, R, R * G, 100 * G),
     "digital numbers": table("Wvl,DN (Ref.),DN (Target),Reflect. [1.0]", NM, WHITE, SAMPLE, G),
     "wasatch": table("Wavelength,Processed,Raw,Dark,Reference", NM, OD, SAMPLE, DARK, WHITE - DARK),
+    "pixels last": table("Dark,Processed,Wavelength,Pixel", DARK, 100 * G, NM, range(len(NM))),
     "counts": table("nm,Intensity (counts),Reflectance", NM, SAMPLE, G),
 }
 

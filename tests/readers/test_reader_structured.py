@@ -174,9 +174,9 @@ def index(um):
         table("", FAR, index(FAR), FAR / 1e4),
         table("", FAR * 1000, index(FAR), FAR / 1e4),
         table("wl,n", 2 * FAR - 0.4, index(2 * FAR - 0.4)) + table("wl,k", FAR, FAR / 1e4),
-        "um,n,k\n"
+        "Wavelength, µm\tn\tk\n"
         + "".join(
-            f"{um},,{um / 1e4}\n" if at % 3 == 1 else f"{um},{index(um)}\n"
+            f"{um}\t\t{um / 1e4}\n" if at % 3 == 1 else f"{um}\t{index(um)}\n"
             for at, um in enumerate(UM)
         ),
     ],

@@ -73,7 +73,7 @@ def within(count: int, limit: int, what: str) -> None:
 
 def note_open_end(text: str, notes: list[str]) -> None:
     """Note that a file stops on a number, in a format whose programs end every line."""
-    if text[-1] in "0123456789.+-eE":
+    if text.rstrip(" \t")[-1] in "0123456789.+-eE":
         notes.append("The last line has no line end: check that the file is not cut off.")
 
 

@@ -23,7 +23,8 @@ _PERCENT = re.compile(r"(?<![\d\s])\s?%|^%|[(\[]%|per ?cent|prozent|(?<![a-z])pc
 _DENSITY = re.compile(
     r"(?:optical[\s_]density|absorbance|(?<![a-z])o\.?d\.?(?![a-z]))(?![\s_=:-]*\d)"
     r"|^(?:abs\.?|density)(?:$|\s?[(\[])|[(\[](?:abs|density)[)\]]"
-    r"|(?<![a-z])(?-i:[Aa]bs)[\W_]*\d*$",  # ABS after a word is a plastic
+    # After a word, ABS is a plastic, and after T or R, abs means absolute.
+    r"|^(?![TR][\W_]|.*(?:transmi|refle)).*(?<![a-z])(?-i:[Aa]bs)[\W_]*\d*$",
     re.I,
 )
 _QUANTITY_ALONE = re.compile(

@@ -3,6 +3,8 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.formats.jcamp import abscissa_unit, check_count, ordinate
 from prefilter_cli.spectra.readers.raw import Contents
@@ -27,7 +29,7 @@ def read_jasco(text: str, decimal: Decimal, notes: list[str]) -> Contents:
     unit = abscissa_unit(labels.get("XUNITS", ""))
     grid = text_grid(_FOOTER.split(body, maxsplit=1)[0], decimal, notes, header.count("\n") + 1)
     table = find_tables(grid, notes).tables[0]
-    check_count(len(table.wavelengths), labels.get("NPOINTS", ""))
+    check_count(int(np.isfinite(table.values[0]).sum()), labels.get("NPOINTS", ""))
     if "Y2UNITS" in labels:
         notes.append(f"Ignored the further ordinate, {words.tidy(labels['Y2UNITS'][:40])}.")
         table = table.take([0])

@@ -78,8 +78,10 @@ class _Checker:
             return False
         (_, dimensions), _, *parts = parts
         shape = struct.unpack(f"{self.order}{len(dimensions) // 4}I", dimensions)
-        within(math.prod(max(length, 1) for length in shape[:33]), limits.DATA_CELLS, "cells")
-        size = math.prod(shape[:33])
+        if not 2 <= len(shape) <= 32:
+            raise ValueError("wrong dimensions")
+        within(math.prod(max(length, 1) for length in shape), limits.DATA_CELLS, "cells")
+        size = math.prod(shape)
         if group == _STRUCT:
             (_, width), (_, names), *parts = parts
             size *= len(names) // max(struct.unpack(f"{self.order}I", width)[0], 1)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from prefilter_cli.spectra.readers import words
-from prefilter_cli.spectra.readers.raw import Contents, Fault, quote
+from prefilter_cli.spectra.readers.raw import Contents, Fault, note_open_end, quote
 from prefilter_cli.spectra.readers.tables.cells import Decimal
 from prefilter_cli.spectra.readers.tables.delimited import split, text_grid
 from prefilter_cli.spectra.readers.tables.finder import find_tables
@@ -41,8 +41,9 @@ def read_sekonic(text: str, decimal: Decimal, notes: list[str]) -> Contents:
     body = [""] * (finest[-1][0] - first + 1)
     for number, row in finest:
         body[number - first] = f"{row[1]} nm{separator}{row[3]}"
-    if finest[-1][0] < len(lines):
-        body.append("")
+    body.append("")
+    if finest[-1][0] == len(lines):
+        note_open_end(text, notes)
     table = find_tables(text_grid("\n".join(body), decimal, notes, first), notes).tables[0]
     if len(runs) > 1:
         step = np.median(np.diff(table.wavelengths))

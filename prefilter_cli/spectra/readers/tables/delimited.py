@@ -171,7 +171,8 @@ def _lined_up(line: str, separator: str, width: int, indexed: bool) -> list[str]
     ways = [own]
     if separator in " \t" or _used(own) == 1:
         ways += [re.split(r"\t+| {2,}", line.strip()), *(split(line, each) for each in ",; ")]
-    for way in ways:
+    # A tab between columns is never part of a heading, though a comma may be.
+    for way in (way for way in ways if separator != "\t" or "\t" not in "".join(way).strip()):
         channels = all(map(named_channel, way[:50]))
         if not channels and not any(map(words.is_wavelength, way[:50])):
             continue

@@ -29,7 +29,7 @@ def find_tables(grid: Grid, notes: list[str]) -> Contents:
     titled: list[tuple[str, Table]] = []
     for column, stop in zip(axes, [*axes[1:], grid.marks.shape[1]], strict=True):
         span = np.arange(column + 1, stop)
-        if len(axes) == 1 and not (grid.marks[axis.first :, span] >= NUMBER).any():
+        if len(axes) == 1 and not _has_values(grid, axis.first, span):
             span = np.array(_curves_on_the_left(axis), dtype=np.intp)
         elif column == axis.column and (left := _curves_on_the_left(axis)):
             places = some(map(grid.column_place, left), 4)
@@ -43,6 +43,15 @@ def find_tables(grid: Grid, notes: list[str]) -> Contents:
             "Add the values, as numbers."
         )
     return Contents(_told_apart(titled), grid.prose())
+
+
+def _has_values(grid: Grid, first: int, span: Indices) -> bool:
+    """Say whether some columns hold numbers, other than one that counts the pixels."""
+    numeric = span[(grid.marks[first:, span] >= NUMBER).any(axis=0)]
+    if len(numeric) != 1 or not first:
+        return len(numeric) > 0
+    heading = grid.text(first - 1, int(numeric[0]))
+    return not (words.is_index(heading) or words.OTHER_AXIS.match(heading))
 
 
 def _read_block(

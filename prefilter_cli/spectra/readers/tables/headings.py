@@ -109,10 +109,10 @@ def _holds_names(cells: list[str], places: list[int]) -> bool:
 
 
 def _spread(cells: list[str]) -> list[str]:
-    """Return the name over each column after the first, even if it is centred over three."""
+    """Return the name over each column after the first, wherever it stands among its three."""
     threes = [cells[start : start + 3] for start in range(1, len(cells), 3)]
-    if all(len(three) == 3 and three[1] and not three[0] + three[2] for three in threes):
-        return [three[1] for three in threes for _ in three]
+    if all(len(three) == 3 and not three[0] and three.count("") == 2 for three in threes):
+        return ["".join(three) for three in threes for _ in three]
     return _fill(cells)[1:]
 
 

@@ -66,7 +66,8 @@ def _refuse_other_axes(grid: Grid) -> None:
     for row in map(int, np.flatnonzero(grid.marks[:100, 0] == TEXT)):
         text = words.uncommented(grid.text(row, 0))
         is_setting = (grid.marks[row] >= NUMBER).sum() == 1 or re.search(r"\d ?[a-z]", text, re.I)
-        if words.OTHER_AXIS_UNIT.search(text) and len(text) <= 40 and not is_setting:
+        unit = words.OTHER_AXIS_UNIT.search(text)
+        if unit and not text[unit.end() :].strip(")]") and len(text) <= 40 and not is_setting:
             raise Fault(f"its curves run over {quote(text)}. Add a column of wavelengths in nm.")
 
 
