@@ -230,6 +230,7 @@ REFUSED = {
     "eV in a heading": (table("E (eV),n", ENERGIES, G), r"'E \(eV\)'"),
     "eV on a line": (table("film\neV\nnk", ENERGIES - 1.2, G, R, separator=" "), "'eV'"),
     "wavenumbers": (table("cm-1,T", 1e7 / NM, G), "'cm-1'"),
+    "NUL for a last digit": (rii(rii_formula(5, "1.5\0")), "line 6 holds"),
     "NUL among the numbers": ("Name\0\n" + TABLE.replace("\n540", "\0\n540"), "line 8 holds"),
 }
 

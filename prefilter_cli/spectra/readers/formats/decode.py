@@ -16,7 +16,8 @@ _MARKS = (
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]+)["']""")
 _DATA_LINE = re.compile(r"^[ \t]*+[-+.\d]++[ \t,;]++[-+.\d\0]", re.M)
-_PADDING = re.compile(r"(?<=[^\0\n])\0{1,1024}+(?=[ \t,;]*+\n)")
+# A few NULs straight after a number may have been its last digits.
+_PADDING = re.compile(r"(?<=[^\0\n])(?:(?<![\d.=])|(?=\0{8}))\0{1,1024}+(?=[ \t,;]*+\n)")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 
 
