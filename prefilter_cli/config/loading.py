@@ -15,6 +15,7 @@ from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import read_bytes
 
 Override = tuple[str, Any]  # a dotted key and its value
+_FRACTIONS = ("filter.min", "filter.max", "filter.mean", "camera_error.gain", "camera_error.ripple")
 _REPLACES = {"camera": "cameras", "camera.file": "cameras", "cameras": "camera"}
 
 
@@ -81,9 +82,7 @@ def explain(error: ValidationError, label: str) -> str:
         fix = "Write a plain " + {"float": "number, such as 0.2", "int": "whole number"}.get(
             first["type"].split("_")[0], "true or false"
         )
-    is_percent = (
-        key in ("filter.min", "filter.max", "filter.mean") and first["type"] == "less_than_equal"
-    )
+    is_percent = key in _FRACTIONS and first["type"] == "less_than_equal"
     return f"{where} cannot be {given}.\n{fix}{': write 0.2 for 20 %' if is_percent else ''}."
 
 
@@ -109,7 +108,7 @@ def _with(data: Any, keys: list[str], value: Any, default: Any) -> Any:
         return _with([data], keys, value, default)
     if isinstance(data, Section):
         data = _stated(data)
-    data = Source.expand(data)
+    data = {} if data in ("published", "none") else Source.expand(data)
     inner = dict(data) if isinstance(data, Mapping) else {}
     if keys[0] == "over" and len(keys) > 1:  # a sweep's keys are dotted themselves
         return {**inner, "over": {**(inner.get("over") or {}), ".".join(keys[1:]): value}}

@@ -1,11 +1,11 @@
-"""The sections of a config for filters that can be made or bought."""
+"""The sections of a config for filters that are made to order."""
 
 from typing import Self
 
 from pydantic import Field, model_validator
 
 from prefilter_cli.config.base import Section
-from prefilter_cli.config.source import Location, Source, Sources, named
+from prefilter_cli.config.source import Source, Sources, named
 
 
 class Robust(Section):
@@ -66,18 +66,6 @@ class Coating(Section):
         if self.angle + max(self.cone, self.robust.cone) > 85:
             raise ValueError("angle and cone reach past 85°.\nLower one of them.")
         return self
-
-
-class Stock(Section):
-    """The filters among which `pick` chooses."""
-
-    folder: Location | None = Field(
-        default=None, description="A folder of measured curves; a few synthetic ones if not set."
-    )
-    max_stack: int = Field(default=3, ge=1, le=10, description="The most filters in a stack.")
-    extrapolate: bool = Field(
-        default=False, description="Hold the ends of curves that fall well short of the grid."
-    )
 
 
 class Tolerance(Section):

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from prefilter_cli.config.base import Section
-from prefilter_cli.config.making import Coating, Stock, Tolerance
+from prefilter_cli.config.buying import Stock
+from prefilter_cli.config.chart import CameraError
+from prefilter_cli.config.making import Coating, Tolerance
 from prefilter_cli.config.sections import (
     Evaluate,
     Filter,
@@ -39,6 +41,7 @@ class Config(Section):
         default=(),
         description="A lens, an IR-cut or any filter that is always in place, so in native too.",
     )
+    camera_error: Literal["published", "none"] | CameraError = "published"
     reflectances: Sources = Field(
         default=named("training-190", "cie-2017-99"),
         description="The surfaces. A list joins several sets.",
@@ -87,6 +90,12 @@ class Config(Section):
     seed: int = Field(
         default=0, ge=0, lt=2**63, description="For everything that is drawn at random."
     )
+
+    @field_validator("camera_error", mode="before")
+    @classmethod
+    def _word_or_section(cls, value: Any) -> Any:
+        """Choose here, so that a fault in the section is not reported as a wrong word."""
+        return value if isinstance(value, str) else CameraError.model_validate(value)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

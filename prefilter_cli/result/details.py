@@ -60,3 +60,4 @@ class Details(TypedDict, total=False):
     noise_curve: NoiseCurve
     other_curves: dict[str, list[float]]
     angles: Angles
+    uncertainty: list[Rows]  # of an estimate: a factor, as in assess/estimation/factors.py

@@ -4,6 +4,7 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict
 
+from prefilter_cli.result.charts import Estimate, Verify
 from prefilter_cli.result.figures import Errors, Pair, Statistics
 from prefilter_cli.result.making import Coating, Price, SensitiveLayer, Tolerance
 
@@ -78,6 +79,13 @@ class Brighter(TypedDict):
     channel_stops: list[float]
 
 
+class Expected(TypedDict):
+    mean: float
+    p90: float
+    native_mean: float
+    source: str  # published, stated, estimate or none
+
+
 class Neighbours(TypedDict):
     mean: float
     max: float
@@ -136,6 +144,9 @@ class Sections(TypedDict, total=False):
     test: TestErrors
     noise: Noise
     cameras: list[CameraScores]
+    expected: Expected
+    estimate: Estimate
+    verify: Verify
     few_signals: bool
     within_two_stops: Brighter
     kept_iteration: int

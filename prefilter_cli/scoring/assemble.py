@@ -13,6 +13,7 @@ from prefilter_cli.result.summary import Condition, Sections, Summary
 from prefilter_cli.scoring.details import shared_details
 from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import Trial, by_light, counts, pooled_statistics, under_noise
+from prefilter_cli.scoring.expected import expected
 from prefilter_cli.scoring.fleet import by_camera
 from prefilter_cli.scoring.light import light_lost
 from prefilter_cli.scoring.warnings import FEW_SIGNALS, WORTHWHILE, design_warnings, thin_sets
@@ -49,6 +50,9 @@ def scored(
         shared["test"] = {**counts(study.test), **pooled_statistics(tested)}
     if study.scene.noise:
         shared["noise"] = under_noise(study, trial)
+    if "verify" not in (sections or ()):  # there the camera has been measured
+        simulated = by_side(errors["delta_e_76"], lambda found: found["mean"])
+        shared["expected"] = expected(study, trial, simulated)
     if config.cameras or study.test_cameras:
         shared["cameras"] = by_camera(study, trial, samples)
     if all(is_thin := thin_sets(study.scene)):

@@ -64,6 +64,11 @@ def design_warnings(
             f"no filter is the better choice {where}: the best one found removes less than "
             f"{WORTHWHILE:.0%} of the bare camera's error"
         )
+    elif "expected" in summary and summary["expected"]["mean"] > summary["expected"]["native_mean"]:
+        found.append(
+            "the camera's curves are too uncertain for this design: expect it to do worse than "
+            "none; estimate them from a chart photo, or choose a smooth filter.basis"
+        )
     elif light["mean"] < DARK:
         found.append(
             f"the filter passes only {light['mean']:.0%} of the light, and costs the camera's "

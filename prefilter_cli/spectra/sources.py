@@ -35,6 +35,7 @@ class Opened:
     sha256: str
     entry: catalogue.Entry | None  # for named data
     make_and_model: tuple[str, str] | None = None  # of a camera, where its source says
+    content: bytes = b""  # of a user's file
 
 
 def open_source(
@@ -54,7 +55,7 @@ def open_source(
     content = _content(reference, kind) if content is None else content
     spectra = read_spectra(content, path.name, kind, options)
     camera = stated_camera(content, options.encoding) if spectra.kind == "camera" else None
-    return Opened(spectra, path.name, hashlib.sha256(content).hexdigest(), None, camera)
+    return Opened(spectra, path.name, hashlib.sha256(content).hexdigest(), None, camera, content)
 
 
 def open_channels(files: Sequence[tuple[str, ReadOptions, bytes | None]]) -> Opened:

@@ -1,12 +1,15 @@
 """Read a config's cameras, behind their optics, and its observer."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from prefilter_cli.assess.estimation.camera_error import PUBLISHED, CameraError
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
+from prefilter_cli.result.as_input import UNCERTAINTY
 from prefilter_cli.result.summary import listed
 from prefilter_cli.spectra import catalogue
 from prefilter_cli.spectra.curves import Spectra
@@ -48,14 +51,18 @@ def read_cameras(
     config: Config, optics: Sequence[FixedFilter], inputs: Inputs
 ) -> tuple[Camera, ...]:
     if not config.cameras:
-        return (_camera(config.camera, optics, inputs, "camera"),)
+        return (_camera(config.camera, config, optics, inputs, "camera"),)
     if "camera" in config.model_fields_set:
         inputs.notes.append("camera is left out, since cameras takes its place")
-    return read_fleet(config.cameras, optics, inputs, "cameras")
+    return read_fleet(config.cameras, config, optics, inputs, "cameras")
 
 
 def read_fleet(
-    sources: Sequence[Source], optics: Sequence[FixedFilter], inputs: Inputs, key: str
+    sources: Sequence[Source],
+    config: Config,
+    optics: Sequence[FixedFilter],
+    inputs: Inputs,
+    key: str,
 ) -> tuple[Camera, ...]:
     """Return a camera for each source, or for each name that it matches; each only once."""
     expanded = []
@@ -64,7 +71,7 @@ def read_fleet(
         expanded += [source.model_copy(update={"file": name}) for name in names]
     cameras: dict[bytes, Camera] = {}
     for source in expanded:
-        camera = _camera([source], optics, inputs, key)
+        camera = _camera([source], config, optics, inputs, key)
         cameras.setdefault(camera.curves.tobytes(), camera)
     if cameras:
         inputs.records[key] = [camera.record for camera in cameras.values()]
@@ -73,7 +80,11 @@ def read_fleet(
 
 
 def _camera(
-    sources: Sequence[Source], optics: Sequence[FixedFilter], inputs: Inputs, key: str
+    sources: Sequence[Source],
+    config: Config,
+    optics: Sequence[FixedFilter],
+    inputs: Inputs,
+    key: str,
 ) -> Camera:
     """Return one camera, from one source or from a file for each channel."""
     opened = open_camera(sources, inputs)
@@ -92,7 +103,32 @@ def _camera(
         curves=checked_sensors(curves, inputs),
         make_and_model=opened.make_and_model,
         has_equal_peaks=bool(np.allclose(peaks / peaks.max(), 1)),
+        error=_error(config, opened, optics, inputs.grid),
     )
+
+
+def _error(
+    config: Config, opened: Opened, optics: Sequence[FixedFilter], grid: Array
+) -> CameraError | Array | None:
+    stated = config.camera_error
+    if not isinstance(stated, str):
+        return CameraError(stated.gain, stated.ripple, stated.shift)
+    if stated == "none":
+        return None
+    if f'"{UNCERTAINTY}"'.encode() not in opened.content:
+        return PUBLISHED
+    known = opened.spectra.wavelengths
+    try:
+        factor = np.array(json.loads(opened.content)[UNCERTAINTY], dtype=float)
+    except (ValueError, TypeError, KeyError):
+        factor = np.empty(0)
+    if factor.shape[1:] != (3, len(known)) or not np.isfinite(factor).all():
+        raise InputError(
+            f"{opened.label}: its uncertainty does not match its curves.\n"
+            "Run estimate again, or set camera_error to none."
+        )
+    onto = np.array([np.interp(grid, known, unit) for unit in np.eye(len(known))])
+    return np.asarray(factor @ onto * np.prod([part.on_grid for part in optics], axis=0))
 
 
 def open_camera(sources: Sequence[Source], inputs: Inputs) -> Opened:

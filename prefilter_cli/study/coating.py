@@ -11,6 +11,7 @@ from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
 from prefilter_cli.fabrication.materials import MATERIALS
 from prefilter_cli.fabrication.thin_film import Optics
+from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import listed
 from prefilter_cli.study.inputs import Inputs, distinct
 from prefilter_cli.study.loading import load_study
@@ -37,6 +38,11 @@ def load_coating(config: Config) -> Study:
     names = distinct([Path(listed(inputs.records[key])[0]["name"]).stem for key in sources])
     materials = (Material(name, n, k) for name, (n, k) in zip(names, indices, strict=True))
     return replace(load_study(config, inputs, noisy=True), materials=tuple(materials))
+
+
+def coating_curve(result: Result, study: Study) -> Array:
+    """Return a result's coating as the study's capture takes it."""
+    return result.transmittance
 
 
 def optics(study: Study) -> Optics:

@@ -4,14 +4,17 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
+from pathlib import Path
 
 import numpy as np
 
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
+from prefilter_cli.result import folder
+from prefilter_cli.result.as_input import as_file
 from prefilter_cli.result.summary import InputRecord, Records, listed
 from prefilter_cli.spectra.catalogue import MAXIMUM_IGNORANCE
-from prefilter_cli.spectra.curves import Kind
+from prefilter_cli.spectra.curves import Kind, ReadOptions
 from prefilter_cli.spectra.readers import single
 from prefilter_cli.spectra.resample import onto_grid
 from prefilter_cli.spectra.sources import Opened, open_source
@@ -103,7 +106,7 @@ class Inputs:
 
     def open(self, source: Source, kind: Kind, *, many: bool = False) -> Opened:
         """Read a source. A file of filters may hold `many`; replicates of one are averaged."""
-        opened = open_source(source.file, kind, source.options, source.content)
+        opened = open_source(*_file_of(source, kind))
         if kind in ("camera", "observer", "filter"):
             try:
                 return replace(opened, spectra=single(opened.spectra, opened.label))
@@ -193,6 +196,22 @@ class Inputs:
                 f"{label} has {curves:,} {kind} curves on {len(self.grid)} wavelengths, past the "
                 f"limit of {limit:,} values.\nUse fewer curves or a coarser wavelengths.step."
             )
+
+
+def _file_of(source: Source, kind: Kind) -> tuple[str, Kind, ReadOptions, bytes | None]:
+    """Return what `open_source` takes. A result folder stands for its camera or its filter."""
+    path = Path(source.file)
+    if source.content is not None or not path.is_absolute() or not folder.command_of(path):
+        return source.file, kind, source.options, source.content
+    result = folder.load(path)
+    name, content = as_file(result, path)
+    holds = "filter" if "filter" in result.tables else "camera"
+    if kind != holds:
+        raise InputError(
+            f"{path} is a result of {result.summary['command']}, so it holds a {holds} and no "
+            f"{kind}.\nName another folder, or a file."
+        )
+    return name, kind, source.options, content
 
 
 def distinct(names: Sequence[str]) -> tuple[str, ...]:

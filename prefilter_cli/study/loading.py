@@ -40,7 +40,7 @@ def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = Fa
     optics = read_optics(config, inputs)
     read_early = list(inputs.records)
     cameras = read_cameras(config, optics, inputs)
-    unseen = read_fleet(config.test.cameras, optics, inputs, "test.cameras")
+    unseen = read_fleet(config.test.cameras, config, optics, inputs, "test.cameras")
     observer = read_observer(config.observer, inputs)
     capture = _CAPTURES[config.shots](np.array([camera.curves for camera in cameras]))
     builder = SetBuilder(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from prefilter_cli.assess.estimation.camera_error import CameraError
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.signals import SignalSet
 from prefilter_cli.config.model import Config
@@ -24,6 +25,13 @@ class Camera:
     curves: Array  # (3, wavelengths), on the grid
     make_and_model: tuple[str, str] | None  # where its source says
     has_equal_peaks: bool  # each channel was scaled by itself, so their true gains are lost
+    error: CameraError | Array | None  # a model, an estimate's own factor, or none
+
+    def factor(self, grid: Array) -> Array | None:
+        """Return the curves' uncertainty, as `assess.estimation.factors` has it."""
+        if isinstance(self.error, CameraError):
+            return self.error.factor(self.curves, grid)
+        return self.error
 
 
 @dataclass(frozen=True, eq=False)

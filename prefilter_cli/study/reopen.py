@@ -7,9 +7,10 @@ from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import InputRecord, listed
-from prefilter_cli.study.coating import load_coating
+from prefilter_cli.study.coating import coating_curve, load_coating
 from prefilter_cli.study.loading import load_study
 from prefilter_cli.study.model import Study
+from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 
 
@@ -52,6 +53,13 @@ def reopen(result: Result, config: Config | None = None) -> Study:
     if study.grid.tolist() != wavelengths.tolist():
         raise InputError("the wavelengths are not those of the result.\nLeave them as they were.")
     return study
+
+
+def curve_of(result: Result, study: Study) -> Array:
+    """Return the result's design, as the capture of its reopened study takes it."""
+    if "layers" in result.tables:
+        return coating_curve(result, study)
+    return result.transmittance
 
 
 def _hashes(records: InputRecord | list[InputRecord]) -> Iterator[str]:

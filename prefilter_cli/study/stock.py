@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from prefilter_cli.config.making import Stock
+from prefilter_cli.config.buying import Stock
 from prefilter_cli.config.source import Source
 from prefilter_cli.result.summary import InputRecord, listed
 from prefilter_cli.study.inputs import Inputs, distinct

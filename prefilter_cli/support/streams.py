@@ -14,6 +14,10 @@ class Stream(IntEnum):
     HOLDOUT = 3
     COATING_SEARCH = 4
     PARTS = 5
+    CAMERAS = 6
+    VERIFICATION = 7
+    LIGHT_STARTS = 8
+    CAMERAS_OF_PARTS = 9
 
     def generator(self, seed: int) -> np.random.Generator:
         return np.random.default_rng([seed, self.value])

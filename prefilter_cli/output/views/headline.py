@@ -14,6 +14,11 @@ from prefilter_cli.result.figures import SIDES, formula_key
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Sweep, listed
 
+_KNOWN = {
+    "published": "how far laboratories' curves of one model differ",
+    "estimate": "the uncertainty of the estimated curves",
+}
+
 
 def subject(result: Result) -> str:
     """Return the camera and the data in a line."""
@@ -62,6 +67,15 @@ def verdict(result: Result) -> str:
 
 def advice(result: Result) -> Iterator[str]:
     """Yield the sentences that follow the verdict."""
+    expected = result.summary.get("expected")
+    if expected and expected["source"] != "none" and not result.summary.get("few_signals"):
+        known = _KNOWN.get(expected["source"], "the stated camera_error")
+        bare = "" if is_bare(result) else f", against {expected['native_mean']:.2f} without it"
+        yield (
+            f"On your own camera, expect a mean ΔE*ab of {expected['mean']:.2f} (under "
+            f"{expected['p90']:.2f} nine times in ten){bare}. That allows for {known}, and "
+            "assumes that you refit the matrices."
+        )
     if brighter := result.summary.get("within_two_stops"):
         key = formula_key(result.summary["objective"])
         yield (

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+import prefilter_cli
+from prefilter_cli.assess.estimation.camera_error import PUBLISHED
+from prefilter_cli.assess.scores import colour_errors, pooled
+
+from support import GRID, SMOOTH, mean, run, scene_of
+
+# Models that two laboratories measured.
+PAIRS = [
+    ("canon-5d-mark-ii", "canon-eos-5d-mark-ii"),
+    ("canon-600d", "canon-eos-600d"),
+    *((name, f"rawtoaces/{name}") for name in ("nikon-d200", "nikon-d5100", "nikon-d700")),
+    ("nikon-d5100", "nikon-5100-npl"),
+]
+
+
+@pytest.mark.parametrize("shape", [{}, SMOOTH], ids=["free", "smooth"])
+def test_the_expected_error_is_what_another_laboratorys_curves_give(paper, shape):
+    keys = {**paper, "illuminants": {"file": "sfu-102", "select": list(range(1, 103, 13))}}
+    expected, found = [], []
+    for designed, other in [*PAIRS, *(pair[::-1] for pair in PAIRS)]:
+        result = run("solve-data", keys, camera=designed, filter=shape, test={"cameras": other})
+        expected.append(result.summary["expected"]["mean"])
+        found.append(result.summary["cameras"][-1]["filtered_mean"])
+    assert np.mean(expected) == approx(np.mean(found), rel=0.15)
+
+
+def test_the_subsample_gives_what_many_cameras_give_on_all_the_data():
+    result, scene = run("solve-data", filter=SMOOTH), scene_of()
+    cameras = PUBLISHED.draws(scene.camera, GRID, 600, np.random.default_rng(5))
+    errors = pooled(colour_errors(scene.seen_by(cameras), result.transmittance))
+    means, expected = errors.reshape(600, -1).mean(axis=1), result.summary["expected"]
+    assert expected["mean"] == approx(means.mean(), rel=0.04)
+    assert expected["p90"] == approx(np.quantile(means, 0.9), rel=0.1)
+
+
+def test_the_error_can_be_stated_or_left_out(cli):
+    exact, close, published = (
+        run("solve-data", filter=SMOOTH, camera_error=error)
+        for error in ("none", {"gain": 0.01, "ripple": 0.01, "shift": 1}, "published")
+    )
+    assert exact.tables == published.tables
+    means = [result.summary["expected"]["mean"] for result in (exact, close, published)]
+    assert mean(exact) == means[0] < means[1] < means[2]
+    assert (
+        f"expect a mean ΔE*ab of {means[2]:.2f}"
+        in cli("solve-data", "--set", f"filter={SMOOTH}").stdout
+    )
+    with pytest.raises(prefilter_cli.InputError, match=r"0\.2 for 20 %"):
+        run("evaluate", camera_error={"gain": 6})
