@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from prefilter_cli.config.in_memory import python_config
 from prefilter_cli.config.model import Config
@@ -14,6 +14,9 @@ from prefilter_cli.result import folder
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
+
+if TYPE_CHECKING:
+    import pandas
 
 PathLike = str | os.PathLike[str]
 ConfigLike = PathLike | Mapping[str, Any] | Result | None
@@ -102,6 +105,34 @@ def sweep(
     result = run(_config(config, keys), Runner(workers, scheduler), folder.Points(Path(out)))
     save_result(result, out)
     return result
+
+
+def read_chart(
+    image: PathLike,
+    /,
+    out: PathLike | None = None,
+    *,
+    chart: PathLike = "colorchecker",
+    corners: str | Sequence[float] | None = None,
+    layout: str | None = None,
+) -> "pandas.DataFrame":
+    """Read a chart's patches from a photo, as the columns patch, R, G and B."""
+    import pandas
+
+    from prefilter_cli.photos import chart_photo, layouts
+
+    if out is None:
+        placed = layouts.open_layout(os.fspath(chart), layout)
+        reading = chart_photo.read_chart(Path(image), placed, corners)
+    else:
+        reading = chart_photo.write_chart(
+            Path(image), Path(out), chart=os.fspath(chart), corners=corners, layout=layout
+        )
+    patches = pandas.DataFrame(
+        {"patch": reading.names, **dict(zip("RGB", reading.rgb.T, strict=True))}
+    )
+    patches.attrs["warnings"] = list(reading.warnings)
+    return patches
 
 
 def export(

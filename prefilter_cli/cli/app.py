@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from prefilter_cli.cli import datasets, experiments, init, process, results, tables
+from prefilter_cli.cli import datasets, experiments, init, process, read_chart, results, tables
 from prefilter_cli.cli.command import Command
 from prefilter_cli.config.commands import COMMANDS, DESIGN, MAKE, SHARE, START
 from prefilter_cli.support.version import __version__
@@ -48,6 +48,12 @@ def _options(
 _TOOLS: dict[str, list[Entry]] = {
     START: [
         ("init", init.init, "Write a short config to start from.", "--camera my-camera.csv"),
+        (
+            "read-chart",
+            read_chart.read_chart,
+            "Read a chart's patches from a raw photo or a linear TIFF.",
+            "chart.dng --out patches.csv",
+        ),
         ("schema", init.schema, "Print the JSON Schema of a config, for an editor.", ""),
     ],
     DESIGN: [],

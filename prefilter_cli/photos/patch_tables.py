@@ -99,12 +99,12 @@ def _matched(
 
 def _from_cgats(text: str, notes: list[str]) -> tuple[_Names, Array]:
     # Later tables, such as Argyll's calibration curves, are not patches.
-    section = cgats._sections(text)[0]
+    section = cgats.read_sections(text)[0]
     if not set(_RGB_FIELDS) <= set(section.fields):
         raise Fault("it is CGATS, but has no fields RGB_R, RGB_G and RGB_B")
     if (device := section.keywords.get("DEVICE_CLASS", "").upper()) in ("OUTPUT", "DISPLAY"):
         raise Fault(f"its DEVICE_CLASS is {device}, so its RGB is not a camera's")
-    sets = cgats._sets(section)
+    sets = cgats.read_sets(section)
     if not sets or abs(section.number("NUMBER_OF_SETS") - len(sets)) > 0:
         raise Fault(f"it has {len(sets)} sets of data, which is not its NUMBER_OF_SETS")
     columns = {name: [row[at] for _, row in sets] for at, name in enumerate(section.fields)}

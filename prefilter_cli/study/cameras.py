@@ -194,14 +194,13 @@ def _leaks(camera: Spectra, grid: Array) -> Array:
 
 def _at(part: FixedFilter, wavelengths: Array) -> Array:
     """Return a transmittance at a camera's own wavelengths, which may run past its data."""
-    steps, known = np.diff(wavelengths), part.measured
-    if np.allclose(steps, steps[0]):
-        ends = part.source.extrapolate or "hold"
-        values = onto_grid(known, wavelengths, label="optics", key="optics", extrapolate=ends)[0][0]
-    else:
-        end = 0 if part.source.extrapolate == "zero" else None
-        values = np.interp(wavelengths, known.wavelengths, known.values[0], left=end, right=end)
-    return np.asarray(np.clip(values, 0, 1))
+    steps = np.diff(wavelengths)
+    even = wavelengths
+    if not np.allclose(steps, steps[0]):
+        even = np.linspace(wavelengths[0], wavelengths[-1], 2 * len(wavelengths))
+    ends = part.source.extrapolate or "hold"
+    values = onto_grid(part.measured, even, label="optics", key="optics", extrapolate=ends)[0][0]
+    return np.minimum(np.interp(wavelengths, even, values), 1)
 
 
 def _behind(

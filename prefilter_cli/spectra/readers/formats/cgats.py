@@ -29,7 +29,7 @@ _KINDS: dict[str, Kind] = {
 
 
 @dataclass
-class _Section:
+class Section:
     keywords: dict[str, str] = field(default_factory=dict)
     fields: list[str] = field(default_factory=list)
     lines: list[tuple[int, str]] = field(default_factory=list)
@@ -45,7 +45,7 @@ def is_cgats(text: str) -> bool:
 
 def read_cgats(text: str, decimal: cells.Decimal, notes: list[str]) -> Contents:
     """Return every table that has spectral fields."""
-    sections = [each for each in _sections(text) if any(map(_BAND.fullmatch, each.fields))]
+    sections = [each for each in read_sections(text) if any(map(_BAND.fullmatch, each.fields))]
     if not sections:
         raise Fault(
             "it is CGATS, but has no spectral fields such as SPEC_400 or SPECTRAL_NM400. "
@@ -63,8 +63,8 @@ def _tokens(line: str) -> list[str]:
     return [quoted or word for quoted, comment, word in _TOKEN.findall(line) if not comment]
 
 
-def _sections(text: str) -> list[_Section]:
-    sections, section, inside = [], _Section(), ""
+def read_sections(text: str) -> list[Section]:
+    sections, section, inside = [], Section(), ""
     for number, line in enumerate(text.split("\n"), 1):
         first = line.split(maxsplit=1)[:1]
         if not first or first[0].startswith("#"):
@@ -73,7 +73,7 @@ def _sections(text: str) -> list[_Section]:
             # A later table may lean on the fields of the one before.
             sections.append(section)
             within(len(sections), limits.DATA_TABLES, "tables")
-            section, inside = _Section(fields=section.fields), ""
+            section, inside = Section(fields=section.fields), ""
         elif inside == "BEGIN_DATA":
             section.lines.append((number, line))
         elif first[0] in ("BEGIN_DATA", "BEGIN_DATA_FORMAT") or inside:
@@ -90,7 +90,7 @@ def _sections(text: str) -> list[_Section]:
     return sections
 
 
-def _table(section: _Section, decimal: cells.Decimal, notes: list[str]) -> Table:
+def _table(section: Section, decimal: cells.Decimal, notes: list[str]) -> Table:
     width = len(section.fields)
     within(width * len(section.lines), limits.DATA_CELLS, "cells")
     bands = {at: m[1] for at, name in enumerate(section.fields) if (m := _BAND.fullmatch(name))}
@@ -98,7 +98,7 @@ def _table(section: _Section, decimal: cells.Decimal, notes: list[str]) -> Table
         if at not in bands:
             raise Fault(f"{quote(section.fields[at])} is among the spectral fields. Correct it.")
     first, stop = min(bands), max(bands) + 1
-    sets = _sets(section)
+    sets = read_sets(section)
     stated = section.number("NUMBER_OF_SETS")
     if not sets or abs(stated - len(sets)) > 0:
         raise Fault(
@@ -121,7 +121,7 @@ def _table(section: _Section, decimal: cells.Decimal, notes: list[str]) -> Table
     return Table(_names(section, [row for _, row in sets]), wavelengths, values, units, "nm", where)
 
 
-def _sets(section: _Section) -> list[tuple[int, list[str]]]:
+def read_sets(section: Section) -> list[tuple[int, list[str]]]:
     """Return each set and its first line. A set may wrap, but it ends where a line does."""
     width = len(section.fields)
     sets: list[tuple[int, list[str]]] = []
@@ -140,7 +140,7 @@ def _sets(section: _Section) -> list[tuple[int, list[str]]]:
     return sets
 
 
-def _names(section: _Section, rows: list[list[str]]) -> tuple[str, ...]:
+def _names(section: Section, rows: list[list[str]]) -> tuple[str, ...]:
     for name in _NAME_FIELDS:
         if name in section.fields:
             at = section.fields.index(name)
@@ -150,7 +150,7 @@ def _names(section: _Section, rows: list[list[str]]) -> tuple[str, ...]:
     return ("",) * len(rows)
 
 
-def _wavelengths(section: _Section, named: Array, notes: list[str]) -> Array:
+def _wavelengths(section: Section, named: Array, notes: list[str]) -> Array:
     """Field names are rounded to whole nm, so the header is exact where the two agree."""
     stated = section.number("SPECTRAL_BANDS")
     if abs(stated - len(named)) > 0:

@@ -9,7 +9,7 @@ import numpy as np
 
 from prefilter_cli.spectra.curves import Spectra
 from prefilter_cli.spectra.readers.raw import Fault, quote
-from prefilter_cli.spectra.readers.words import named_channel as named_channel
+from prefilter_cli.spectra.readers.words import named_channel
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.names import some
 
