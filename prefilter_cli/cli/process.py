@@ -56,7 +56,7 @@ def prepare() -> None:
     sys.unraisablehook = _unraisable
     # A short run is mostly imports, which make no garbage and need no pool of BLAS threads.
     gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
+    atexit.register(_skip_last_collection)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     codecs.register_error("prefilter-plain", _spell_plainly)
     for name in ("stdout", "stderr"):
@@ -117,6 +117,12 @@ def _drain(stream: TextIO) -> None:
         stream.flush()
     except OSError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _skip_last_collection() -> None:
+    # OpenImageIO, which the chart finder imports, would report every uncollected object as a leak.
+    if "OpenImageIO" not in sys.modules:
+        gc.freeze()
 
 
 def _interrupt(number: int, frame: object) -> None:
