@@ -10,6 +10,7 @@ from prefilter_cli.support.version import __version__
 
 if TYPE_CHECKING:
     from prefilter_cli.api import (
+        estimate,
         evaluate,
         export,
         load_result,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
         solve_vora,
         sweep,
         tolerance,
+        verify,
     )
     from prefilter_cli.result.model import Result
 
@@ -33,6 +35,7 @@ __all__ = [
     "PrefilterError",
     "Result",
     "__version__",
+    "estimate",
     "evaluate",
     "export",
     "load_result",
@@ -48,6 +51,7 @@ __all__ = [
     "solve_vora",
     "sweep",
     "tolerance",
+    "verify",
 ]
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from prefilter_cli.experiments import run_experiment
 from prefilter_cli.output import saving
 from prefilter_cli.output.written import Written
 from prefilter_cli.result import folder
+from prefilter_cli.result.as_input import as_file
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
@@ -65,9 +67,17 @@ def pick(config: ConfigLike = None, /, **keys: Any) -> Result:
 
 def evaluate(config: ConfigLike = None, /, *, filter: Any = None, **keys: Any) -> Result:
     """Score a filter, given as a file, a curve or a `Result`; with none, the bare camera."""
-    if filter is not None:
-        keys["evaluate"] = {"filter": filter}
-    return run_experiment("evaluate", _config(config, keys), Runner())
+    return run_experiment("evaluate", _config(config, _with_filter(keys, filter)), Runner())
+
+
+def estimate(config: ConfigLike = None, /, **keys: Any) -> Result:
+    """Estimate a camera's curves from `chart`'s photos. The result can stand for `camera`."""
+    return run_experiment("estimate", _config(config, keys), Runner())
+
+
+def verify(config: ConfigLike = None, /, *, filter: Any = None, **keys: Any) -> Result:
+    """Check `chart`'s photos through the real part against its design, `filter`."""
+    return run_experiment("verify", _config(config, _with_filter(keys, filter)), Runner())
 
 
 def tolerance(
@@ -167,6 +177,20 @@ def load_result(path: PathLike, /) -> Result:
     return folder.load(Path(path))
 
 
+def _with_filter(keys: Mapping[str, Any], filter: Any) -> Mapping[str, Any]:
+    return keys if filter is None else {**keys, "evaluate": {"filter": filter}}
+
+
+def _as_sources(value: Any) -> Any:
+    """Let a result stand for its filter, or for the camera that it estimated."""
+    if isinstance(value, Result):
+        name, content = as_file(value, Path(value.summary["command"]))
+        return {"file": f"{sha256(content).hexdigest()[:6]}-{name}", "content": content}
+    if isinstance(value, Mapping):
+        return {key: _as_sources(inner) for key, inner in value.items()}
+    return [_as_sources(item) for item in value] if isinstance(value, list) else value
+
+
 def _opened(result: Result | PathLike) -> tuple[Result, Path | None]:
     """Return a result, and its folder if it was named by that."""
     if isinstance(result, Result):
@@ -179,6 +203,7 @@ def _path(path: PathLike | None) -> Path | None:
 
 
 def _config(config: ConfigLike, keys: Mapping[str, Any]) -> Config:
+    keys = _as_sources(keys)
     if isinstance(config, Result):
         from prefilter_cli.study.reopen import config_of
 
@@ -190,4 +215,4 @@ def _config(config: ConfigLike, keys: Mapping[str, Any]) -> Config:
         )
     if isinstance(config, str | os.PathLike):
         return python_config(Path(config), keys)
-    return python_config(None, config or {}, keys)
+    return python_config(None, _as_sources(config or {}), keys)

@@ -1,7 +1,7 @@
 """The `prefilter` command: every subcommand, with its help and an example."""
 
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
@@ -10,7 +10,13 @@ from prefilter_cli.cli.command import Command
 from prefilter_cli.config.commands import COMMANDS, DESIGN, MAKE, SHARE, START
 from prefilter_cli.support.version import __version__
 
-Entry = tuple[str, Callable[..., None], str, str]
+
+class Entry(NamedTuple):
+    name: str
+    function: Callable[..., None]
+    summary: str
+    example: str  # its arguments
+
 
 app = typer.Typer(
     name="prefilter",
@@ -43,22 +49,26 @@ def _options(
     pass
 
 
-# The commands that take no config, by group: the name, the function, what it does, and an
-# example's arguments.
+# The commands that take no config, by group.
 _TOOLS: dict[str, list[Entry]] = {
     START: [
-        ("init", init.init, "Write a short config to start from.", "--camera my-camera.csv"),
-        (
+        Entry(
+            "init",
+            init.init,
+            "Write a short config, from a camera or a chart photo.",
+            "--camera my-camera.csv",
+        ),
+        Entry(
             "read-chart",
             read_chart.read_chart,
             "Read a chart's patches from a raw photo or a linear TIFF.",
             "chart.dng --out patches.csv",
         ),
-        ("schema", init.schema, "Print the JSON Schema of a config, for an editor.", ""),
+        Entry("schema", init.schema, "Print the JSON Schema of a config, for an editor.", ""),
     ],
     DESIGN: [],
     MAKE: [
-        (
+        Entry(
             "tolerance",
             results.tolerance,
             "Simulate a design's manufacture, and write a supplier's sheet.",
@@ -66,30 +76,37 @@ _TOOLS: dict[str, list[Entry]] = {
         ),
     ],
     SHARE: [
-        (
+        Entry(
             "report",
             results.report,
             "Write a result's report.html and plots.",
             "results/default/solve-data",
         ),
-        (
+        Entry(
             "export",
             results.export,
             "Write a result in another tool's format.",
             "results/default/solve-data --format clf --illuminant D65 --out camera.clf",
         ),
-        ("tables", tables.tables, "Regenerate the five papers' tables and figures.", "sensors"),
+        Entry(
+            "tables", tables.tables, "Regenerate the five papers' tables and figures.", "sensors"
+        ),
     ],
 }
 _DATA_COMMANDS: list[Entry] = [
-    ("list", datasets.list_names, "List the named data, with source and licence.", "--kind camera"),
-    (
+    Entry(
+        "list",
+        datasets.list_names,
+        "List the named data, with source and licence.",
+        "--kind camera",
+    ),
+    Entry(
         "fetch",
         datasets.fetch,
         "Download public data now, for use offline.",
         "canon-40d sfu-1995 sfu-102",
     ),
-    (
+    Entry(
         "show",
         datasets.show,
         "Show what is read from a name or a file.",
@@ -108,7 +125,7 @@ def _add(parent: typer.Typer, path: str, panel: str | None, entries: list[Entry]
 
 def _experiments(group: str) -> list[Entry]:
     return [
-        (command.name, experiments.function_of(command), command.summary, command.example)
+        Entry(command.name, experiments.function_of(command), command.summary, command.example)
         for command in COMMANDS
         if command.group == group
     ]

@@ -11,8 +11,10 @@ from prefilter_cli.cli.options import (
     Camera,
     ConfigFile,
     Filters,
+    Illuminant,
     Json,
     Out,
+    Photos,
     Quiet,
     Report,
     Scheduler,
@@ -22,7 +24,7 @@ from prefilter_cli.cli.options import (
 from prefilter_cli.cli.process import reporting_errors
 from prefilter_cli.config.commands import Command
 
-_OPTIONAL_FLAGS = {"filters", "workers", "scheduler"}
+_OPTIONAL_FLAGS = {"filters", "photos", "illuminant", "workers", "scheduler"}
 
 
 def function_of(command: Command) -> Callable[..., None]:
@@ -42,6 +44,8 @@ def function_of(command: Command) -> Callable[..., None]:
 def _run(
     context: Context,
     filters: Filters = None,
+    photos: Photos = None,
+    illuminant: Illuminant = None,
     config: ConfigFile = None,
     settings: Settings = None,
     camera: Camera = None,
@@ -52,12 +56,19 @@ def _run(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    from prefilter_cli.cli.running import Delivery, default_folder, flag_overrides, run_sweep
+    from prefilter_cli.cli.running import (
+        Delivery,
+        default_folder,
+        flag_overrides,
+        photo_overrides,
+        run_sweep,
+    )
     from prefilter_cli.config.loading import load_config
     from prefilter_cli.experiments import run_experiment
 
     name = str(context.info_name)
     overrides = flag_overrides(settings, {"camera": camera, "evaluate.filter": filters})
+    overrides = [*photo_overrides(photos, illuminant), *overrides]
     built = load_config(config, overrides)
     delivery = Delivery(
         out or default_folder(config, name), json, quiet, report, workers, scheduler

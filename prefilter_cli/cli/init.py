@@ -3,13 +3,14 @@
 import json
 import os
 import shlex
+from functools import partial
 from math import ceil, floor
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from prefilter_cli.cli.options import Camera, Quiet
+from prefilter_cli.cli.options import Camera, Corners, Illuminant, Photos, Quiet
 from prefilter_cli.cli.process import reporting_errors
 from prefilter_cli.support.errors import InputError
 
@@ -20,6 +21,13 @@ if TYPE_CHECKING:
 @reporting_errors()
 def init(
     camera: Camera = None,
+    photos: Photos = None,
+    illuminant: Illuminant = None,
+    chart: Annotated[
+        str | None,
+        Option("--chart", metavar="NAME|FILE", help="The chart in the photo, if no ColorChecker."),
+    ] = None,
+    corners: Corners = None,
     out: Annotated[Path, Option("--out", metavar="FILE", help="The config to write.")] = Path(
         "prefilter.yaml"
     ),
@@ -30,9 +38,10 @@ def init(
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
     quiet: Quiet = False,
 ) -> None:
-    from prefilter_cli.cli.running import flag_overrides
+    from prefilter_cli.cli.running import Delivery, default_folder, flag_overrides, photo_overrides
     from prefilter_cli.config.loading import load_config
     from prefilter_cli.config.template import SCHEMA_FILE, starting_config
+    from prefilter_cli.experiments import run_experiment
     from prefilter_cli.output import terminal
     from prefilter_cli.spectra import catalogue
     from prefilter_cli.spectra.resample import SMALL_GAP
@@ -42,9 +51,23 @@ def init(
 
     if os.path.lexists(out) and not force:
         raise InputError(f"{out} exists already.\nName another file with --out, or add --force.")
-    config = load_config(None, flag_overrides(settings, {"camera": camera}))
-    if config.model_fields_set - {"camera"}:
+    overrides = photo_overrides(photos, illuminant)
+    if (chart or corners) and not photos:
+        raise InputError("--chart and --corners describe a photo.\nAdd --photo, or remove them.")
+    if corners:
+        overrides.append(("chart.photos.corners", corners))
+    if photos and camera:
+        overrides.append(("chart.prior", "camera"))
+    overrides += flag_overrides(settings, {"camera": camera, "chart.reflectances": chart})
+    config = load_config(None, overrides)
+    if config.model_fields_set - {"camera", "chart"}:
         raise InputError(f"init sets only the camera's keys.\nEdit the rest in {out} afterwards.")
+    if config.chart.photos:
+        estimate = out.parent / default_folder(out, "estimate")
+        Delivery(estimate, json=False, quiet=quiet, report=True).run(
+            partial(run_experiment, "estimate", config)
+        )
+        config = load_config(None, [("camera", estimate)])
     source, notes = config.camera[0], []
     start, stop = config.wavelengths.start, config.wavelengths.stop
     entry = catalogue.lookup(source.file, "camera")
@@ -78,7 +101,8 @@ def init(
 def _as_written(source: "Source", config: Path) -> Any:
     """Return a source for a config file: by a relative path, if both are in the working folder."""
     path, here = Path(source.file), Path.cwd().resolve()
-    if path.is_relative_to(here) and config.resolve().is_relative_to(here):
+    is_near = path.is_relative_to(here) and config.resolve().is_relative_to(here)
+    if is_near or path.is_relative_to(config.resolve().parent):
         relative = Path(os.path.relpath(path, config.resolve().parent))
         source = source.model_copy(update={"file": relative.as_posix()})
     return source.model_dump(mode="json")

@@ -27,6 +27,17 @@ Filters = Annotated[
     list[str] | None,
     Option("--filter", metavar="FILE", help="A filter's curve. Repeat it for a stack."),
 ]
+Photos = Annotated[
+    list[str] | None,
+    Option(
+        "--photo",
+        metavar="FILE",
+        help="A photo of the chart, or a table of its patches. Repeatable.",
+    ),
+]
+Illuminant = Annotated[
+    str | None, Option("--illuminant", metavar="NAME|FILE", help="The light in each --photo.")
+]
 Out = Annotated[
     Path | None,
     Option("--out", metavar="DIR", help="The result folder, in place of results/CONFIG/COMMAND."),
@@ -44,3 +55,11 @@ Scheduler = Annotated[
     str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 ]
 ResultFolder = Annotated[Path, Argument(metavar="RESULT", help="A result folder.")]
+Corners = Annotated[
+    str | None,
+    Option(
+        "--corners",
+        metavar="X,Y,X,Y,X,Y,X,Y",
+        help="The centres of the four corner patches, in pixels, clockwise from the first.",
+    ),
+]

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from prefilter_cli.cli.options import Quiet
+from prefilter_cli.cli.options import Corners, Quiet
 from prefilter_cli.cli.process import reporting_errors
 
 
@@ -22,14 +22,7 @@ def read_chart(
             "or ROWSxCOLUMNS.",
         ),
     ] = "colorchecker",
-    corners: Annotated[
-        str | None,
-        Option(
-            "--corners",
-            metavar="X,Y,X,Y,X,Y,X,Y",
-            help="The centres of the four corner patches, in pixels, clockwise from the first.",
-        ),
-    ] = None,
+    corners: Corners = None,
     layout: Annotated[
         str | None,
         Option(

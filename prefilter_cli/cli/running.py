@@ -1,5 +1,6 @@
 """What a command does round its experiment: build the config, show progress, write and print."""
 
+import shlex
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,9 +15,10 @@ from prefilter_cli.output.progress import progress_display
 from prefilter_cli.output.written import Written
 from prefilter_cli.result import folder
 from prefilter_cli.result.model import Result
-from prefilter_cli.support.errors import PrefilterError
+from prefilter_cli.support.errors import InputError, PrefilterError
 from prefilter_cli.support.runner import Runner
 
+_TABLES = (".csv", ".tsv", ".txt", ".ti3")
 _ORDERS = ("layers", "materials", "ranking", "supplier")  # tables that someone might order from
 
 
@@ -36,6 +38,22 @@ def flag_overrides(
                 terminal.tell("warning", f"--set {key} replaces an earlier flag's {earlier}")
         overrides.append((key, value))
     return overrides
+
+
+def photo_overrides(photos: Sequence[str] | None, illuminant: str | None) -> list[Override]:
+    if bool(photos) != bool(illuminant):
+        raise InputError(
+            "--photo and --illuminant go together.\nName the photo, and the light that it was "
+            "taken in: D65 for daylight, A for tungsten, or a file of your lamp's spectrum."
+        )
+    entries = [
+        {
+            "rgb" if path.lower().endswith(_TABLES) else "image": Typed(path),
+            "illuminant": Typed(illuminant),
+        }
+        for path in photos or ()
+    ]
+    return [("chart.photos", entries)] if entries else []
 
 
 def open_result(path: Path) -> Result:
@@ -88,6 +106,8 @@ class Delivery:
         elif not self.quiet:
             terminal.show_result(result)
             terminal.say(f"Wrote {self.out / 'report.html' if self.report else self.out}")
+            if "estimate" in result.summary:
+                terminal.say(f"To design for these curves: --camera {shlex.quote(str(self.out))}")
         for warning in result.summary["warnings"]:
             terminal.tell("warning", warning)
         made_from = ["tolerance", "export-*", *(() if self.report else ("report.html", "plots"))]

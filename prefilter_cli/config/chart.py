@@ -1,9 +1,12 @@
 """The sections of a config on how well a camera is known, and on photos of a chart."""
 
-from pydantic import Field
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
 
 from prefilter_cli.assess.estimation.camera_error import PUBLISHED
 from prefilter_cli.config.base import Section
+from prefilter_cli.config.source import Location, OneOrMore, Source, as_list, named
 
 
 class CameraError(Section):
@@ -21,3 +24,44 @@ class CameraError(Section):
     shift: float = Field(
         default=PUBLISHED.shift, ge=0, le=30, description="Of the violet and red ends, in nm."
     )
+
+
+class Photo(Section):
+    """A list of photos of the chart. Each is a table of its patches, or the picture itself."""
+
+    rgb: Location | tuple[tuple[float, float, float], ...] | None = Field(
+        default=None,
+        description="Linear raw values: a CSV or Argyll .ti3 file, or rows of R, G, B.",
+    )
+    image: Location | None = Field(default=None, description="A raw file or a linear TIFF.")
+    corners: str | tuple[float, ...] | None = Field(
+        default=None,
+        description="With image: X,Y of the four corner patches, clockwise; found if not set.",
+    )
+    illuminant: Source = Field(description="The light on the chart.")
+    filter: OneOrMore = Field(default=(), description="Any known filters in front of the lens.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.rgb is None) == (self.image is None):
+            raise ValueError("a photo is either rgb or image.\nGive exactly one of the two.")
+        if self.corners and not self.image:
+            raise ValueError("corners belong to an image.\nRemove them.")
+        return self
+
+
+class Chart(Section):
+    """The colour chart and its photos, for `estimate` and `verify`."""
+
+    reflectances: Source = Field(
+        default=named("colorchecker")[0],
+        description="colorchecker, colorchecker-sg, artist-paints, or a file.",
+    )
+    layout: str | None = Field(
+        default=None, description="ROWSxCOLUMNS, for a file whose patch names do not show it."
+    )
+    prior: Literal["population", "camera"] = Field(
+        default="population",
+        description="Start from the 52 rawtoaces cameras, or refine the config's camera.",
+    )
+    photos: Annotated[tuple[Photo, ...], BeforeValidator(as_list), Field(max_length=50)] = ()

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 START, DESIGN = "Get started", "Design an ideal filter"
 MAKE, SHARE = "Make or buy one", "Score, compare and share"
+_PHOTOS = ("photos", "illuminant")
 _PARALLEL = ("workers", "scheduler")
 
 
@@ -22,6 +23,14 @@ class Command:
 
 
 COMMANDS = (
+    Command(
+        "estimate",
+        START,
+        "Estimate a camera's curves from photos of a chart.",
+        "--photo chart.dng --illuminant D65",
+        _PHOTOS,
+        can_be_swept=False,
+    ),
     Command(
         "solve-data",
         DESIGN,
@@ -60,6 +69,14 @@ COMMANDS = (
         MAKE,
         "Choose among stock filters, alone and stacked.",
         "--set stock.folder=my-filters --set filter.mean=0.2",
+    ),
+    Command(
+        "verify",
+        MAKE,
+        "Check the real part against its design, from a photo through it.",
+        "--camera my-camera.csv --filter my-filter.csv --photo through.dng --illuminant D65",
+        ("filters", *_PHOTOS),
+        can_be_swept=False,
     ),
     Command(
         "evaluate",

@@ -41,8 +41,6 @@ def _dotted(keys: Mapping[str, Any]) -> Iterator[Override]:
 
 
 def _plain(value: Any, key: str, grid: Array) -> Any:
-    if hasattr(type(value), "transmittance"):  # a Result can stand wherever a filter can
-        value = (value.wavelengths, value.transmittance)
     is_pair = isinstance(value, tuple) and len(value) == 2 and _is_axis(value[0], key, grid)
     is_curves = is_pair or hasattr(value, "__array__") or hasattr(value, "wavelengths")
     if is_curves and not isinstance(value, np.generic) and key.rpartition(".")[2] in SOURCE_KEYS:

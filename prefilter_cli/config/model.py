@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from prefilter_cli.config.base import Section
 from prefilter_cli.config.buying import Stock
-from prefilter_cli.config.chart import CameraError
+from prefilter_cli.config.chart import CameraError, Chart
 from prefilter_cli.config.making import Coating, Tolerance
 from prefilter_cli.config.sections import (
     Evaluate,
@@ -81,6 +81,7 @@ class Config(Section):
     )
     test: Test = Field(default_factory=Test)
     evaluate: Evaluate = Field(default_factory=Evaluate)
+    chart: Chart = Field(default_factory=Chart)
     noise: Noise | None = None
     sampling: Sampling = Field(default_factory=Sampling)
     coating: Coating = Field(default_factory=Coating)

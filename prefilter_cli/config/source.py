@@ -26,6 +26,7 @@ from prefilter_cli.support.names import find
 SOURCE_KEYS = {
     *("camera", "reflectances", "illuminants", "target_illuminant", "observer", "radiances"),
     *("white", "file", "filter", "start", "folder", "materials", "substrate", "optics", "cameras"),
+    *("illuminant", "leds"),
 }
 
 
@@ -56,7 +57,7 @@ def is_name(text: str) -> bool:
     return bool(catalogue.lookup(text) or find(text, [catalogue.MAXIMUM_IGNORANCE, *MATERIALS]))
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -67,7 +68,7 @@ class Source(Section):
     """A name, a path, or a mapping of these keys."""
 
     file: Location = Field(description="A path, relative to the config, or a name.")
-    select: Annotated[tuple[int | str, ...], BeforeValidator(_as_list)] = Field(
+    select: Annotated[tuple[int | str, ...], BeforeValidator(as_list)] = Field(
         default=(), description="The camera or curves to take, by name or by number from 1."
     )
     units: Units | None = Field(
@@ -112,7 +113,7 @@ class Source(Section):
         return ReadOptions(**{each.name: getattr(self, each.name) for each in fields(ReadOptions)})
 
 
-Sources = Annotated[tuple[Source, ...], BeforeValidator(_as_list)]
+Sources = Annotated[tuple[Source, ...], BeforeValidator(as_list)]
 
 
 def _without_brackets(sources: Any, serialise: SerializerFunctionWrapHandler) -> Any:

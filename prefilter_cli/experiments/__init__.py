@@ -15,7 +15,7 @@ from prefilter_cli.support.runner import Runner
 
 class Experiment(Protocol):
     """A command's module. `load` reads the files and `run` needs none, so that the two can be on
-    different computers."""
+    different computers. One that is never swept may load something other than a Study."""
 
     def load(self, config: Config) -> Study: ...
 

@@ -55,6 +55,9 @@ def show_result(result: Result) -> None:
         show_view(view)
     if "filter" in result.tables and not is_bare(result):
         show_curve(result.wavelengths, result.transmittance, 1, "Transmittance")
+    if camera := result.tables.get("camera"):
+        for name in "RGB":
+            show_curve(np.array(camera["wavelength_nm"]), np.array(camera[name]), 1, name)
     solver = result.summary.get("solver")
     say("")
     if solver and solver["iterations"]:

@@ -4,7 +4,6 @@ import json
 from pathlib import Path
 
 from prefilter_cli.result.model import Result
-from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.tables import to_csv
 
 UNCERTAINTY = "prefilter_uncertainty"  # the key that we add to rawtoaces' JSON
@@ -12,12 +11,10 @@ UNCERTAINTY = "prefilter_uncertainty"  # the key that we add to rawtoaces' JSON
 
 def as_file(result: Result, folder: Path) -> tuple[str, bytes]:
     """Return the name and content of one file that stands for the result."""
-    if "filter" in result.tables:
-        return f"{folder.name}.csv", to_csv(result.tables["filter"])
     if "estimate" not in result.summary:
-        raise InputError(
-            f"{folder} is a result of {result.summary['command']}, with no curve of its own.\n"
-            "Name an estimate's folder for a camera, or a design's for a filter."
+        curve = {"wavelength_nm": result.wavelengths, "transmittance": result.transmittance}
+        return f"{folder.name}.csv", to_csv(
+            {name: column.tolist() for name, column in curve.items()}
         )
     table, estimate = result.tables["camera"], result.summary["estimate"]
     samples = zip(table["wavelength_nm"], table["R"], table["G"], table["B"], strict=True)

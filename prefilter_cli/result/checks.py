@@ -17,6 +17,9 @@ _COLUMNS = {
     "filter": ("", "wavelength_nm transmittance"),
     "matrices": ("illuminant", "m11 m12 m13 m21 m22 m23 m31 m32 m33"),
     "delta_e": ("illuminant", "delta_e_76_native_mean delta_e_76_filtered_mean"),
+    "camera": ("", "wavelength_nm R G B"),
+    "sensors": ("", "wavelength_nm R G B"),
+    "patches": ("photo patch", ""),
     "seeds": ("", "screened_delta_e_unrefined screened_delta_e_refined"),
     "layers": ("material", "layer thickness_nm"),
     "materials": ("", "wavelength_nm"),
@@ -24,9 +27,14 @@ _COLUMNS = {
     "supplier": ("", "wavelength_nm target lower upper"),
     "trials": ("", "trial delta_e_76_refitted delta_e_76_rebalanced delta_e_76_as_designed"),
 }
+_NUMBERS_IF_THERE = {"R2", "G2", "B2", "misfit", "measured", "predicted"} | {
+    f"m{row}{channel}" for row in "123" for channel in "456"
+}
 # The tables that go with a field of the summary.
 _TABLES = {
     "transmittance": ("filter", "matrices", "delta_e"),
+    "estimate": ("patches", "camera"),
+    "verify": ("patches", "sensors"),
     "sampling": ("seeds",),
     "coating": ("layers", "materials"),
     "pick": ("ranking",),
@@ -34,7 +42,7 @@ _TABLES = {
     "sweep": ("sweep",),
 }
 # The fields that a command's result has. Any other command's has all the scores.
-_FIELDS = {"sweep": ("sweep",)}
+_FIELDS = {"sweep": ("sweep",), "estimate": ("estimate",)}
 
 
 def faults(result: Result) -> Iterator[tuple[str, str]]:
@@ -76,6 +84,7 @@ def _mistyped(file: str, shape: Any, data: object) -> Iterator[tuple[str, str]]:
 def _bad_cells(result: Result) -> Iterator[tuple[str, str]]:
     for name, table in result.tables.items():
         labels, numbers = (columns.split() for columns in _COLUMNS.get(name, ("", "")))
+        numbers += [column for column in table if column in _NUMBERS_IF_THERE]
         for column in (*labels, *numbers):
             if not table.get(column):
                 yield f"{name}.csv", f"it has no column {column}"
@@ -114,6 +123,15 @@ def _ragged_details(result: Result) -> Iterator[str]:
         "worst": [grid, *(surface["reflectance"] for surface in details.get("worst", ()))],
         "other_curves": [grid, *details.get("other_curves", {}).values()],
     }
+    if "sensors" in result.tables:
+        paired["sensors.csv"] = [grid, result.tables["sensors"]["R"]]
+    if "camera" in result.tables:
+        terms = details.get("uncertainty") or [[]]
+        paired["uncertainty"] = [
+            result.tables["camera"]["R"],
+            *(curve for term in terms for curve in term),
+        ]
+        paired["uncertainty's channels"] = ["RGB", *terms]
     if curves := details.get("sensitivities"):
         triples = [curves["camera"], curves["observer"], curves["native"], curves["filtered"]]
         paired["sensitivities"] = [grid, *(curve for triple in triples for curve in triple)]

@@ -79,7 +79,8 @@ def mean_error(study: Study, curve: Array, key: FormulaKey = "delta_e_76") -> fl
 
 
 def summarise(errors: Array) -> Statistics:
-    mean, median, p90, p95, p99, most = map(float, statistics(errors))
+    """Return the statistics of one set of errors, or their means over (draws, errors)."""
+    mean, median, p90, p95, p99, most = (float(np.mean(found)) for found in statistics(errors))
     return {"mean": mean, "median": median, "p90": p90, "p95": p95, "p99": p99, "max": most}
 
 

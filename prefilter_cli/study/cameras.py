@@ -200,7 +200,7 @@ def _at(part: FixedFilter, wavelengths: Array) -> Array:
         even = np.linspace(wavelengths[0], wavelengths[-1], 2 * len(wavelengths))
     ends = part.source.extrapolate or "hold"
     values = onto_grid(part.measured, even, label="optics", key="optics", extrapolate=ends)[0][0]
-    return np.minimum(np.interp(wavelengths, even, values), 1)
+    return np.asarray(np.minimum(np.interp(wavelengths, even, values), 1))
 
 
 def _behind(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from prefilter_cli.assess.estimation.camera_error import CameraError
+from prefilter_cli.assess.estimation.photo import Photo
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.signals import SignalSet
 from prefilter_cli.config.model import Config
@@ -49,6 +50,18 @@ class StockFilter:
 
 
 @dataclass(frozen=True, eq=False)
+class ChartPhoto:
+    name: str
+    patches: tuple[str, ...]
+    photo: Photo  # lit by the light, behind the optics and the known filter
+    light_name: str
+    light: Array
+    known_filter: Array
+    make_and_model: tuple[str, str] | None  # where the picture says
+    picture: bytes  # a PNG of where it was sampled, if it was
+
+
+@dataclass(frozen=True, eq=False)
 class Study:
     """It is never changed, and needs no file any more, so it can be sent to another computer."""
 
@@ -71,6 +84,7 @@ class Study:
     given: Array | None = None  # the filter to score
     materials: tuple[Material, ...] = ()  # a coating's films, then its substrate
     stock: tuple[StockFilter, ...] = ()
+    photos: tuple[ChartPhoto, ...] = ()
 
     @property
     def bounds(self) -> Bounds:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.result.model import Result
@@ -52,6 +54,12 @@ def reopen(result: Result, config: Config | None = None) -> Study:
             )
     if study.grid.tolist() != wavelengths.tolist():
         raise InputError("the wavelengths are not those of the result.\nLeave them as they were.")
+    if sensors := result.tables.get("sensors"):
+        from prefilter_cli.study.verifying import SENSORS, as_measured
+
+        return as_measured(
+            study, np.array([sensors[name] for name in SENSORS if name in sensors], float)
+        )
     return study
 
 

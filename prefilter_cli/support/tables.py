@@ -20,6 +20,9 @@ _TEXT_COLUMNS = {
     "row",
     "column",
     "note",
+    "patch",
+    "photo",
+    "channel",
 }
 
 

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -17,7 +16,6 @@ class Capture(ABC):
     """
 
     cameras: Array  # (cameras, 3, wavelengths), behind any fixed optics
-    shots: ClassVar[int] = 1  # exposures, which share the channels out equally
 
     @abstractmethod
     def sensors(self, curve: Array, lights: Array) -> Array:
@@ -26,6 +24,11 @@ class Capture(ABC):
     @abstractmethod
     def pull_back(self, curve: Array, lights: Array, by_sensors: Array) -> Array:
         """Turn a derivative by the sensors into one by the curve."""
+
+    @property
+    def shots(self) -> int:
+        """How many exposures there are. They share the channels out equally."""
+        return 1
 
     @property
     def places(self) -> int:

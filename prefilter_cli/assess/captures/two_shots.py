@@ -9,7 +9,9 @@ from prefilter_cli.support.arrays import Array
 class TwoShots(OneShot):
     """Six channels: the bare R, G and B, then the filtered."""
 
-    shots = 2
+    @property
+    def shots(self) -> int:
+        return 2
 
     def sensors(self, curve: Array, lights: Array) -> Array:
         bare, filtered = super().sensors(self.clear, lights), super().sensors(curve, lights)

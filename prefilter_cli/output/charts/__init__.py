@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 
-from prefilter_cli.output.charts import making, scores, searches
+from prefilter_cli.output.charts import making, photos, scores, searches
 from prefilter_cli.output.plots import Chart
 from prefilter_cli.result.model import Result
 
 # Each chart by its file's name, with the table or the detail that calls for it.
 _CHARTS: dict[str, tuple[str, Callable[[Result], Chart]]] = {
+    "camera": ("camera", photos.camera),
+    "patches": ("patches", photos.patches),
     "filter": ("filter", scores.filter_curve),
     "layers": ("layers", making.stack),
     "angles": ("angles", making.angles),

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from prefilter_cli.output.plots import Chart, Series
+from prefilter_cli.output.plots import COLOURS, Chart, Series
 
 NM, ERROR = "Wavelength (nm)", "Mean ΔE*ab"
+CHANNEL_COLOURS = (COLOURS[1], COLOURS[2], COLOURS[0])
 
 
 def transmittances(

@@ -6,13 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from prefilter_cli.output.charts.common import ERROR, NM, headroom, transmittances
+from prefilter_cli.output.charts.common import CHANNEL_COLOURS, ERROR, NM, headroom, transmittances
 from prefilter_cli.output.plots import COLOURS, Chart, Series
 from prefilter_cli.output.views import sides
 from prefilter_cli.result.figures import Side
 from prefilter_cli.result.model import Result
 
-_CHANNELS = (COLOURS[1], COLOURS[2], COLOURS[0])
 _LOOK = {"native": (COLOURS[1], 1), "filtered": (COLOURS[0], 0)}  # colour and dash
 _NAMED_POINTS = 30
 
@@ -25,7 +24,7 @@ def sensitivities(
     names = "RGB" if which == "camera" else "XYZ"
     series = [
         Series(name, grid, curve, colour=colour, dash=0)
-        for name, curve, colour in zip(names, curves[which], _CHANNELS, strict=True)
+        for name, curve, colour in zip(names, curves[which], CHANNEL_COLOURS, strict=True)
     ]
     if which == "camera" or which == "observer":
         return Chart(which, NM, "Sensitivity", series)

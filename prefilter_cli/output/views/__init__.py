@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from prefilter_cli.output.views import making, scores, searches
+from prefilter_cli.output.views import making, photos, scores, searches
 from prefilter_cli.output.views.headline import advice, subject, verdict
 from prefilter_cli.output.views.scores import input_records
 from prefilter_cli.output.views.table import View, counted, is_bare, markdown, sides
@@ -23,6 +23,8 @@ __all__ = [
 
 # Each view, after the field of the summary that calls for it.
 _VIEWS: list[tuple[str, Callable[[Result], View]]] = [
+    ("estimate", photos.fits),
+    ("verify", photos.measured),
     ("delta_e_76", scores.errors),
     ("vora_value", scores.measures),
     ("cameras", scores.cameras),

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
+from prefilter_cli.output.views import photos
 from prefilter_cli.output.views.table import (
     FORMULA_NAMES,
     counted,
@@ -25,6 +26,8 @@ def subject(result: Result) -> str:
     summary = result.summary
     if "sweep" in summary:
         return f"{summary['sweep']['command']} at {counted(summary['sweep']['points'], 'point')}"
+    if "estimate" in summary:
+        return photos.estimate_subject(result)
     noise = ", under noise" if "noise" in summary else ""
     shared = " with one matrix" if result.config.get("matrices") == "shared" else ""
     inputs = summary["inputs"]
@@ -40,6 +43,10 @@ def verdict(result: Result) -> str:
     summary = result.summary
     if "sweep" in summary:
         return _sweep_verdict(summary["sweep"])
+    if "estimate" in summary:
+        return photos.estimate_verdict(result)
+    if "verify" in summary:
+        return photos.verify_verdict(result)
     key = formula_key(summary["objective"])
     before, after = (summary[key][side]["mean"] for side in SIDES)
     error = f"mean {FORMULA_NAMES[key]}"
