@@ -65,6 +65,11 @@ def pick(config: ConfigLike = None, /, **keys: Any) -> Result:
     return run_experiment("pick", _config(config, keys), Runner())
 
 
+def solve_light(config: ConfigLike = None, /, **keys: Any) -> Result:
+    """Find the drive levels of the lamp `leds`. They are `result.table("drive")`."""
+    return run_experiment("solve-light", _config(config, keys), Runner())
+
+
 def evaluate(config: ConfigLike = None, /, *, filter: Any = None, **keys: Any) -> Result:
     """Score a filter, given as a file, a curve or a `Result`; with none, the bare camera."""
     return run_experiment("evaluate", _config(config, _with_filter(keys, filter)), Runner())

@@ -5,12 +5,13 @@ import shlex
 import shutil
 
 import pytest
+from photo_support import chart_picture, write_dng
 
 from prefilter_cli.config import yaml_text
 from prefilter_cli.config.loading import load_config
 from scripts.write_references import pages
 
-from support import GRID, ROOT, bell, camera_file, write_curves
+from support import GRID, ROOT, bell, camera_file, scene_of, write_curves
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # The same commands, on less work.
@@ -38,6 +39,12 @@ def test_every_command_runs(page, paper, cli, tmp_path):
     shutil.copytree(ROOT / "configs" / "synthetic-filters", "my-filters")
     camera_file(tmp_path / "my-camera.csv")
     write_curves(tmp_path / "my-filter.csv", GRID, [90 - 40 * bell(500, 30)], "nm,%T")
+    leds = [(1 + i % 3) * bell(centre, 22) for i, centre in enumerate(range(420, 690, 30))]
+    write_curves(tmp_path / "my-lamp.csv", GRID, leds, "nm," + ",".join("ABCDEFGHI"))
+    scene = scene_of(camera=tmp_path / "my-camera.csv", reflectances="colorchecker")
+    for name, curve in (("chart.dng", 1), ("through.dng", 0.9 - 0.4 * bell(500, 30))):
+        rgb = scene.sets[0].surfaces @ (scene.camera * scene.sets[0].lights[0] * curve).T
+        write_dng(tmp_path / name, chart_picture(0.8 * rgb / rgb.max())[0])
     lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
     for program, *arguments in map(shlex.split, lines):
         if program != "pip":  # test_install.py does that

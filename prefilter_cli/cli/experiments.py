@@ -70,6 +70,8 @@ def _run(
     overrides = flag_overrides(settings, {"camera": camera, "evaluate.filter": filters})
     overrides = [*photo_overrides(photos, illuminant), *overrides]
     built = load_config(config, overrides)
+    if "workers" not in context.params:
+        workers = 1
     delivery = Delivery(
         out or default_folder(config, name), json, quiet, report, workers, scheduler
     )

@@ -1,9 +1,13 @@
 """The sections of a config for what can be bought: stock filters, and a lamp's mix."""
 
-from pydantic import Field
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
 
 from prefilter_cli.config.base import Section
 from prefilter_cli.config.source import Location
+
+Chromaticity = Annotated[float, Field(gt=0, lt=1)]
 
 
 class Stock(Section):
@@ -16,3 +20,23 @@ class Stock(Section):
     extrapolate: bool = Field(
         default=False, description="Hold the ends of curves that fall well short of the grid."
     )
+
+
+class Mix(Section):
+    """Bounds on the light that `solve-light` mixes."""
+
+    min_output: float = Field(
+        default=0.0, ge=0, le=1, description="The least share of the lamp's full luminous output."
+    )
+    xy_tolerance: float | None = Field(
+        default=None, ge=0, le=1, description="The most that x and y may each differ from xy."
+    )
+    xy: tuple[Chromaticity, Chromaticity] | None = Field(
+        default=None, description="The chromaticity to keep near; the target light's if not set."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.xy and self.xy_tolerance is None:
+            raise ValueError("xy has no effect alone.\nAdd xy_tolerance, such as 0.005.")
+        return self

@@ -71,6 +71,13 @@ COMMANDS = (
         "--set stock.folder=my-filters --set filter.mean=0.2",
     ),
     Command(
+        "solve-light",
+        MAKE,
+        "Find an LED lamp's drive levels, in place of a filter.",
+        "--set leds=my-lamp.csv --set illuminants=D65",
+        can_be_swept=False,
+    ),
+    Command(
         "verify",
         MAKE,
         "Check the real part against its design, from a photo through it.",

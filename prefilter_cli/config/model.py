@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from prefilter_cli.config.base import Section
-from prefilter_cli.config.buying import Stock
+from prefilter_cli.config.buying import Mix, Stock
 from prefilter_cli.config.chart import CameraError, Chart
 from prefilter_cli.config.making import Coating, Tolerance
 from prefilter_cli.config.sections import (
@@ -86,6 +86,10 @@ class Config(Section):
     sampling: Sampling = Field(default_factory=Sampling)
     coating: Coating = Field(default_factory=Coating)
     stock: Stock = Field(default_factory=Stock)
+    leds: Source | None = Field(
+        default=None, description="For solve-light: each channel of a lamp, at full drive."
+    )
+    mix: Mix = Field(default_factory=Mix)
     tolerance: Tolerance = Field(default_factory=Tolerance)
     sweep: Sweep = Field(default_factory=Sweep)
     seed: int = Field(

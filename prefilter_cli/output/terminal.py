@@ -53,7 +53,11 @@ def show_result(result: Result) -> None:
     say(f"{result.summary['command']}: {subject(result)}", "bold")
     for view in views(result):
         show_view(view)
-    if "filter" in result.tables and not is_bare(result):
+    if mix := result.tables.get("mix"):
+        show_curve(
+            result.wavelengths, np.array(mix["mix"]) / max(mix["mix"]), 1, "The mix's spectrum"
+        )
+    elif "filter" in result.tables and not is_bare(result):
         show_curve(result.wavelengths, result.transmittance, 1, "Transmittance")
     if camera := result.tables.get("camera"):
         for name in "RGB":

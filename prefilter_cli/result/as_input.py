@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from prefilter_cli.result.model import Result
+from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.tables import to_csv
 
 UNCERTAINTY = "prefilter_uncertainty"  # the key that we add to rawtoaces' JSON
@@ -11,6 +12,11 @@ UNCERTAINTY = "prefilter_uncertainty"  # the key that we add to rawtoaces' JSON
 
 def as_file(result: Result, folder: Path) -> tuple[str, bytes]:
     """Return the name and content of one file that stands for the result."""
+    if "light" in result.summary:
+        raise InputError(
+            f"{folder} is a result of solve-light, which has no filter.\n"
+            "Its spectrum is the column mix of mix.csv."
+        )
     if "estimate" not in result.summary:
         curve = {"wavelength_nm": result.wavelengths, "transmittance": result.transmittance}
         return f"{folder.name}.csv", to_csv(

@@ -86,6 +86,21 @@ class Expected(TypedDict):
     source: str  # published, stated, estimate or none
 
 
+class MixFigures(TypedDict):
+    x: float
+    y: float
+    output: float
+    stops: float
+    delta_e_76: float
+
+
+class Light(TypedDict):
+    target: str
+    target_xy: list[float]
+    mix: MixFigures
+    imitation: MixFigures
+
+
 class Neighbours(TypedDict):
     mean: float
     max: float
@@ -154,6 +169,7 @@ class Sections(TypedDict, total=False):
     coating: Coating
     comparison: dict[str, Price]
     pick: Pick
+    light: Light
     tolerance: Tolerance
     sensitive_layers: list[SensitiveLayer]
     sweep: Sweep

@@ -58,6 +58,8 @@ def design_warnings(
     if summary["objective"] is None or "few_signals" in summary:
         return found
     light = summary["transmittance"]
+    if "light" in summary:
+        return found
     if not summary["filter_helps"]:
         where = "at this noise level" if study.scene.noise else "here"
         found.append(

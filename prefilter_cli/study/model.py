@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from prefilter_cli.assess.estimation.camera_error import CameraError
 from prefilter_cli.assess.estimation.photo import Photo
@@ -50,6 +51,13 @@ class StockFilter:
 
 
 @dataclass(frozen=True, eq=False)
+class Leds:
+    names: tuple[str, ...]
+    channels: Array  # (channels, wavelengths), at full drive
+    is_usable: NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
 class ChartPhoto:
     name: str
     patches: tuple[str, ...]
@@ -85,6 +93,7 @@ class Study:
     materials: tuple[Material, ...] = ()  # a coating's films, then its substrate
     stock: tuple[StockFilter, ...] = ()
     photos: tuple[ChartPhoto, ...] = ()
+    leds: Leds | None = None
 
     @property
     def bounds(self) -> Bounds:

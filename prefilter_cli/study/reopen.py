@@ -10,6 +10,7 @@ from prefilter_cli.config.model import Config
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import InputRecord, listed
 from prefilter_cli.study.coating import coating_curve, load_coating
+from prefilter_cli.study.light import load_light
 from prefilter_cli.study.loading import load_study
 from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
@@ -38,6 +39,8 @@ def reopen(result: Result, config: Config | None = None) -> Study:
     try:
         if "layers" in result.tables:
             study = load_coating(config)
+        elif "drive" in result.tables:
+            study = load_light(config)
         else:
             study = load_study(config, noisy="noise" in result.summary)
     except InputError as error:
@@ -67,6 +70,14 @@ def curve_of(result: Result, study: Study) -> Array:
     """Return the result's design, as the capture of its reopened study takes it."""
     if "layers" in result.tables:
         return coating_curve(result, study)
+    if study.leds:
+        levels = np.array(result.tables["drive"]["level"], dtype=float)
+        if len(levels) != len(study.leds.names) or levels.min() < 0 or not levels.any():
+            raise InputError(
+                "the result's drive.csv is damaged.\n"
+                f"It needs a level from 0 to 1 for each of {len(study.leds.names)} channels."
+            )
+        return np.asarray(levels @ study.leds.channels)
     return result.transmittance
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from prefilter_cli.output.charts import making, photos, scores, searches
+from prefilter_cli.output.charts import light, making, photos, scores, searches
 from prefilter_cli.output.plots import Chart
 from prefilter_cli.result.model import Result
 
@@ -11,6 +11,7 @@ from prefilter_cli.result.model import Result
 _CHARTS: dict[str, tuple[str, Callable[[Result], Chart]]] = {
     "camera": ("camera", photos.camera),
     "patches": ("patches", photos.patches),
+    "mix": ("mix", light.mix),
     "filter": ("filter", scores.filter_curve),
     "layers": ("layers", making.stack),
     "angles": ("angles", making.angles),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from prefilter_cli.output.views import making, photos, scores, searches
+from prefilter_cli.output.views import light, making, photos, scores, searches
 from prefilter_cli.output.views.headline import advice, subject, verdict
 from prefilter_cli.output.views.scores import input_records
 from prefilter_cli.output.views.table import View, counted, is_bare, markdown, sides
@@ -25,6 +25,8 @@ __all__ = [
 _VIEWS: list[tuple[str, Callable[[Result], View]]] = [
     ("estimate", photos.fits),
     ("verify", photos.measured),
+    ("light", light.mixes),
+    ("light", light.levels),
     ("delta_e_76", scores.errors),
     ("vora_value", scores.measures),
     ("cameras", scores.cameras),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
-from prefilter_cli.output.views import photos
+from prefilter_cli.output.views import light, photos
 from prefilter_cli.output.views.table import (
     FORMULA_NAMES,
     counted,
@@ -45,6 +45,8 @@ def verdict(result: Result) -> str:
         return _sweep_verdict(summary["sweep"])
     if "estimate" in summary:
         return photos.estimate_verdict(result)
+    if "light" in summary:
+        return f"{light.light_verdict(result)}{noise_level(result, ', at ')}."
     if "verify" in summary:
         return photos.verify_verdict(result)
     key = formula_key(summary["objective"])
@@ -83,6 +85,8 @@ def advice(result: Result) -> Iterator[str]:
             f"{expected['p90']:.2f} nine times in ten){bare}. That allows for {known}, and "
             "assumes that you refit the matrices."
         )
+    if "light" in result.summary:
+        yield light.LINEAR
     if brighter := result.summary.get("within_two_stops"):
         key = formula_key(result.summary["objective"])
         yield (

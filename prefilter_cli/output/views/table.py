@@ -30,7 +30,9 @@ def markdown(view: View) -> str:
 
 
 def is_bare(result: Result) -> bool:
-    """Return whether the result is of one shot, with no filter."""
+    """Return whether the result is of one shot, with no filter and no designed light."""
+    if "light" in result.summary:
+        return False
     return result.summary["transmittance"]["min"] > 1 - 1e-9 and not has_two_shots(result)
 
 
