@@ -12,7 +12,7 @@ from prefilter_cli.output.charts import charts
 from prefilter_cli.output.plots import render
 from prefilter_cli.output.screen_colours import css_colour
 from prefilter_cli.output.views import View, advice, input_records, sides, subject, verdict, views
-from prefilter_cli.result.model import Result
+from prefilter_cli.result.model import Result, without_paths
 
 _FORMATS = ("svg", "pdf")
 
@@ -28,7 +28,11 @@ def report_files(result: Result) -> dict[str, bytes]:
         figures.append({"caption": chart.title, "svg": b64encode(drawn["svg"]).decode()})
 
     environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        finalize=_for_others,
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     template = environment.from_string(
         files(__package__).joinpath("report.html").read_text("utf-8")
@@ -43,7 +47,7 @@ def report_files(result: Result) -> dict[str, bytes]:
         swatches=list(_swatches(result)) if "swatches" in result.details else [],
         worst=_worst(result),
         inputs=list(input_records(result)),
-        config=yaml_text.write(result.config),
+        config=yaml_text.write(result.portable_config),
     )
     return written | {"report.html": page.encode(errors="replace")}
 
@@ -53,6 +57,11 @@ def sweep_picture(result: Result) -> dict[str, bytes]:
     if "sweep" not in result.tables:
         return {}
     return {"sweep.png": render([charts(result)["trade-off"]], ["png"])["png"]}
+
+
+def _for_others(value: object) -> object:
+    """A report is sent on, so no path of this computer may be in it."""
+    return without_paths(value) if type(value) is str else value
 
 
 def _swatches(result: Result) -> Iterator[dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +17,10 @@ if TYPE_CHECKING:
     import pandas
 
 FORMAT = 1
+_PATH = re.compile(r"[\\/]|[A-Za-z]:[\\/]|inputs/")
+_FOLDERS = re.compile(
+    r"""(?<![^\s="'(\[])(?:[A-Za-z]:)?[\\/]+(?=\S)(?:[^\\/\n"',;:]*[^\\/\s"',;:][\\/]+)+"""
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +35,11 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result of {self.summary['command']}, with tables {', '.join(self.tables)}>"
+
+    @property
+    def portable_config(self) -> dict[str, Any]:
+        """The config for others' eyes: each path is cut to its file's name."""
+        return {key: _file_names(value) for key, value in self.config.items()}
 
     @property
     def wavelengths(self) -> Array:
@@ -71,6 +81,21 @@ class Result:
             f"a result of {self.summary['command']} has no filter of its own.\n"
             "Name the result of a design, such as that of solve-data."
         )
+
+
+def without_paths(text: str) -> str:
+    """Return text with each absolute path in it cut to its file's name."""
+    return _FOLDERS.sub("", text)
+
+
+def _file_names(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _file_names(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_file_names(item) for item in value]
+    if isinstance(value, str) and _PATH.match(value):
+        return PureWindowsPath(value).name  # which splits at either slash
+    return value
 
 
 def dig(data: Any, path: str) -> Any:
