@@ -14,6 +14,7 @@ from prefilter_cli.output import saving, terminal
 from prefilter_cli.output.progress import progress_display
 from prefilter_cli.output.written import Written
 from prefilter_cli.result import folder
+from prefilter_cli.result.keeping import with_inputs
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.errors import InputError, PrefilterError
 from prefilter_cli.support.runner import Runner
@@ -92,6 +93,7 @@ class Delivery:
         folder.check_destination(self.out)  # before the work, not after it
         with progress_display(quiet=self.quiet) as progress:
             result = work(Runner(self.workers, self.scheduler, progress))
+            result = with_inputs(result, self.out)  # so that --json prints what is written
             if self.report:
                 progress("drawing the report", 0, None)
             saving.save(result, self.out, report=self.report)

@@ -20,10 +20,12 @@ _REPLACES = {"camera": "cameras", "camera.file": "cameras", "cameras": "camera"}
 
 
 def load_config(
-    origin: Path | Mapping[str, Any] | Config | None = None, overrides: Iterable[Override] = ()
+    origin: Path | Mapping[str, Any] | Config | None = None,
+    overrides: Iterable[Override] = (),
+    base: Path | None = None,
 ) -> Config:
-    """Return the validated config. Paths in a file are relative to it."""
-    label, base = "config", Path()
+    """Return the validated config. Paths in a file are relative to it, and others to `base`."""
+    label, base = "config", base or Path()
     data: Any = {} if origin is None else origin
     if isinstance(origin, Path):
         label, base = str(origin), origin.parent

@@ -1,7 +1,6 @@
 """The config that every command shares."""
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -142,7 +141,7 @@ class Config(Section):
 
     def attachments(self) -> dict[str, bytes]:
         """Return the sources that are only in memory, as the files that config.yaml names."""
-        return {Path(each.file).name: each.content for each in _sources(self) if each.content}
+        return {source.kept_name: source.content for source in _sources(self) if source.content}
 
     def dump(self) -> dict[str, Any]:
         """Return plain data that runs the same experiment."""

@@ -22,6 +22,7 @@ from prefilter_cli.spectra.curves import ReadOptions, Units, WavelengthUnits
 from prefilter_cli.support.files import exists
 from prefilter_cli.support.names import find
 
+KEPT = "inputs"  # a result's folder for copies of the user's files, as inputs/HASH/NAME
 # The last part of every key whose value may be a name or a path.
 SOURCE_KEYS = {
     *("camera", "reflectances", "illuminants", "target_illuminant", "observer", "radiances"),
@@ -105,8 +106,14 @@ class Source(Section):
     def _shortest(self, serialise: SerializerFunctionWrapHandler) -> Any:
         stated = {key: each for key, each in serialise(self).items() if each not in (None, [], ())}
         if self.content is not None:
-            stated["file"] = Path(self.file).name  # it will stand beside config.yaml
+            stated["file"] = self.kept_name
         return stated["file"] if len(stated) == 1 else stated
+
+    @property
+    def kept_name(self) -> str:
+        """Where `content` will stand, from the result's config.yaml."""
+        parts = Path(self.file).parts
+        return "/".join(parts[-3:]) if parts[-3:-2] == (KEPT,) else parts[-1]
 
     @property
     def options(self) -> ReadOptions:

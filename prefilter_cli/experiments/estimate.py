@@ -1,5 +1,7 @@
 """estimate: a camera's curves from photos of a chart."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from prefilter_cli.assess.estimation.estimate import estimate
@@ -63,10 +65,10 @@ def run(study: Estimation, runner: Runner) -> Result:
         "wavelength_nm": study.grid.tolist(),
         **dict(zip("RGB", found.curves.tolist(), strict=True)),
     }
-    return Result(
+    result = Result.new(
         summary,
-        study.config.dump(),
+        study.config,
         {"camera": camera, "patches": columns(patches)},
         {"uncertainty": found.factor.round(_DIGITS).tolist()},
-        study.config.attachments() | pictures(study.photos),
     )
+    return replace(result, attachments=result.attachments | pictures(study.photos))

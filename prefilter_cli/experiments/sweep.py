@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from hashlib import sha256
 from itertools import product
 from math import prod
@@ -12,7 +13,7 @@ from typing import Any, Protocol
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.experiments import run_many
-from prefilter_cli.result.model import FORMAT, Result, dig
+from prefilter_cli.result.model import FORMAT, Result, dig, file_names
 from prefilter_cli.result.summary import InputRecord, Summary, listed
 from prefilter_cli.spectra import catalogue
 from prefilter_cli.study.model import Study
@@ -116,7 +117,12 @@ def _label(value: Any) -> str:
 
 
 def _fingerprint(summary: Mapping[str, object], config: dict[str, Any]) -> list[Any]:
-    return [summary.get("version"), summary.get("command"), summary.get("inputs"), config]
+    return [
+        summary.get("version"),
+        summary.get("command"),
+        summary.get("inputs"),
+        file_names(config),
+    ]
 
 
 def _gathered(cautions: Mapping[str, Sequence[str]], points: int) -> list[str]:
@@ -190,6 +196,6 @@ def _result(
         ],
         "warnings": warnings,
     }
-    return Result(
-        summary, config.model_dump(mode="json"), {"sweep": columns(lines)}, {}, config.attachments()
-    )
+    result = Result.new(summary, config, {"sweep": columns(lines)}, {})
+    # As it was stated: a point may change the solver, and with it the objective.
+    return replace(result, config=result.config | {"objective": config.objective})

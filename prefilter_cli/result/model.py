@@ -1,17 +1,19 @@
 """What an experiment returns, and what a result folder holds."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from prefilter_cli.config.model import Config
 from prefilter_cli.result.details import Details
 from prefilter_cli.result.summary import Summary
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
-from prefilter_cli.support.tables import Table
+from prefilter_cli.support.tables import Table, to_fifteen_digits
 
 if TYPE_CHECKING:
     import pandas
@@ -32,6 +34,15 @@ class Result:
     tables: dict[str, Table]  # the CSV files, by stem
     details: Details = field(repr=False)  # details.json: what the report draws
     attachments: dict[str, bytes] = field(default_factory=dict, repr=False)  # other files
+    home: Path | None = field(default=None, repr=False)  # its folder, if it was opened from one
+
+    @classmethod
+    def new(
+        cls, summary: Summary, config: Config, tables: Mapping[str, Table], details: Details
+    ) -> "Result":
+        """Return a fresh result, whose tables a spreadsheet can save again with no change."""
+        rounded = {name: to_fifteen_digits(table) for name, table in tables.items()}
+        return cls(summary, config.dump(), rounded, details, config.attachments())
 
     def __repr__(self) -> str:
         return f"<Result of {self.summary['command']}, with tables {', '.join(self.tables)}>"
@@ -39,7 +50,7 @@ class Result:
     @property
     def portable_config(self) -> dict[str, Any]:
         """The config for others' eyes: each path is cut to its file's name."""
-        return {key: _file_names(value) for key, value in self.config.items()}
+        return {key: file_names(value) for key, value in self.config.items()}
 
     @property
     def wavelengths(self) -> Array:
@@ -88,11 +99,12 @@ def without_paths(text: str) -> str:
     return _FOLDERS.sub("", text)
 
 
-def _file_names(value: Any) -> Any:
+def file_names(value: Any) -> Any:
+    """Return a config, or a part of one, with each path cut to its file's name."""
     if isinstance(value, dict):
-        return {key: _file_names(inner) for key, inner in value.items()}
+        return {key: file_names(inner) for key, inner in value.items()}
     if isinstance(value, list):
-        return [_file_names(item) for item in value]
+        return [file_names(item) for item in value]
     if isinstance(value, str) and _PATH.match(value):
         return PureWindowsPath(value).name  # which splits at either slash
     return value

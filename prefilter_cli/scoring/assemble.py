@@ -19,7 +19,7 @@ from prefilter_cli.scoring.light import light_lost
 from prefilter_cli.scoring.warnings import FEW_SIGNALS, WORTHWHILE, design_warnings, thin_sets
 from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
-from prefilter_cli.support.tables import Table, columns
+from prefilter_cli.support.tables import Table, columns, to_fifteen_digits
 from prefilter_cli.support.version import __version__
 
 
@@ -44,6 +44,7 @@ def scored(
     errors = pooled_statistics(samples)
     judged = errors[formula_key(objective)]
 
+    written = to_fifteen_digits({"transmittance": trial.transmittance.tolist()})
     shared: Sections = {}
     if study.test:
         tested = Trial(study.test, curve, correction).samples(study)
@@ -68,7 +69,7 @@ def scored(
         "delta_e_76": errors["delta_e_76"],
         "delta_e_2000": errors["delta_e_2000"],
         "vora_value": trial.both(_vora_value),
-        "transmittance": light_lost(study.scene, trial.transmittance),
+        "transmittance": light_lost(study.scene, np.array(written["transmittance"])),
         "condition_number": by_side(conditions, _condition),
         "solver": {
             "method": effort.method,
@@ -100,12 +101,11 @@ def scored(
     }
     if "cameras" in shared:
         every_design["cameras"] = columns(shared["cameras"])
-    return Result(
+    return Result.new(
         summary,
-        config.dump(),
+        config,
         every_design | (tables or {}),
         {**shared_details(study, trial, samples, effort.history), **(details or Details())},
-        config.attachments(),
     )
 
 

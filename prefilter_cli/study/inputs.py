@@ -10,8 +10,8 @@ import numpy as np
 
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
-from prefilter_cli.result import folder
 from prefilter_cli.result.as_input import as_file
+from prefilter_cli.result.reading import command_of, load
 from prefilter_cli.result.summary import InputRecord, Records, listed
 from prefilter_cli.spectra.catalogue import MAXIMUM_IGNORANCE
 from prefilter_cli.spectra.curves import Kind, ReadOptions
@@ -201,9 +201,9 @@ class Inputs:
 def _file_of(source: Source, kind: Kind) -> tuple[str, Kind, ReadOptions, bytes | None]:
     """Return what `open_source` takes. A result folder stands for its camera or its filter."""
     path = Path(source.file)
-    if source.content is not None or not path.is_absolute() or not folder.command_of(path):
+    if source.content is not None or not path.is_absolute() or not command_of(path):
         return source.file, kind, source.options, source.content
-    result = folder.load(path)
+    result = load(path)
     name, content = as_file(result, path)
     holds = "filter" if "filter" in result.tables else "camera"
     if kind != holds:

@@ -16,20 +16,24 @@ from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 
+_PLAIN_PATHS = ("rgb", "image", "folder", "sweep")  # keys that take no curves in memory
+
 
 def config_of(result: Result) -> Config:
     """Return the result's config, with the curves that the result itself holds attached."""
 
-    def attached(value: Any) -> Any:
+    def attached(value: Any, key: str) -> Any:
+        if key in _PLAIN_PATHS:
+            return value
         if isinstance(value, list):
-            return [attached(each) for each in value]
+            return [attached(item, key) for item in value]
         if isinstance(value, dict) and "file" not in value:
-            return {key: attached(each) for key, each in value.items()}
+            return {name: attached(inner, name) for name, inner in value.items()}
         source = value if isinstance(value, dict) else {"file": value}
-        content = result.attachments.get(source["file"])
+        content = result.attachments.get(str(source["file"]))
         return value if content is None else {**source, "content": content}
 
-    return load_config(attached(result.config))
+    return load_config(attached(result.config, ""), base=result.home)
 
 
 def reopen(result: Result, config: Config | None = None) -> Study:

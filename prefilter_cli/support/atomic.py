@@ -74,7 +74,7 @@ def _swap(folder: Path, files: Mapping[str, bytes]) -> None:
         if existed[name]:
             (folder / name).replace(work / f"old-{index}")
     for index, name in enumerate(files):
-        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (work / f"new-{index}").replace(folder / name)
     (work / "journal").unlink()
 

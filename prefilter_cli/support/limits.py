@@ -20,3 +20,5 @@ SWEEP_POINTS = 10_000
 SEED_TERMS = 64  # in the basis that `sample` searches
 XLSX_ELEMENTS = 10_000_000  # of XML, about two for each cell
 STOCK_FILTERS = 5_000
+KEPT_BYTES = 10_000_000  # of a user's inputs, copied into one result; the rest stay where they are
+KEPT_BYTES_A_POINT = 300_000  # likewise, into each point of a sweep

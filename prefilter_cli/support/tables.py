@@ -3,12 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 Table = Mapping[str, Sequence[Any]]  # columns by name
 
 _FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
+_TRUTHS = {"True": True, "TRUE": True, "False": False, "FALSE": False}
 # Their cells are names, even where they look like numbers.
 _TEXT_COLUMNS = {
     "illuminant",
@@ -47,12 +48,25 @@ def to_csv(table: Table) -> bytes:
 def from_csv(data: bytes) -> Table:
     """Read what `to_csv` wrote. Raises ValueError for anything else."""
     try:
-        cells = list(
-            zip(*csv.reader(io.StringIO(data.decode("utf-8-sig"), newline="")), strict=True)
-        )
+        return from_rows(csv.reader(io.StringIO(data.decode("utf-8-sig"), newline="")), _number)
     except csv.Error as error:
         raise ValueError(error) from None
-    return {_text(name): [_read(cell, name) for cell in column] for name, *column in cells}
+
+
+def from_rows(lines: Iterable[Sequence[str]], number: Callable[[str], float]) -> Table:
+    """Return a heading and rows of text as a table. `number` raises ValueError for other text."""
+    return {
+        _text(name): [_read(cell, name, number) for cell in column]
+        for name, *column in zip(*lines, strict=True)
+    }
+
+
+def to_fifteen_digits(table: Table) -> Table:
+    """Return the table with no more digits than a spreadsheet keeps."""
+    return {
+        name: [float(f"{cell:.15g}") + 0.0 if isinstance(cell, float) else cell for cell in column]
+        for name, column in table.items()
+    }
 
 
 def _written(cell: Any) -> Any:
@@ -68,12 +82,16 @@ def _text(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def _read(cell: str, column: str) -> Any:
+def _number(cell: str) -> float:
+    return int(cell) if cell.lstrip("-").isdecimal() else float(cell)
+
+
+def _read(cell: str, column: str, number: Callable[[str], float]) -> Any:
     if not cell:
         return None
-    if column not in _TEXT_COLUMNS:
-        try:
-            return int(cell) if cell.lstrip("-").isdecimal() else float(cell)
-        except ValueError:
-            return {"True": True, "False": False}.get(cell, _text(cell))
-    return _text(cell)
+    if column in _TEXT_COLUMNS:
+        return _text(cell)
+    try:
+        return number(cell)
+    except ValueError:
+        return _TRUTHS.get(cell, _text(cell))

@@ -1,0 +1,64 @@
+"""Keep copies of the user's small inputs in a result, so that it works anywhere."""
+
+from dataclasses import replace
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from prefilter_cli.config.source import KEPT
+from prefilter_cli.result.as_input import as_file
+from prefilter_cli.result.model import Result
+from prefilter_cli.result.reading import command_of, load
+from prefilter_cli.support import limits
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.files import read_bytes
+
+
+def with_inputs(result: Result, folder: Path, room: int = limits.KEPT_BYTES) -> Result:
+    """Return the result as `folder` will hold it: its config names copies, while there is room."""
+    keeper = _Keeper({folder.resolve() / f"{name}.csv" for name in result.tables}, room)
+    config = keeper.kept(result.config, "")
+    return replace(result, config=config, attachments=result.attachments | keeper.copies)
+
+
+class _Keeper:
+    def __init__(self, replaced: set[Path], room: int) -> None:
+        self.copies: dict[str, bytes] = {}
+        self._replaced, self._room = replaced, room
+        self._names: dict[str, str] = {}
+
+    def kept(self, value: Any, key: str) -> Any:
+        if isinstance(value, dict):
+            return {name: self.kept(inner, name) for name, inner in value.items()}
+        if isinstance(value, list):
+            return [self.kept(item, key) for item in value]
+        if not isinstance(value, str) or not Path(value).is_absolute() or key == "image":
+            return value
+        if value not in self._names:
+            try:
+                self._names[value] = self._copy(Path(value), key) or value
+            except (InputError, OSError):  # it is too large, or this command never read it
+                self._names[value] = value
+        return self._names[value]
+
+    def _copy(self, path: Path, key: str) -> str | None:
+        """Return the copy's name. The file's own name stays, since lights and gels go by it."""
+        name = path.name
+        if key.endswith("folder"):
+            parts = sorted(part for part in path.iterdir() if part.is_file())
+            if sum(part.stat().st_size for part in parts) > self._room:
+                return None
+            files = {f"{name}/{p.name}": p.read_bytes() for p in parts if p.name[0] != "."}
+        elif command_of(path):
+            name, content = as_file(load(path), path)
+            files = {name: content}
+        elif path.is_file():
+            # One that this very result replaces is kept at any size.
+            limit = limits.FILE_BYTES if path in self._replaced else max(self._room, 0)
+            files = {name: read_bytes(path, limit)}
+        else:
+            return None
+        place = f"{KEPT}/{sha256(b''.join(files.values())).hexdigest()[:8]}"
+        self.copies |= {f"{place}/{file}": content for file, content in files.items()}
+        self._room -= sum(map(len, files.values()))
+        return f"{place}/{name}" if files else None
