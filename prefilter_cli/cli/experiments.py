@@ -1,5 +1,6 @@
 """The one function behind every command that runs on a config."""
 
+from prefilter_cli.cli.options import Require
 import inspect
 from collections.abc import Callable
 from functools import partial, wraps
@@ -53,6 +54,7 @@ def _run(
     json: Json = False,
     quiet: Quiet = False,
     report: Report = False,
+    require: Require = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -73,7 +75,7 @@ def _run(
     if "workers" not in context.params:
         workers = 1
     delivery = Delivery(
-        out or default_folder(config, name), json, quiet, report, workers, scheduler
+        out or default_folder(config, name), json, quiet, report, require or (), workers, scheduler
     )
     if name == "sweep":
         run_sweep(built, overrides, delivery)

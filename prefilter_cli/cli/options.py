@@ -45,6 +45,14 @@ Out = Annotated[
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on stdout.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")]
 Report = Annotated[bool, Option("--report", help="Write report.html and its plots too.")]
+Require = Annotated[
+    list[str] | None,
+    Option(
+        "--require",
+        metavar="CONDITION",
+        help="Exit with 3 unless the summary meets it, as in 'expected.mean<=1'. Repeatable.",
+    ),
+]
 Workers = Annotated[
     int | None,
     Option(

@@ -1,5 +1,6 @@
 """The commands that start from a result folder: tolerance, report and export."""
 
+from prefilter_cli.cli.options import Require
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -32,6 +33,7 @@ def tolerance(
     json: Json = False,
     quiet: Quiet = False,
     report: Report = False,
+    require: Require = None,
     workers: Workers = None,
 ) -> None:
     from prefilter_cli.cli.running import Delivery, flag_overrides, open_result
@@ -47,7 +49,7 @@ def tolerance(
         raise InputError(
             f"{out} holds a design, which this would replace.\nName another folder with --out."
         )
-    Delivery(out, json, quiet, report, workers).run(partial(run, design, overrides))
+    Delivery(out, json, quiet, report, require or (), workers).run(partial(run, design, overrides))
 
 
 @reporting_errors()

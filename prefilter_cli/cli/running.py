@@ -1,5 +1,7 @@
 """What a command does round its experiment: build the config, show progress, write and print."""
 
+import typer
+from prefilter_cli.result.requirements import Requirement
 import shlex
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -20,6 +22,7 @@ from prefilter_cli.support.errors import InputError, PrefilterError
 from prefilter_cli.support.runner import Runner
 
 _TABLES = (".csv", ".tsv", ".txt", ".ti3")
+_NOT_MET = 3  # the exit status
 _ORDERS = ("layers", "materials", "ranking", "supplier")  # tables that someone might order from
 
 
@@ -86,10 +89,12 @@ class Delivery:
     json: bool
     quiet: bool
     report: bool
+    require: Sequence[str] = ()
     workers: int | None = None
     scheduler: str | None = None
 
     def run(self, work: Callable[[Runner], Result]) -> Result:
+        requirements = [Requirement.parse(text) for text in self.require]
         folder.check_destination(self.out)  # before the work, not after it
         with progress_display(quiet=self.quiet) as progress:
             result = work(Runner(self.workers, self.scheduler, progress))
@@ -98,6 +103,11 @@ class Delivery:
                 progress("drawing the report", 0, None)
             saving.save(result, self.out, report=self.report)
         self._show(result)
+        failures = [found for wanted in requirements if (found := wanted.failure(result.summary))]
+        for failure in failures:
+            terminal.say(f"failed: {failure}", stderr=True)
+        if failures:
+            raise typer.Exit(_NOT_MET)
         return result
 
     def _show(self, result: Result) -> None:
