@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 import typer
 
 from prefilter_cli.cli import datasets, experiments, init, process, read_chart, results, tables
-from prefilter_cli.cli.command import Command
+from prefilter_cli.cli.command import Command, Group
 from prefilter_cli.config.commands import COMMANDS, DESIGN, MAKE, SHARE, START
 from prefilter_cli.support.version import __version__
 
@@ -19,6 +19,7 @@ class Entry(NamedTuple):
 
 
 app = typer.Typer(
+    cls=Group,
     name="prefilter",
     help="Design an optical filter that makes a camera measure colour as the CIE observer does.",
     epilog="Example: prefilter solve-data --set filter.min=0.2",
@@ -27,6 +28,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 data_app = typer.Typer(
+    cls=Group,
     help="Find, prefetch and inspect data.",
     epilog="Example: prefilter datasets show my-camera.csv --kind camera",
     no_args_is_help=True,

@@ -1,6 +1,5 @@
 """The one function behind every command that runs on a config."""
 
-from prefilter_cli.cli.options import Require
 import inspect
 from collections.abc import Callable
 from functools import partial, wraps
@@ -18,6 +17,7 @@ from prefilter_cli.cli.options import (
     Photos,
     Quiet,
     Report,
+    Require,
     Scheduler,
     Settings,
     Workers,

@@ -1,13 +1,12 @@
 """The commands that start from a result folder: tolerance, report and export."""
 
-from prefilter_cli.cli.options import Require
 from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from prefilter_cli.cli.options import Json, Quiet, Report, ResultFolder, Settings, Workers
+from prefilter_cli.cli.options import Json, Quiet, Report, Require, ResultFolder, Settings, Workers
 from prefilter_cli.cli.process import reporting_errors
 from prefilter_cli.output.exports import FORMATS
 from prefilter_cli.support.errors import InputError

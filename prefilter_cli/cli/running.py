@@ -1,13 +1,13 @@
 """What a command does round its experiment: build the config, show progress, write and print."""
 
-import typer
-from prefilter_cli.result.requirements import Requirement
 import shlex
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+
+import typer
 
 from prefilter_cli.config.loading import Override, parse_setting
 from prefilter_cli.config.model import Config
@@ -18,6 +18,7 @@ from prefilter_cli.output.written import Written
 from prefilter_cli.result import folder
 from prefilter_cli.result.keeping import with_inputs
 from prefilter_cli.result.model import Result
+from prefilter_cli.result.requirements import Requirement
 from prefilter_cli.support.errors import InputError, PrefilterError
 from prefilter_cli.support.runner import Runner
 
