@@ -24,7 +24,14 @@ from prefilter_cli.support.runner import Runner
 
 _TABLES = (".csv", ".tsv", ".txt", ".ti3")
 _NOT_MET = 3  # the exit status
-_ORDERS = ("layers", "materials", "ranking", "supplier")  # tables that someone might order from
+_ORDERS = (
+    "layers",
+    "materials",
+    "ranking",
+    "recommended",
+    "supplier",
+    "drive",
+)  # tables that someone might order from
 
 
 def flag_overrides(

@@ -1,6 +1,6 @@
 """The sections of a config for what can be bought: stock filters, and a lamp's mix."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -15,6 +15,9 @@ class Stock(Section):
 
     folder: Location | None = Field(
         default=None, description="A folder of measured curves; a few synthetic ones if not set."
+    )
+    catalogue: Literal["lee"] | None = Field(
+        default=None, description="Gels that can be bought, in place of folder."
     )
     max_stack: int = Field(default=3, ge=1, le=10, description="The most filters in a stack.")
     extrapolate: bool = Field(
@@ -40,3 +43,9 @@ class Mix(Section):
         if self.xy and self.xy_tolerance is None:
             raise ValueError("xy has no effect alone.\nAdd xy_tolerance, such as 0.005.")
         return self
+
+
+class Compare(Section):
+    """What `compare` includes."""
+
+    coating: bool = Field(default=False, description="Design a coating too, which is slow.")

@@ -8,22 +8,27 @@ import numpy as np
 
 from prefilter_cli.config.model import Config
 from prefilter_cli.design.objectives.choice import objective
-from prefilter_cli.fabrication.stock import rank_stacks
+from prefilter_cli.fabrication.stock import Choice, Ranking, rank_stacks
+from prefilter_cli.result.figures import formula_key
 from prefilter_cli.result.model import Result
-from prefilter_cli.result.summary import Pick
+from prefilter_cli.result.summary import Pick, Stack
 from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.effort import Effort
-from prefilter_cli.scoring.errors import FORMULAE, mean_error
+from prefilter_cli.scoring.errors import mean_error, mean_errors
+from prefilter_cli.scoring.light import channel_stops, light_lost
+from prefilter_cli.scoring.polynomial import best_root_polynomial
 from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.study.loading import load_study
 from prefilter_cli.study.model import Study
 from prefilter_cli.study.stock import read_stock
+from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
-from prefilter_cli.support.tables import columns
+from prefilter_cli.support.tables import Table, columns
 
 _SCREENING_SAMPLES = 2_000
 _LISTED = 10
+_AS_GOOD = 1.05  # times the best stack's error
 
 
 def load(config: Config) -> Study:
@@ -33,52 +38,101 @@ def load(config: Config) -> Study:
 
 
 def run(study: Study, runner: Runner) -> Result:
-    config, started = study.config, perf_counter()
-    names = [stocked.name for stocked in study.stock]
-    curves = np.array([stocked.transmittance for stocked in study.stock])
-    goal = config.effective_objective
+    config, goal, started = study.config, study.config.effective_objective, perf_counter()
     ranking = rank_stacks(
-        curves,
+        np.array([stocked.transmittance for stocked in study.stock]),
         config.stock.max_stack,
         study.bounds,
         objective(goal, study.scene, config.seed, _SCREENING_SAMPLES),
         objective(goal, study.scene, config.seed),
-        lambda size, done, total: runner.progress(f"stacks of {size}", done, total),
+        lambda size, done, total, best: runner.progress(f"stacks of {size}", done, total, best),
     )
     if not ranking.best:
         raise InputError(
-            f"no filter or stack among the {len(names)} in stock.folder keeps within the filter's "
+            f"no filter or stack among the {len(study.stock)} in stock keeps within the filter's "
             "bounds.\nRelax filter.min, filter.max, filter.mean or filter.max_stops."
         )
-    listed = []
-    for rank, choice in enumerate(ranking.best[:_LISTED], 1):
-        curve = curves[list(choice)].prod(axis=0)
-        row = {"rank": rank, "stack": " + ".join(names[i] for i in choice)}
-        row |= {key: mean_error(study, curve, key) for key in FORMULAE}
-        listed.append(
-            row | {"mean_transmittance": float(curve.mean()), "stops": abs(log2(curve.mean()))}
-        )
-
-    best = ranking.best[0]
-    notes = list(dict.fromkeys(note for i in best for note in study.stock[i].notes))
-    if any(stocked.notes for stocked in study.stock):
-        notes.append("what was inferred of each file is in summary.json, under inputs")
+    best, recommended = ranking.best[0], _recommended(study, ranking)
     search = "exhaustive" if ranking.is_exhaustive else "beam"
     picked: Pick = {
-        "stack": [names[i] for i in best],
-        "filters": len(names),
+        "stack": _names(study, best),
+        "filters": len(study.stock),
         "stacks": ranking.screened,
         "search": search,
+        "recommended": _scores(study, recommended),
     }
-    parts = {names[i]: curves[i].tolist() for i in best} if len(best) > 1 else {}
+    if free := best_root_polynomial(study):
+        picked["root_polynomial"] = free
+    tables = {"ranking": _ranking(study, ranking)}
+    if recommended != best:
+        curve = _curve(study, recommended).tolist()
+        tables["recommended"] = {"wavelength_nm": study.grid.tolist(), "transmittance": curve}
+
+    notes = list(
+        dict.fromkeys(note for i in (*best, *recommended) for note in study.stock[i].notes)
+    )
+    if any(stocked.notes for stocked in study.stock):
+        notes.append("what was inferred of each file is in summary.json, under inputs")
+    parts = {study.stock[i].name: study.stock[i].transmittance.tolist() for i in best}
     return scored(
         study,
         "pick",
-        curves[list(best)].prod(axis=0),
+        _curve(study, best),
         Effort(search, perf_counter() - started),
         objective=goal,
         sections={"pick": picked},
-        tables={"ranking": columns(listed)},
-        details={"other_curves": parts},
+        tables=tables,
+        details={"other_curves": parts if len(best) > 1 else {}},
         notes=notes,
     )
+
+
+def _recommended(study: Study, ranking: Ranking) -> Choice:
+    """Return the stack of fewest filters, and then the brightest, that is as good as the best."""
+    key, best = formula_key(study.config.effective_objective), ranking.best[0]
+    limit = _AS_GOOD * mean_error(study, _curve(study, best), key)
+
+    def cost(choice: Choice) -> tuple[int, float]:
+        return len(choice), float(channel_stops(study.scene, _curve(study, choice)).mean())
+
+    for choice in sorted(ranking.contenders, key=cost):
+        if mean_error(study, _curve(study, choice), key) <= limit:
+            return choice
+    return best
+
+
+def _ranking(study: Study, ranking: Ranking) -> Table:
+    lines = []
+    for rank, choice in enumerate(ranking.best[:_LISTED], 1):
+        scores, passed = _scores(study, choice), float(_curve(study, choice).mean())
+        lines.append(
+            {
+                "rank": rank,
+                "stack": " + ".join(scores["stack"]),
+                "delta_e_76": scores["delta_e_76"],
+                "delta_e_2000": scores["delta_e_2000"],
+                "mean_transmittance": passed,
+                "stops": abs(log2(passed)),
+                "channel_stops": float(np.mean(scores["channel_stops"])),
+            }
+        )
+    return columns(lines)
+
+
+def _scores(study: Study, choice: Choice) -> Stack:
+    curve = _curve(study, choice)
+    errors = mean_errors(study, study.scene, curve)
+    return {
+        "stack": _names(study, choice),
+        "delta_e_76": errors["delta_e_76"],
+        "delta_e_2000": errors["delta_e_2000"],
+        "channel_stops": light_lost(study.scene, curve)["channel_stops"],
+    }
+
+
+def _names(study: Study, choice: Choice) -> list[str]:
+    return [study.stock[i].name for i in choice]
+
+
+def _curve(study: Study, choice: Choice) -> Array:
+    return np.asarray(np.prod([study.stock[i].transmittance for i in choice], axis=0))

@@ -12,12 +12,15 @@ Choice = tuple[int, ...]  # filters in ascending order, repeats allowed
 
 _SCREENINGS = 40_000  # about ten seconds' worth, for each size of stack
 _RESCORED = 150
+_OF_EACH_SIZE = 10  # rescored too, lest larger stacks crowd out a simple one that is nearly as good
+_NEAR = 1.12  # times the best value
 _OPAQUE = 1e-4  # mean transmittance
 
 
 @dataclass(frozen=True)
 class Ranking:
     best: list[Choice]  # by the full objective
+    contenders: list[Choice]  # those near the best in value: the simplest first
     screened: int  # stacks within bounds that were scored
     is_exhaustive: bool
 
@@ -28,25 +31,24 @@ def rank_stacks(
     bounds: Bounds,
     screen: Objective,
     full: Objective,
-    watch: Callable[[int, int, int], None] = lambda size, done, total: None,
+    watch: Callable[[int, int, int, float | None], None] = lambda *progress: None,
 ) -> Ranking:
     """Screen stacks one size at a time, then rescore the leaders.
 
     Every stack is extended while that is quick. Beyond that, only the best are: a beam search.
-    `watch` is told the size, and how many of that size are done out of how many.
+    `watch` is told the size, how many of that size are done out of how many, and the best value.
     """
     scores: dict[Choice, float] = {}
     beam: list[Choice] = [()]
-    is_exhaustive = True
+    is_exhaustive, least = True, None
     for size in range(1, max_stack + 1):
-        if (
-            is_exhaustive
-            and min(len(beam) * len(curves), comb(len(curves) + size - 1, size)) > _SCREENINGS
-        ):
-            is_exhaustive = False
+        stacks = min(len(beam) * len(curves), comb(len(curves) + size - 1, size))
+        is_exhaustive = is_exhaustive and stacks <= _SCREENINGS
         if not is_exhaustive:
             beam = beam[: max(_SCREENINGS // len(curves), 1)]
-        longer = sorted({tuple(sorted((*each, i))) for each in beam for i in range(len(curves))})
+        longer = sorted(
+            {tuple(sorted((*shorter, i))) for shorter in beam for i in range(len(curves))}
+        )
         level = {}
         for done, choice in enumerate(longer, 1):
             curve = curves[list(choice)].prod(axis=0)
@@ -55,9 +57,18 @@ def rank_stacks(
                 level[choice] = screen(curve)[0]
                 if curve.max() <= bounds.max:
                     scores[choice] = level[choice]
-            watch(size, done, len(longer))
+                    least = min(level[choice], least or level[choice])
+            watch(size, done, len(longer), least)
         beam = sorted(level, key=level.__getitem__)
 
-    leaders = sorted(scores, key=scores.__getitem__)[:_RESCORED]
-    leaders.sort(key=lambda choice: full(curves[list(choice)].prod(axis=0))[0])
-    return Ranking(leaders, len(scores), is_exhaustive)
+    screened = sorted(scores, key=scores.__getitem__)
+    leaders = screened[:_RESCORED]
+    pool = dict.fromkeys(leaders)
+    for size in range(1, max_stack):
+        pool |= dict.fromkeys(
+            [choice for choice in screened if len(choice) == size][:_OF_EACH_SIZE]
+        )
+    values = {choice: full(curves[list(choice)].prod(axis=0))[0] for choice in pool}
+    leaders.sort(key=values.__getitem__)
+    contenders = [choice for choice in pool if values[choice] <= _NEAR * values[leaders[0]]]
+    return Ranking(leaders, sorted(contenders, key=len), len(scores), is_exhaustive)

@@ -122,11 +122,46 @@ class Sampling(TypedDict):
     delta_e_76: SampleErrors
 
 
+class Stack(TypedDict):
+    stack: list[str]
+    delta_e_76: float
+    delta_e_2000: float
+    channel_stops: list[float]
+
+
+class RootPolynomial(TypedDict):
+    correction: str
+    delta_e_76: float
+    delta_e_2000: float
+
+
 class Pick(TypedDict):
     stack: list[str]
     filters: int
     stacks: int
     search: str
+    recommended: NotRequired[Stack]
+    root_polynomial: NotRequired[RootPolynomial]
+
+
+class Option(TypedDict):
+    option: str
+    label: str
+    delta_e: float
+    delta_e_p95: float
+    expected: float
+    stops: float
+    buy: str
+    command: str
+
+
+class Comparison(TypedDict):
+    recommended: str  # an option
+    for_one_shot: str
+    options: list[Option]
+    missing: list[str]
+    data: Counts
+    test: Counts
 
 
 class Sweep(TypedDict):
@@ -172,6 +207,7 @@ class Sections(TypedDict, total=False):
     light: Light
     tolerance: Tolerance
     sensitive_layers: list[SensitiveLayer]
+    compare: Comparison
     sweep: Sweep
 
 

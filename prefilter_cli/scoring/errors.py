@@ -52,16 +52,7 @@ class Trial:
         return {"native": bare, "filtered": bare if is_bare else score(self.scene, self.curve)}
 
     def samples(self, study: Study) -> Samples:
-        def errors(scene: Scene, curve: Array) -> list[Array]:
-            return colour_errors(
-                as_scored(study, scene),
-                curve,
-                list(FORMULAE.values()),
-                seed=study.config.seed,
-                regression=REGRESSIONS.get(self.correction),
-            )
-
-        return self.both(errors)
+        return self.both(lambda scene, curve: _errors(study, scene, curve, self.correction))
 
 
 def as_scored(study: Study, scene: Scene) -> Scene:
@@ -75,6 +66,24 @@ def mean_error(study: Study, curve: Array, key: FormulaKey = "delta_e_76") -> fl
     scene = as_scored(study, study.scene)
     return float(
         pooled(colour_errors(scene, curve, [FORMULAE[key]], seed=study.config.seed)).mean()
+    )
+
+
+def mean_errors(
+    study: Study, scene: Scene, curve: Array, correction: str = "linear"
+) -> dict[FormulaKey, float]:
+    """Return the mean by each formula."""
+    errors = _errors(study, scene, curve, correction)
+    return {key: float(pooled(errors, index).mean()) for index, key in enumerate(FORMULAE)}
+
+
+def _errors(study: Study, scene: Scene, curve: Array, correction: str) -> list[Array]:
+    return colour_errors(
+        as_scored(study, scene),
+        curve,
+        list(FORMULAE.values()),
+        seed=study.config.seed,
+        regression=REGRESSIONS.get(correction),
     )
 
 

@@ -14,10 +14,13 @@ from prefilter_cli.support.errors import CoverageError, InputError
 
 
 def read_stock(stock: Stock, inputs: Inputs) -> tuple[StockFilter, ...]:
+    if stock.catalogue:
+        return _gels(stock, inputs)
     folder = Path(stock.folder) if stock.folder else bundled("configs") / "synthetic-filters"
     if not stock.folder:
         inputs.warnings.append(
-            "stock.folder is not set, so these are synthetic filters that nobody sells"
+            "stock.folder is not set, so these are synthetic filters that nobody sells; for real "
+            "gels, add --set stock.catalogue=lee"
         )
     filters: list[StockFilter] = []
     records: list[InputRecord] = []
@@ -49,6 +52,26 @@ def read_stock(stock: Stock, inputs: Inputs) -> tuple[StockFilter, ...]:
     inputs.warnings += skipped
     names = distinct([found.name for found in filters])
     return tuple(replace(found, name=name) for found, name in zip(filters, names, strict=True))
+
+
+def _gels(stock: Stock, inputs: Inputs) -> tuple[StockFilter, ...]:
+    assert stock.catalogue
+    if stock.folder:
+        inputs.notes.append("stock.folder is left out, since stock.catalogue takes its place")
+    source = Source(file=stock.catalogue, extrapolate="hold" if stock.extrapolate else None)
+    try:
+        gels = Inputs(inputs.grid)
+        found = gels.filter(source, "stock", many=True)
+    except CoverageError as error:
+        cause = str(error).splitlines()[0]
+        raise CoverageError(
+            f"{cause}\nNarrow wavelengths, or set stock.extrapolate to true to hold its ends."
+        ) from None
+    inputs.records["stock"] = listed(gels.records["stock"])
+    inputs.notes += gels.notes
+    return tuple(
+        StockFilter(name, curve, ()) for name, curve in zip(found.names, found.values, strict=True)
+    )
 
 
 def _files(folder: Path) -> list[Path]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 from prefilter_cli.result.figures import SIDES, STATISTICS, FormulaKey, Side, Statistics
 from prefilter_cli.result.model import Result
@@ -19,6 +20,7 @@ class View:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     labels: int = 1
+    is_wide: bool = False  # its last column is long text, which may wrap
 
 
 def markdown(view: View) -> str:
@@ -61,3 +63,25 @@ def by_statistic(title: str, found: Mapping[str, Sequence[str]], *more: str) -> 
 
 def statistics_cells(found: Statistics) -> list[str]:
     return [f"{found[name]:.3f}" for name in STATISTICS]
+
+
+def noise_level(result: Result, opening: str = "") -> str:
+    """Return the noise that the figures assume, if they assume any."""
+    noise = result.config.get("noise")
+    if not result.summary.keys() & {"noise", "compare"} or not isinstance(noise, dict):
+        return ""
+    electrons, snr = noise.get("electrons"), noise.get("snr_db")
+    level = (
+        f"{electrons:,.0f} electrons"
+        if isinstance(electrons, int | float)
+        else f"an SNR of {snr} dB"
+    )
+    exposure = "a matched" if noise.get("exposure") == "matched" else "a fixed"
+    return f"{opening}{level.replace('.0 dB', ' dB')} and {exposure} exposure"
+
+
+def stops_lost(channels: Sequence[float]) -> str:
+    each_channel = ", ".join(
+        f"{name} {stops:.1f}" for name, stops in zip("RGB", channels, strict=False)
+    )
+    return f"{fmean(channels):.1f} stops ({each_channel})"
