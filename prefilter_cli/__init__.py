@@ -10,6 +10,7 @@ from prefilter_cli.support.version import __version__
 
 if TYPE_CHECKING:
     from prefilter_cli.api import (
+        compare,
         estimate,
         evaluate,
         export,
@@ -36,6 +37,7 @@ __all__ = [
     "PrefilterError",
     "Result",
     "__version__",
+    "compare",
     "estimate",
     "evaluate",
     "export",

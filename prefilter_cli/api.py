@@ -24,6 +24,11 @@ PathLike = str | os.PathLike[str]
 ConfigLike = PathLike | Mapping[str, Any] | Result | None
 
 
+def compare(config: ConfigLike = None, /, *, workers: int | None = None, **keys: Any) -> Result:
+    """Set every option side by side. They are `result.table("options")`."""
+    return run_experiment("compare", _config(config, keys), Runner(workers))
+
+
 def solve_data(config: ConfigLike = None, /, **keys: Any) -> Result:
     """Design a filter for given surfaces and lights.
 

@@ -36,8 +36,8 @@ COMMANDS_INTRO = f"""\
 {GENERATED}
 
 Progress, notes and warnings go to stderr. The exit status is 0 when done, 2 for bad input, 3
-when a `--require` is not met, and 1 for anything else. `prefilter --version` shows the release, and `prefilter --install-completion`
-sets up completion for your shell."""
+when a `--require` is not met, and 1 for anything else. `prefilter --version` shows the
+release, and `prefilter --install-completion` sets up completion for your shell."""
 
 
 def section_of(field: FieldInfo) -> type[Section] | None:

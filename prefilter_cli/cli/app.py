@@ -22,7 +22,7 @@ app = typer.Typer(
     cls=Group,
     name="prefilter",
     help="Design an optical filter that makes a camera measure colour as the CIE observer does.",
-    epilog="Example: prefilter solve-data --set filter.min=0.2",
+    epilog="Example: prefilter compare --camera canon-eos-r5 --report",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},

@@ -95,7 +95,8 @@ def init(
         for note in notes:
             terminal.tell("note", note)
         terminal.say(f"Wrote {out}, and {SCHEMA_FILE} for your editor. Next:")
-        terminal.say(f"  prefilter solve-data --config {name} --report")
+        terminal.say(f"  prefilter compare --config {name} --report      # start here")
+        terminal.say(f"  prefilter solve-data --config {name} --report   # the ideal filter")
 
 
 def _as_written(source: "Source", config: Path) -> Any:

@@ -24,6 +24,14 @@ class Command:
 
 COMMANDS = (
     Command(
+        "compare",
+        START,
+        "Start here: every way to better colour, and which to choose.",
+        "--camera my-camera.csv --report",
+        _PARALLEL,
+        can_be_swept=False,
+    ),
+    Command(
         "estimate",
         START,
         "Estimate a camera's curves from photos of a chart.",
@@ -34,7 +42,7 @@ COMMANDS = (
     Command(
         "solve-data",
         DESIGN,
-        "Design for given surfaces and lights. Start here.",
+        "Design for given surfaces and lights.",
         "--camera my-camera.csv --set filter.min=0.2",
     ),
     Command(

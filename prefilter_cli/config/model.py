@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from prefilter_cli.config.base import Section
-from prefilter_cli.config.buying import Mix, Stock
+from prefilter_cli.config.buying import Compare, Mix, Stock
 from prefilter_cli.config.chart import CameraError, Chart
 from prefilter_cli.config.making import Coating, Tolerance
 from prefilter_cli.config.sections import (
@@ -90,6 +90,7 @@ class Config(Section):
     )
     mix: Mix = Field(default_factory=Mix)
     tolerance: Tolerance = Field(default_factory=Tolerance)
+    compare: Compare = Field(default_factory=Compare)
     sweep: Sweep = Field(default_factory=Sweep)
     seed: int = Field(
         default=0, ge=0, lt=2**63, description="For everything that is drawn at random."

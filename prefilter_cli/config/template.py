@@ -9,7 +9,8 @@ SCHEMA_FILE = "prefilter.schema.json"
 
 _TEMPLATE = """\
 # yaml-language-server: $schema={schema}
-# Design the filter with: prefilter solve-data --config {name} --report
+# Start here: prefilter compare --config {name} --report
+# Design a filter: prefilter solve-data --config {name} --report
 
 {camera}
 
@@ -29,7 +30,8 @@ objective: delta-e-76   # or delta-e-2000
 
 # noise: {{electrons: 10000, read_noise: 3}}   # for solve-noise and evaluate
 # coating: {{max_layers: 20}}                  # for solve-coating
-# stock: {{folder: my-filters}}                # for pick
+# stock: {{catalogue: lee}}                    # for pick; or {{folder: my-filters}}
+# optics: [lens.csv, ir-cut.csv]             # whatever is always in front of the sensor
 """
 
 

@@ -38,6 +38,12 @@ def tell(kind: str, message: str) -> None:
 
 
 def show_view(view: View) -> None:
+    if view.is_wide:  # as lines, which the terminal wraps and a user can copy
+        say("")
+        say(view.title)
+        for label, text in view.rows:
+            say(f"  {label}: {text}")
+        return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, name in enumerate(view.header):
         table.add_column(_text(name), justify="left" if index < view.labels else "right")

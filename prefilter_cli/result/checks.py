@@ -29,7 +29,7 @@ _COLUMNS = {
     "supplier": ("", "wavelength_nm target lower upper"),
     "trials": ("", "trial delta_e_76_refitted delta_e_76_rebalanced delta_e_76_as_designed"),
 }
-_NUMBERS_IF_THERE = {"R2", "G2", "B2", "misfit", "measured", "predicted"} | {
+_NUMBERS_IF_THERE = {"R2", "G2", "B2", "misfit", "channel_stops", "measured", "predicted"} | {
     f"m{row}{channel}" for row in "123" for channel in "456"
 }
 # The tables that go with a field of the summary.
@@ -38,6 +38,7 @@ _TABLES = {
     "estimate": ("patches", "camera"),
     "verify": ("patches", "sensors"),
     "light": ("mix", "drive"),
+    "compare": ("options",),
     "sampling": ("seeds",),
     "coating": ("layers", "materials"),
     "pick": ("ranking",),
@@ -45,7 +46,7 @@ _TABLES = {
     "sweep": ("sweep",),
 }
 # The fields that a command's result has. Any other command's has all the scores.
-_FIELDS = {"sweep": ("sweep",), "estimate": ("estimate",)}
+_FIELDS = {"sweep": ("sweep",), "estimate": ("estimate",), "compare": ("compare",)}
 
 
 def faults(result: Result) -> Iterator[tuple[str, str]]:
@@ -64,6 +65,10 @@ def faults(result: Result) -> Iterator[tuple[str, str]]:
     yield from _bad_cells(result)
     if "filter" in result.tables:
         yield from _bad_filter(result)
+    if comparison := result.summary.get("compare"):
+        named = {"bare", comparison["recommended"], comparison["for_one_shot"]}
+        if not named <= {option["option"] for option in comparison["options"]}:
+            yield "summary.json", "compare.options lacks one that it names"
     if "sweep" in result.tables:
         yield from _bad_sweep(result)
     yield from (("details.json", f"{name} is cut short") for name in _ragged_details(result))

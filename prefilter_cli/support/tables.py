@@ -24,6 +24,7 @@ _TEXT_COLUMNS = {
     "patch",
     "photo",
     "channel",
+    "buy",
 }
 
 

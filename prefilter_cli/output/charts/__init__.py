@@ -9,6 +9,7 @@ from prefilter_cli.result.model import Result
 
 # Each chart by its file's name, with the table or the detail that calls for it.
 _CHARTS: dict[str, tuple[str, Callable[[Result], Chart]]] = {
+    "options": ("options", searches.options),
     "camera": ("camera", photos.camera),
     "patches": ("patches", photos.patches),
     "mix": ("mix", light.mix),

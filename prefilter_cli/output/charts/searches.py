@@ -53,3 +53,17 @@ def trade_off(result: Result) -> Chart:
         series,
         y_range=headroom(series),
     )
+
+
+def options(result: Result) -> Chart:
+    listed = result.summary["compare"]["options"]
+    places = np.arange(len(listed))
+    series = [
+        Series("simulated", places, [option["delta_e"] for option in listed], "points"),
+        Series("expected", places, [option["expected"] for option in listed], "points"),
+    ]
+    names = [
+        option["option"].replace("root-polynomial", "root-poly").replace("two-shots", "2 shots")
+        for option in listed
+    ]
+    return Chart("The options side by side", "", ERROR, series, names, headroom(series))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from prefilter_cli.output.views import light, making, photos, scores, searches
+from prefilter_cli.output.views import choosing, comparison, light, making, photos, scores, searches
 from prefilter_cli.output.views.headline import advice, subject, verdict
 from prefilter_cli.output.views.scores import input_records
 from prefilter_cli.output.views.table import View, counted, is_bare, markdown, sides
@@ -23,6 +23,9 @@ __all__ = [
 
 # Each view, after the field of the summary that calls for it.
 _VIEWS: list[tuple[str, Callable[[Result], View]]] = [
+    ("compare", comparison.table),
+    ("compare", comparison.commands),
+    ("compare", comparison.left_out),
     ("estimate", photos.fits),
     ("verify", photos.measured),
     ("light", light.mixes),
@@ -34,7 +37,7 @@ _VIEWS: list[tuple[str, Callable[[Result], View]]] = [
     ("sampling", searches.sampling),
     ("coating", making.recipe),
     ("comparison", making.price),
-    ("pick", searches.ranking),
+    ("pick", choosing.ranking),
     ("tolerance", making.spread),
     ("sensitive_layers", making.sensitive),
     ("sweep", searches.points),
@@ -44,5 +47,5 @@ _VIEWS: list[tuple[str, Callable[[Result], View]]] = [
 def views(result: Result) -> Iterator[View]:
     """Yield the tables that this result has data for."""
     for field, view in _VIEWS:
-        if result.summary.get(field):
-            yield view(result)
+        if result.summary.get(field) and (found := view(result)).rows:
+            yield found

@@ -1,15 +1,16 @@
 """A result in a line, and in a sentence."""
 
-from collections.abc import Iterator, Sequence
-from statistics import fmean
+from collections.abc import Iterator
 
-from prefilter_cli.output.views import light, photos
+from prefilter_cli.output.views import choosing, comparison, light, photos
 from prefilter_cli.output.views.table import (
     FORMULA_NAMES,
     counted,
     data_line,
     has_two_shots,
     is_bare,
+    noise_level,
+    stops_lost,
 )
 from prefilter_cli.result.figures import SIDES, formula_key
 from prefilter_cli.result.model import Result
@@ -30,12 +31,13 @@ def subject(result: Result) -> str:
         return photos.estimate_subject(result)
     noise = ", under noise" if "noise" in summary else ""
     shared = " with one matrix" if result.config.get("matrices") == "shared" else ""
+    data = summary["compare"]["data"] if "compare" in summary else summary["data"]
     inputs = summary["inputs"]
     cameras = listed(inputs.get("cameras") or inputs.get("camera", []))
     camera = cameras[0]["name"] if len(cameras) == 1 else counted(len(cameras), "camera")
     if "optics" in inputs:
         camera += " behind " + " + ".join(record["name"] for record in listed(inputs["optics"]))
-    return f"{camera}, {data_line(summary['data'])}{shared}{noise}"
+    return f"{camera}, {data_line(data)}{shared}{noise}"
 
 
 def verdict(result: Result) -> str:
@@ -45,6 +47,8 @@ def verdict(result: Result) -> str:
         return _sweep_verdict(summary["sweep"])
     if "estimate" in summary:
         return photos.estimate_verdict(result)
+    if "compare" in summary:
+        return comparison.compare_verdict(result)
     if "light" in summary:
         return f"{light.light_verdict(result)}{noise_level(result, ', at ')}."
     if "verify" in summary:
@@ -59,6 +63,8 @@ def verdict(result: Result) -> str:
     if is_bare(result):
         opening = "Use no filter: without one" if summary["objective"] else "With no filter"
         return f"{opening}, the {error} is {before:.2f}{noise_level(result, ', at ')}."
+    if "recommended" in summary.get("pick", ()) and summary["filter_helps"]:
+        return choosing.pick_verdict(result)
     cost = stops_lost(summary["transmittance"]["channel_stops"])
     change = f"takes the {error} from {before:.2f} to {after:.2f}, and costs the channels {cost}"
     if tolerance := summary.get("tolerance"):
@@ -76,6 +82,10 @@ def verdict(result: Result) -> str:
 
 def advice(result: Result) -> Iterator[str]:
     """Yield the sentences that follow the verdict."""
+    if "compare" in result.summary:
+        yield from comparison.advice(result)
+    if "pick" in result.summary:
+        yield from choosing.advice(result)
     expected = result.summary.get("expected")
     if expected and expected["source"] != "none" and not result.summary.get("few_signals"):
         known = _KNOWN.get(expected["source"], "the stated camera_error")
@@ -93,28 +103,6 @@ def advice(result: Result) -> Iterator[str]:
             f"With --set {brighter['setting']}, a brighter filter gives {brighter[key]:.2f} and "
             f"costs {stops_lost(brighter['channel_stops'])}."
         )
-
-
-def noise_level(result: Result, opening: str = "") -> str:
-    """Return the noise that the figures assume, if they assume any."""
-    noise = result.config.get("noise")
-    if "noise" not in result.summary or not isinstance(noise, dict):
-        return ""
-    electrons, snr = noise.get("electrons"), noise.get("snr_db")
-    level = (
-        f"{electrons:,.0f} electrons"
-        if isinstance(electrons, int | float)
-        else f"an SNR of {snr} dB"
-    )
-    exposure = "a matched" if noise.get("exposure") == "matched" else "a fixed"
-    return f"{opening}{level.replace('.0 dB', ' dB')} and {exposure} exposure"
-
-
-def stops_lost(channels: Sequence[float]) -> str:
-    each_channel = ", ".join(
-        f"{name} {stops:.1f}" for name, stops in zip("RGB", channels, strict=False)
-    )
-    return f"{fmean(channels):.1f} stops ({each_channel})"
 
 
 def _sweep_verdict(sweep: Sweep) -> str:

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from prefilter_cli.output.views.table import (
-    FORMULA_NAMES,
     View,
     by_statistic,
     counted,
@@ -31,23 +30,6 @@ def sampling(result: Result) -> View:
         f"{angles['mean']:.1f}° on average, {angles['max']:.1f}° at most"
     )
     return by_statistic(title, found)
-
-
-def ranking(result: Result) -> View:
-    lines = [
-        [
-            str(row["rank"]),
-            row["stack"],
-            *(f"{row[key]:.3f}" for key in FORMULA_NAMES),
-            f"{row['stops']:.2f}",
-        ]
-        for row in rows(result.tables["ranking"])
-    ]
-    pick = result.summary["pick"]
-    title = (
-        f"The best of {counted(pick['stacks'], 'stack')} within bounds, by {pick['search']} search"
-    )
-    return View(title, ["", "stack", *FORMULA_NAMES.values(), "stops"], lines, labels=2)
 
 
 def points(result: Result) -> View:
