@@ -13,11 +13,8 @@ if TYPE_CHECKING:
         compare,
         estimate,
         evaluate,
-        export,
         load_result,
         pick,
-        read_chart,
-        report,
         sample,
         save_result,
         solve_coating,
@@ -30,6 +27,7 @@ if TYPE_CHECKING:
         tolerance,
         verify,
     )
+    from prefilter_cli.api_files import export, read_chart, report
     from prefilter_cli.result.model import Result
 
 __all__ = [
@@ -63,9 +61,9 @@ def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `prefilter --help` need not wait for NumPy.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from prefilter_cli import api
+    from prefilter_cli import api, api_files
 
-    return getattr(api, name)
+    return getattr(api if hasattr(api, name) else api_files, name)
 
 
 def __dir__() -> list[str]:

@@ -1,26 +1,22 @@
 """The Python API: each experiment as a function. None prints, or writes unless asked to."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from hashlib import sha256
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from prefilter_cli.api_files import PathLike, opened
 from prefilter_cli.config.in_memory import python_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.experiments import run_experiment
 from prefilter_cli.output import saving
-from prefilter_cli.output.written import Written
 from prefilter_cli.result import folder
 from prefilter_cli.result.as_input import as_file
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
 
-if TYPE_CHECKING:
-    import pandas
-
-PathLike = str | os.PathLike[str]
 ConfigLike = PathLike | Mapping[str, Any] | Result | None
 
 
@@ -104,7 +100,7 @@ def tolerance(
     overrides = [(f"tolerance.{key}", value) for key, value in errors.items()]
     if seed is not None:
         overrides.append(("tolerance.seed", seed))
-    return run(_opened(result)[0], overrides, Runner(workers))
+    return run(opened(result)[0], overrides, Runner(workers))
 
 
 def sweep(
@@ -125,56 +121,6 @@ def sweep(
     result = run(_config(config, keys), Runner(workers, scheduler), folder.Points(Path(out)))
     save_result(result, out)
     return result
-
-
-def read_chart(
-    image: PathLike,
-    /,
-    out: PathLike | None = None,
-    *,
-    chart: PathLike = "colorchecker",
-    corners: str | Sequence[float] | None = None,
-    layout: str | None = None,
-) -> "pandas.DataFrame":
-    """Read a chart's patches from a photo, as the columns patch, R, G and B."""
-    import pandas
-
-    from prefilter_cli.photos import chart_photo, layouts
-
-    if out is None:
-        placed = layouts.open_layout(os.fspath(chart), layout)
-        reading = chart_photo.read_chart(Path(image), placed, corners)
-    else:
-        reading = chart_photo.write_chart(
-            Path(image), Path(out), chart=os.fspath(chart), corners=corners, layout=layout
-        )
-    patches = pandas.DataFrame(
-        {"patch": reading.names, **dict(zip("RGB", reading.rgb.T, strict=True))}
-    )
-    patches.attrs["warnings"] = list(reading.warnings)
-    return patches
-
-
-def export(
-    result: Result | PathLike,
-    /,
-    format: str,
-    out: PathLike | None = None,
-    *,
-    illuminants: PathLike | Sequence[PathLike] = (),
-) -> Written:
-    """Write a result in another tool's format."""
-    from prefilter_cli.output.exports import writing
-
-    loaded, home = _opened(result)
-    lights = [illuminants] if isinstance(illuminants, str | os.PathLike) else illuminants
-    return writing.export(loaded, home, format, _path(out), [os.fspath(light) for light in lights])
-
-
-def report(result: Result | PathLike, /, out: PathLike | None = None) -> Written:
-    """Write a result's report.html and its plots in the folder `out`, or in the result's own."""
-    loaded, home = _opened(result)
-    return saving.save_report(loaded, _path(out) or home or Path())
 
 
 def save_result(result: Result, out: PathLike, /, *, report: bool = False) -> None:
@@ -199,17 +145,6 @@ def _as_sources(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _as_sources(inner) for key, inner in value.items()}
     return [_as_sources(item) for item in value] if isinstance(value, list) else value
-
-
-def _opened(result: Result | PathLike) -> tuple[Result, Path | None]:
-    """Return a result, and its folder if it was named by that."""
-    if isinstance(result, Result):
-        return result, None
-    return load_result(result), folder.locate(Path(result))
-
-
-def _path(path: PathLike | None) -> Path | None:
-    return None if path is None else Path(path)
 
 
 def _config(config: ConfigLike, keys: Mapping[str, Any]) -> Config:

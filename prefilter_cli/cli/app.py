@@ -5,7 +5,16 @@ from typing import Annotated, NamedTuple
 
 import typer
 
-from prefilter_cli.cli import datasets, experiments, init, process, read_chart, results, tables
+from prefilter_cli.cli import (
+    datasets,
+    experiments,
+    export,
+    init,
+    process,
+    read_chart,
+    results,
+    tables,
+)
 from prefilter_cli.cli.command import Command, Group
 from prefilter_cli.config.commands import COMMANDS, DESIGN, MAKE, SHARE, START
 from prefilter_cli.support.version import __version__
@@ -86,7 +95,7 @@ _TOOLS: dict[str, list[Entry]] = {
         ),
         Entry(
             "export",
-            results.export,
+            export.export,
             "Write a result in another tool's format.",
             "results/default/solve-data --format clf --illuminant D65 --out camera.clf",
         ),

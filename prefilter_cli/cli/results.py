@@ -1,4 +1,4 @@
-"""The commands that start from a result folder: tolerance, report and export."""
+"""The commands that start from a result folder: tolerance and report."""
 
 from functools import partial
 from pathlib import Path
@@ -8,7 +8,6 @@ from typer import Option
 
 from prefilter_cli.cli.options import Json, Quiet, Report, Require, ResultFolder, Settings, Workers
 from prefilter_cli.cli.process import reporting_errors
-from prefilter_cli.output.exports import FORMATS
 from prefilter_cli.support.errors import InputError
 
 
@@ -67,40 +66,3 @@ def report(
     saving.save_report(loaded, out)
     if not quiet:
         terminal.say(f"Wrote {out / 'report.html'}, and its plots in {out / 'plots'}")
-
-
-@reporting_errors()
-def export(
-    result: ResultFolder,
-    kind: Annotated[
-        str,
-        Option(
-            "--format",
-            metavar="FORMAT",
-            help=f"One of {', '.join(FORMATS)}.",
-        ),
-    ],
-    out: Annotated[
-        Path | None,
-        Option(
-            "--out", metavar="FILE", help="The file to write; by default one in the result folder."
-        ),
-    ] = None,
-    illuminants: Annotated[
-        list[str] | None,
-        Option(
-            "--illuminant",
-            metavar="NAME|FILE",
-            help="One for clf (else the result's first light); two for dng (else A and D65).",
-        ),
-    ] = None,
-    quiet: Quiet = False,
-) -> None:
-    from prefilter_cli.cli.running import announce, open_result
-    from prefilter_cli.output.exports import writing
-    from prefilter_cli.result import folder
-
-    written = writing.export(
-        open_result(result), folder.locate(result), kind, out, illuminants or ()
-    )
-    announce(written, quiet=quiet)
