@@ -20,6 +20,7 @@ class Stock(Section):
         default=None, description="Gels that can be bought, in place of folder."
     )
     max_stack: int = Field(default=3, ge=1, le=10, description="The most filters in a stack.")
+    listed: int = Field(default=10, ge=1, le=100, description="How many of the best to list.")
     extrapolate: bool = Field(
         default=False, description="Hold the ends of curves that fall well short of the grid."
     )

@@ -22,6 +22,7 @@ from prefilter_cli.support.tables import columns
 from prefilter_cli.support.version import __version__
 
 _HELD_OUT = 0.3
+_NOISY_SAMPLES = 100_000  # enough for the two decimals that are shown
 _IN_THE_TABLE = ("the filter passes", "the camera's c", "no filter is", "the scores are")
 _CUSTOM = "a filter made to order"
 
@@ -56,7 +57,10 @@ def load(config: Config) -> Study:
     if not config.noise:
         inputs.notes.append("the config gives no noise, so a well-lit copy stand's is assumed")
         shared.append(("noise", COPY_STAND))
-    return load_study(load_config(config, shared), inputs, noisy=True)
+    study = load_study(load_config(config, shared), inputs, noisy=True)
+    assert study.config.noise
+    draws = study.config.noise.draws or study.scene.draws_for(_NOISY_SAMPLES)
+    return replace(study, config=load_config(study.config, [("noise.draws", draws)]))
 
 
 def run(study: Study, runner: Runner) -> Result:
@@ -68,7 +72,8 @@ def run(study: Study, runner: Runner) -> Result:
     for done, route in enumerate(routes):
         runner.progress("comparing", done, len(routes))
         workers = runner if route.command == "solve-coating" else Runner()
-        config = load_config(study.config, map(parse_setting, route.settings))
+        settings = [*map(parse_setting, route.settings), ("stock.listed", 2)]  # one is shown
+        config = load_config(study.config, settings)
         try:
             result = run_experiment(route.command, config, workers)
         except PrefilterError as error:
@@ -151,7 +156,8 @@ def _option(route: _Route, result: Result) -> Option:
         stops = summary["light"]["mix"]["stops"]
     if "pick" in summary:
         maker = "Lee " if result.config["stock"]["catalogue"] else ""
-        route = replace(route, buy=maker + summary["pick"]["stack"][0])
+        name = maker + summary["pick"]["stack"][0]
+        route = replace(route, buy=name if summary["filter_helps"] else "none of them helps")
     return {
         "option": route.option,
         "label": route.label,

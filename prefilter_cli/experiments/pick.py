@@ -27,7 +27,6 @@ from prefilter_cli.support.runner import Runner
 from prefilter_cli.support.tables import Table, columns
 
 _SCREENING_SAMPLES = 2_000
-_LISTED = 10
 _AS_GOOD = 1.05  # times the best stack's error
 
 
@@ -45,6 +44,7 @@ def run(study: Study, runner: Runner) -> Result:
         study.bounds,
         objective(goal, study.scene, config.seed, _SCREENING_SAMPLES),
         objective(goal, study.scene, config.seed),
+        config.stock.listed,
         lambda size, done, total, best: runner.progress(f"stacks of {size}", done, total, best),
     )
     if not ranking.best:
@@ -103,7 +103,7 @@ def _recommended(study: Study, ranking: Ranking) -> Choice:
 
 def _ranking(study: Study, ranking: Ranking) -> Table:
     lines = []
-    for rank, choice in enumerate(ranking.best[:_LISTED], 1):
+    for rank, choice in enumerate(ranking.best[: study.config.stock.listed], 1):
         scores, passed = _scores(study, choice), float(_curve(study, choice).mean())
         lines.append(
             {

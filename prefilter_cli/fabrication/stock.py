@@ -11,7 +11,7 @@ from prefilter_cli.support.arrays import Array
 Choice = tuple[int, ...]  # filters in ascending order, repeats allowed
 
 _SCREENINGS = 40_000  # about ten seconds' worth, for each size of stack
-_RESCORED = 150
+_RESCORED = 15  # for each that is to be listed
 _OF_EACH_SIZE = 10  # rescored too, lest larger stacks crowd out a simple one that is nearly as good
 _NEAR = 1.12  # times the best value
 _OPAQUE = 1e-4  # mean transmittance
@@ -31,6 +31,7 @@ def rank_stacks(
     bounds: Bounds,
     screen: Objective,
     full: Objective,
+    listed: int = 10,
     watch: Callable[[int, int, int, float | None], None] = lambda *progress: None,
 ) -> Ranking:
     """Screen stacks one size at a time, then rescore the leaders.
@@ -62,7 +63,7 @@ def rank_stacks(
         beam = sorted(level, key=level.__getitem__)
 
     screened = sorted(scores, key=scores.__getitem__)
-    leaders = screened[:_RESCORED]
+    leaders = screened[: _RESCORED * listed]
     pool = dict.fromkeys(leaders)
     for size in range(1, max_stack):
         pool |= dict.fromkeys(
