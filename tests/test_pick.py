@@ -7,7 +7,7 @@ from pytest import approx
 import prefilter_cli
 from prefilter_cli.fabrication import stock
 
-from support import GRID, SMALL, bell, mean, run, write_curves
+from support import GRID, SMALL, SMOOTH, bell, mean, run, write_curves
 
 CURVES = {
     f"notch-{centre}": 0.95 - 0.3 * bell(centre, 35) for centre in (430, 480, 510, 560, 610, 660)
@@ -85,3 +85,37 @@ def test_the_best_real_stack_lacks_the_best_single_filter(paper, formats):
         len(three.summary["pick"]["stack"]) == 3
         and "hoya-c12" not in three.summary["pick"]["stack"]
     )
+
+
+def test_it_recommends_the_simplest_stack_that_is_nearly_as_good(cli, tmp_path):
+    ideal = run("solve-data", SMALL, filter=SMOOTH).transmittance
+    tint = 0.5 * (1 - 0.01 * bell(520, 40))
+    (tmp_path / "shelf").mkdir()
+    write_curves(tmp_path / "shelf" / "good.csv", GRID, [0.4 * ideal / tint], "nm,T")
+    write_curves(tmp_path / "shelf" / "grey.csv", GRID, [tint], "nm,T")
+    keys = "reflectances=colorchecker", "illuminants=[D65, A]", "stock.folder=shelf"
+    done = cli("pick", *(part for key in keys for part in ("--set", key)), "--out", "out")
+    pick = prefilter_cli.load_result("out").summary["pick"]
+    assert set(pick["stack"]) == {"good", "grey"} and "Buy good: it takes" in done.stdout
+    cli("evaluate", "--config", "out/config.yaml", "--filter", "out/recommended.csv", "--out", "it")
+    alone = prefilter_cli.load_result("it")
+    assert mean(alone) == approx(pick["recommended"]["delta_e_76"])
+    assert f"expect a mean ΔE*ab of {alone.summary['expected']['mean']:.2f}" in done.stdout
+
+
+def test_it_says_when_a_root_polynomial_does_as_well(shelf, cli):
+    done = cli("pick", "--set", "stock={folder: shelf, max_stack: 1}", "--out", "out")
+    free = prefilter_cli.load_result("out").summary["pick"]["root_polynomial"]
+    assert free["delta_e_76"] == approx(mean(run("evaluate", correction=free["correction"])))
+    assert "You may not need to buy anything" in done.stdout
+
+
+def test_two_shots_through_a_lee_gel_score_as_an_independent_program_found(paper):
+    """The reference, from a separate implementation: 2.04 bare, and 0.92 through L049."""
+    noise = {"electrons": 1e5, "read_noise": 3, "exposure": "matched"}
+    stock = {"catalogue": "lee", "max_stack": 1, "listed": 1}
+    result = run("pick", paper, shots=2, noise=noise, stock=stock)
+    assert mean(result, "native") == approx(2.04, abs=0.01) and mean(result) <= 0.94
+    assert result.summary["pick"]["stack"][0].startswith("L049")
+    assert result.summary["pick"]["filters"] <= 253  # of 263, ten are frosts
+    assert "Lee" in result.summary["inputs"]["stock"][0]["credit"]

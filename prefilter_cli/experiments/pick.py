@@ -14,7 +14,8 @@ from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Pick, Stack
 from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.effort import Effort
-from prefilter_cli.scoring.errors import mean_error, mean_errors
+from prefilter_cli.scoring.errors import Trial, mean_error, mean_errors
+from prefilter_cli.scoring.expected import expected
 from prefilter_cli.scoring.light import channel_stops, light_lost
 from prefilter_cli.scoring.polynomial import best_root_polynomial
 from prefilter_cli.study.inputs import Inputs
@@ -65,8 +66,13 @@ def run(study: Study, runner: Runner) -> Result:
         picked["root_polynomial"] = free
     tables = {"ranking": _ranking(study, ranking)}
     if recommended != best:
-        curve = _curve(study, recommended).tolist()
-        tables["recommended"] = {"wavelength_nm": study.grid.tolist(), "transmittance": curve}
+        trial = Trial(study.scene, _curve(study, recommended))
+        simulated = trial.both(lambda scene, curve: mean_errors(study, scene, curve)["delta_e_76"])
+        picked["recommended"]["expected"] = expected(study, trial, simulated)
+        tables["recommended"] = {
+            "wavelength_nm": study.grid.tolist(),
+            "transmittance": trial.curve.tolist(),
+        }
 
     notes = list(
         dict.fromkeys(note for i in (*best, *recommended) for note in study.stock[i].notes)

@@ -127,6 +127,7 @@ class Stack(TypedDict):
     delta_e_76: float
     delta_e_2000: float
     channel_stops: list[float]
+    expected: NotRequired[Expected]  # if it is not the best stack
 
 
 class RootPolynomial(TypedDict):

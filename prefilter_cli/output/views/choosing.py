@@ -40,9 +40,9 @@ def advice(result: Result) -> Iterator[str]:
     best = summary[key]["filtered"]["mean"]
     if "recommended" in result.tables:
         yield (
-            f"The best stack, {' + '.join(pick['stack'])}, gives {best:.2f}. The other figures, "
-            "the matrices and the exports are for that one; for the simpler or brighter choice, "
-            "run evaluate with --filter naming this result's recommended.csv."
+            f"The best stack, {' + '.join(pick['stack'])}, gives {best:.2f}. The tables, matrices "
+            "and exports here are for that one. To get those of the stack to buy, run evaluate "
+            "with this result's config.yaml as --config and its recommended.csv as --filter."
         )
     free = pick.get("root_polynomial")
     if free and free[key] <= _RIVAL * (pick["recommended"][key] if "recommended" in pick else best):
