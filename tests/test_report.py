@@ -32,7 +32,7 @@ def reported(tmp_path_factory):
 def test_the_page_opens_with_the_verdict_needs_nothing_and_escapes_names(reported):
     page = (reported / "report.html").read_text(encoding="utf-8")
     assert re.search(
-        r"<body>\s*<h1>The filter takes the mean ΔE\*ab from [\d.]+ to [\d.]+, at a cost of", page
+        r"<body>\s*<h1>The filter takes the mean ΔE\*ab from [\d.]+ to [\d.]+, and costs", page
     )
     assert set(re.findall(r'(?:src|href)="(\w+):', page)) == {"data"}
     assert "<img src=x" not in page and "&lt;img src=x" in page
@@ -57,19 +57,20 @@ def test_each_kind_of_result_adds_its_own_view():
         (coating, ["layers", "angles"], "From the air side"),
         (prefilter_cli.tolerance(coating, trials=20), ["band", "yield"], "sensitive layers"),
         (run("pick", SMALL), ["filter"], "The best of"),
-        (run("solve-noise", SMALL), ["noise"], ""),
+        (run("solve-noise", SMALL), ["noise"], "Other measures"),
         (
             run("sample", SMALL, filter=SMOOTH | {"size": 3}, sampling={"count": 30}),
             ["seeds"],
             "30 seeds",
         ),
-        (run("evaluate", SMALL), ["distribution"], ""),
+        (run("evaluate", SMALL), ["distribution"], "Colour error over"),
         (prefilter_cli.sweep(SMALL, workers=1), ["trade-off"], "Mean ΔE*ab"),
     ]:
         assert render([charts(result)[each] for each in names], ["png"])["png"].startswith(
             b"\x89PNG"
         )
-        assert any(title in each.title for each in views(result))
+        titles = [view.title for view in views(result)]
+        assert all(titles) and any(title in found for found in titles)
 
 
 # Measures the page inside a frame as wide as a phone, and leaves the findings in its title.

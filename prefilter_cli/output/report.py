@@ -12,6 +12,7 @@ from prefilter_cli.output.charts import charts
 from prefilter_cli.output.plots import render
 from prefilter_cli.output.screen_colours import css_colour
 from prefilter_cli.output.views import View, advice, input_records, sides, subject, verdict, views
+from prefilter_cli.output.views.scores import matrix
 from prefilter_cli.result.model import Result, without_paths
 
 _FORMATS = ("svg", "pdf")
@@ -27,6 +28,9 @@ def report_files(result: Result) -> dict[str, bytes]:
         # As an image, not inline, an SVG can neither run a script nor clash with another's ids.
         figures.append({"caption": chart.title, "svg": b64encode(drawn["svg"]).decode()})
 
+    shown = list(views(result))
+    if "matrices" in result.tables:
+        shown.append(matrix(result))
     environment = Environment(
         finalize=_for_others,
         autoescape=True,
@@ -43,9 +47,11 @@ def report_files(result: Result) -> dict[str, bytes]:
         verdict=verdict(result),
         advice=list(advice(result)),
         figures=figures,
-        views=list(views(result)),
+        views=[view for view in shown if not view.is_wide],
+        wide_views=[view for view in shown if view.is_wide],
         swatches=list(_swatches(result)) if "swatches" in result.details else [],
         worst=_worst(result),
+        sources=_sources(result),
         inputs=list(input_records(result)),
         config=yaml_text.write(result.portable_config),
     )
@@ -64,6 +70,15 @@ def _for_others(value: object) -> object:
     return without_paths(value) if type(value) is str else value
 
 
+def _sources(result: Result) -> dict[tuple[str, str, str], list[str]]:
+    """Return the inputs' names, gathered by their key, credit and licence."""
+    names: dict[tuple[str, str, str], list[str]] = {}
+    for record in input_records(result):
+        source = (record["key"], record["credit"], record["licence"])
+        names.setdefault(source, []).append(without_paths(record["name"]))
+    return names
+
+
 def _swatches(result: Result) -> Iterator[dict[str, Any]]:
     found = result.details["swatches"]
     for index, name in enumerate(found["names"]):
@@ -78,10 +93,9 @@ def _swatches(result: Result) -> Iterator[dict[str, Any]]:
 
 
 def _worst(result: Result) -> View | None:
-    worst = result.details.get("worst", [])
-    lines = [[each["name"], f"{each['native']:.2f}", f"{each['filtered']:.2f}"] for each in worst]
-    return (
-        View("Mean ΔE*ab over the lights", ["surface", "native", "filtered"], lines)
-        if lines
-        else None
-    )
+    lines = [
+        [surface["name"], *(f"{surface[side]:.2f}" for side in sides(result))]
+        for surface in result.details.get("worst", [])
+    ]
+    title = "The worst surfaces: mean ΔE*ab over the lights"
+    return View(title, ["surface", *sides(result)], lines) if lines else None

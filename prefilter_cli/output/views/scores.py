@@ -22,13 +22,15 @@ from prefilter_cli.result.summary import Summary, listed
 
 def errors(result: Result) -> View:
     correction = result.summary["correction"]
-    title = "" if correction == "linear" else f"Corrected by {correction}"
+    title = "Colour error over all surfaces and lights"
+    if correction != "linear":
+        title += f", corrected by {correction}"
     return _side_by_side(title, result.summary, result)
 
 
 def test_errors(result: Result) -> View:
     test = result.summary["test"]
-    return _side_by_side(f"On the test data: {data_line(test)}", test, result)
+    return _side_by_side(f"Colour error on the test data: {data_line(test)}", test, result)
 
 
 def _side_by_side(title: str, scores: Errors | Summary, result: Result) -> View:
@@ -61,9 +63,9 @@ def measures(result: Result) -> View:
     shown = sides(result)
     lines = [[name, *(format(pair[side], spec) for side in shown)] for name, pair, spec in figures]
     if "filtered" in shown:
-        lost = ", ".join(f"{each:.1f}" for each in light["channel_stops"])
+        lost = ", ".join(f"{stops:.1f}" for stops in light["channel_stops"])
         lines.insert(3, ["stops lost by R, G, B", "", lost])
-    return View("", ["", *shown], lines)
+    return View("Other measures of the camera", ["", *shown], lines)
 
 
 def input_records(result: Result) -> Iterator[dict[str, str]]:
@@ -91,3 +93,20 @@ def cameras(result: Result) -> View:
     ]
     title = "Mean ΔE*ab by camera, each with its own matrices"
     return View(title, ["camera", *SIDES, "channels' stops"], lines)
+
+
+def matrix(result: Result) -> View:
+    """Show one matrix: for D65 if it is among the lights, or else for the first."""
+    matrices = result.matrices
+    name = "D65" if "D65" in matrices else next(iter(matrices))
+    title = f"The matrix from raw RGB to XYZ under {name}"
+    if result.config.get("matrices") == "shared" and "camera" not in result.tables["matrices"]:
+        title = "The matrix from raw RGB to XYZ under every light"
+    elif len(matrices) > 1:
+        title += f"; matrices.csv has all {len(matrices):,}"
+    channels = ["R", "G", "B", "R2", "G2", "B2"][: matrices[name].shape[1]]
+    lines = [
+        [label, *(f"{entry:.4g}" for entry in row)]
+        for label, row in zip("XYZ", matrices[name], strict=True)
+    ]
+    return View(title, ["", *channels], lines)
