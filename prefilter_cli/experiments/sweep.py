@@ -71,7 +71,7 @@ def run(config: Config, runner: Runner, store: Store | None = None) -> Result:
             return old
         return None
 
-    runs = [(command, each) for each in configs.values()]
+    runs = [(command, point_config) for point_config in configs.values()]
     for position, outcome in run_many(runs, runner, "sweeping", finished):
         index = places[position]
         outcomes[index] = outcome.summary if isinstance(outcome, Result) else outcome
@@ -79,7 +79,7 @@ def run(config: Config, runner: Runner, store: Store | None = None) -> Result:
             store.put(names[index], outcome)
 
     ordered = [outcomes[index] for index in range(len(points))]
-    if all(isinstance(each, InputError) for each in ordered):
+    if all(isinstance(outcome, InputError) for outcome in ordered):
         raise InputError(f"no point of the sweep can run. The first: {ordered[0]}")
     return _result(config, points, names, ordered, len(reused))
 
@@ -94,20 +94,20 @@ def _points(config: Config) -> list[dict[str, Any]]:
             "List fewer values."
         )
     points = (dict(zip(over, values, strict=True)) for values in product(*over.values()))
-    return list({_folder_name(each): each for each in points}.values())
+    return list({_folder_name(point): point for point in points}.values())
 
 
 def _expanded(key: str, values: Sequence[Any]) -> list[Any]:
     def cameras(value: Any) -> list[Any]:
         found = catalogue.matching(value) if key == "camera" and isinstance(value, str) else []
-        return [each.name for each in found] or [value]
+        return [entry.name for entry in found] or [value]
 
-    return [each for value in values for each in cameras(value)]
+    return [name for value in values for name in cameras(value)]
 
 
 def _folder_name(point: dict[str, Any]) -> str:
     """Return a name that is readable, safe on any system, and the same whenever the point is."""
-    parts = (re.split(r"[\\/]", _label(each))[-1] for each in point.values())
+    parts = (re.split(r"[\\/]", _label(value))[-1] for value in point.values())
     readable = re.sub(r"[^\w.-]+", "-", "_".join(parts), flags=re.ASCII).strip(".-")[:60]
     return f"{readable}-{sha256(_label(point).encode()).hexdigest()[:8]}"
 
@@ -151,28 +151,33 @@ def _result(
     inputs: dict[str, dict[str, InputRecord]] = {}
     for point, name, outcome in zip(points, names, outcomes, strict=True):
         line = {
-            key: each if isinstance(each, int | float) else _label(each)
-            for key, each in point.items()
+            key: value if isinstance(value, int | float) else _label(value)
+            for key, value in point.items()
         }
-        where = ", ".join(f"{key}={each}" for key, each in line.items())
+        where = ", ".join(f"{key}={value}" for key, value in line.items())
         if isinstance(outcome, PrefilterError):
             message = " ".join(str(outcome).splitlines())
-            lines.append(line | dict.fromkeys(_FIGURES) | {"folder": None, "error": message})
+            lines.append(
+                line
+                | dict.fromkeys((*_FIGURES, "channel_stops"))
+                | {"folder": None, "error": message}
+            )
             warnings.append(f"{where} failed: {message}")
             continue
         figures = {column: dig(outcome, path) for column, path in _FIGURES.items()}
+        figures["channel_stops"] = fmean(outcome["transmittance"]["channel_stops"])
         lines.append(line | figures | {"folder": f"points/{name}", "error": None})
         if outcome["solver"]["stop"] not in ("converged", "early"):
             warnings.append(f"{where} did not converge")
         for warning in outcome["warnings"]:
             cautions.setdefault(warning, []).append(where)
         for key, records in outcome["inputs"].items():
-            inputs.setdefault(key, {}).update({_label(each): each for each in listed(records)})
+            inputs.setdefault(key, {}).update({_label(one): one for one in listed(records)})
 
     warnings += _gathered(cautions, len(points))
-    good = [each for each in lines if not each["error"]]
+    good = [line for line in lines if not line["error"]]
     averaged = {"native": "native_mean", "filtered": "filtered_mean", "stops": "stops"}
-    notes = (note for each in outcomes if isinstance(each, dict) for note in each["notes"])
+    notes = (note for found in outcomes if isinstance(found, dict) for note in found["notes"])
     summary: Summary = {
         "format": FORMAT,
         "version": __version__,
@@ -184,7 +189,7 @@ def _result(
             "failed": len(lines) - len(good),
             "reused": reused,
             "mean": {
-                name: fmean(each[column] for each in good)
+                name: fmean(line[column] for line in good)
                 for name, column in averaged.items()
                 if good
             },

@@ -92,7 +92,8 @@ def _mistyped(file: str, shape: Any, data: object) -> Iterator[tuple[str, str]]:
 def _bad_cells(result: Result) -> Iterator[tuple[str, str]]:
     for name, table in result.tables.items():
         labels, numbers = (columns.split() for columns in _COLUMNS.get(name, ("", "")))
-        numbers += [column for column in table if column in _NUMBERS_IF_THERE]
+        if name != "sweep":  # whose failed points have none
+            numbers += [column for column in table if column in _NUMBERS_IF_THERE]
         for column in (*labels, *numbers):
             if not table.get(column):
                 yield f"{name}.csv", f"it has no column {column}"
@@ -115,7 +116,7 @@ def _bad_filter(result: Result) -> Iterator[tuple[str, str]]:
 
 def _bad_sweep(result: Result) -> Iterator[tuple[str, str]]:
     table, sweep = result.tables["sweep"], result.summary["sweep"]
-    figures = ("native_mean", "filtered_mean", "stops")
+    figures = ["native_mean", "filtered_mean", "stops", *table.keys() & {"channel_stops"}]
     for column in (*sweep["keys"], *figures, "error"):
         if column not in table:
             yield "sweep.csv", f"it has no column {column}"

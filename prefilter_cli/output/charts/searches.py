@@ -4,7 +4,7 @@ import numpy as np
 
 from prefilter_cli.output.charts.common import ERROR, headroom
 from prefilter_cli.output.plots import COLOURS, Chart, Series
-from prefilter_cli.output.views.searches import point_label
+from prefilter_cli.output.views.sweeps import point_label, stops
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.tables import rows
 
@@ -17,8 +17,8 @@ def seeds(result: Result) -> Chart:
     }
     edges = np.histogram_bin_edges(np.ravel(list(scores.values())), 60)
     series = [
-        Series(label, edges, np.histogram(each, edges)[0], "steps")
-        for label, each in scores.items()
+        Series(label, edges, np.histogram(errors, edges)[0], "steps")
+        for label, errors in scores.items()
     ]
     return Chart("The seeds' scores, on a subsample", ERROR, "Seeds", series)
 
@@ -26,10 +26,9 @@ def seeds(result: Result) -> Chart:
 def trade_off(result: Result) -> Chart:
     """Points that differ only in a bound on the filter are joined into one curve."""
     keys = result.summary["sweep"]["keys"]
-    others = [key for key in keys if key not in ("filter.min", "filter.mean")]
+    others = [key for key in keys if key not in ("filter.min", "filter.mean", "filter.max_stops")]
     points = sorted(
-        (each for each in rows(result.tables["sweep"]) if not each["error"]),
-        key=lambda each: each["stops"],
+        (point for point in rows(result.tables["sweep"]) if not point["error"]), key=stops
     )
     groups: dict[str, list[dict[str, float]]] = {}
     for point in points:
@@ -38,13 +37,13 @@ def trade_off(result: Result) -> Chart:
     series = [
         Series(
             label or "filtered",
-            [each["stops"] for each in group],
-            [each["filtered_mean"] for each in group],
+            [stops(point) for point in group],
+            [point["filtered_mean"] for point in group],
             "joined" if is_few else "points",
         )
         for label, group in (groups if is_few else {"": points}).items()
     ]
-    native = [each["native_mean"] for each in points]
+    native = [point["native_mean"] for point in points]
     series.append(Series("no filter", np.zeros(len(native)), native, "points", "black"))
     return Chart(
         "Accuracy against light lost",

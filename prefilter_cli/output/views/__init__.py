@@ -2,7 +2,16 @@
 
 from collections.abc import Callable, Iterator
 
-from prefilter_cli.output.views import choosing, comparison, light, making, photos, scores, searches
+from prefilter_cli.output.views import (
+    choosing,
+    comparison,
+    light,
+    making,
+    photos,
+    scores,
+    searches,
+    sweeps,
+)
 from prefilter_cli.output.views.headline import advice, subject, verdict
 from prefilter_cli.output.views.scores import input_records
 from prefilter_cli.output.views.table import View, counted, is_bare, markdown, sides
@@ -40,7 +49,7 @@ _VIEWS: list[tuple[str, Callable[[Result], View]]] = [
     ("pick", choosing.ranking),
     ("tolerance", making.spread),
     ("sensitive_layers", making.sensitive),
-    ("sweep", searches.points),
+    ("sweep", sweeps.points),
 ]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from prefilter_cli.output.views import choosing, comparison, light, photos
+from prefilter_cli.output.views import choosing, comparison, light, photos, sweeps
 from prefilter_cli.output.views.table import (
     FORMULA_NAMES,
     counted,
@@ -14,7 +14,7 @@ from prefilter_cli.output.views.table import (
 )
 from prefilter_cli.result.figures import SIDES, formula_key
 from prefilter_cli.result.model import Result
-from prefilter_cli.result.summary import Sweep, listed
+from prefilter_cli.result.summary import listed
 
 _KNOWN = {
     "published": "how far laboratories' curves of one model differ",
@@ -44,7 +44,7 @@ def verdict(result: Result) -> str:
     """Return the error before and after, and the cost, in one sentence."""
     summary = result.summary
     if "sweep" in summary:
-        return _sweep_verdict(summary["sweep"])
+        return sweeps.sweep_verdict(result)
     if "estimate" in summary:
         return photos.estimate_verdict(result)
     if "compare" in summary:
@@ -84,9 +84,9 @@ def advice(result: Result) -> Iterator[str]:
     """Yield the sentences that follow the verdict."""
     if "compare" in result.summary:
         yield from comparison.advice(result)
-    if "pick" in result.summary:
-        yield from choosing.advice(result)
     expected = result.summary.get("expected")
+    if "recommended" in result.summary.get("pick", ()):
+        expected = result.summary["pick"]["recommended"].get("expected", expected)
     if expected and expected["source"] != "none" and not result.summary.get("few_signals"):
         known = _KNOWN.get(expected["source"], "the stated camera_error")
         bare = "" if is_bare(result) else f", against {expected['native_mean']:.2f} without it"
@@ -95,6 +95,8 @@ def advice(result: Result) -> Iterator[str]:
             f"{expected['p90']:.2f} nine times in ten){bare}. That allows for {known}, and "
             "assumes that you refit the matrices."
         )
+    if "pick" in result.summary:
+        yield from choosing.advice(result)
     if "light" in result.summary:
         yield light.LINEAR
     if brighter := result.summary.get("within_two_stops"):
@@ -103,14 +105,3 @@ def advice(result: Result) -> Iterator[str]:
             f"With --set {brighter['setting']}, a brighter filter gives {brighter[key]:.2f} and "
             f"costs {stops_lost(brighter['channel_stops'])}."
         )
-
-
-def _sweep_verdict(sweep: Sweep) -> str:
-    failed = f" {counted(sweep['failed'], 'point')} failed." if sweep["failed"] else ""
-    if not sweep["mean"]:
-        return failed.strip()
-    mean = sweep["mean"]
-    return (
-        f"On average the filters take the mean ΔE*ab from {mean['native']:.3f} to "
-        f"{mean['filtered']:.3f}, at a cost of {mean['stops']:.2f} stops.{failed}"
-    )
