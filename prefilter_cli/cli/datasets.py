@@ -40,16 +40,16 @@ def list_names(kind: KindOption = None, as_json: Json = False) -> None:
 
     rows = [
         {
-            "name": each.name,
-            "kind": each.kind,
-            "collection": each.collection,
-            "local": download.local(each) is not None,
-            "source": each.credit,
-            "licence": each.licence,
-            "aliases": each.aliases,
+            "name": entry.name,
+            "kind": entry.kind,
+            "collection": entry.collection,
+            "local": download.local(entry) is not None,
+            "source": entry.credit,
+            "licence": entry.licence,
+            "aliases": entry.aliases,
         }
-        for each in catalogue.entries()
-        if kind in (None, each.kind)
+        for entry in catalogue.entries()
+        if kind in (None, entry.kind)
     ]
     if as_json:
         print(json.dumps(rows, indent=2))
@@ -76,16 +76,16 @@ def fetch(
     from prefilter_cli.support.errors import InputError
     from prefilter_cli.support.names import suggest
 
-    chosen = [] if names else [each for each in catalogue.entries() if each.sha256]
+    chosen = [] if names else [entry for entry in catalogue.entries() if entry.sha256]
     for name in names or ():
         entry = catalogue.lookup(name)
         if not (found := [entry] if entry else catalogue.matching(name)):
             raise InputError(f"{name!r} is not a known name.\n{suggest(name, catalogue.names())}")
         chosen += found
-    for each in chosen:
-        download.fetch(each)
+    for entry in chosen:
+        download.fetch(entry)
         if not quiet:
-            say(f"{each.name}: {download.local(each)}")
+            say(f"{entry.name}: {download.local(entry)}")
 
 
 @reporting_errors()

@@ -74,7 +74,7 @@ def init(
     if not (entry and entry.sha256):  # public data is not downloaded just for this
         opened = open_camera(config.camera, Inputs.of(config))
         spectra = opened.spectra
-        notes = [f"{opened.label}: {each}" for each in spectra.notes]
+        notes = [f"{opened.label}: {note}" for note in spectra.notes]
         first, last = (
             ceil((spectra.wavelengths[0] - SMALL_GAP) / 10) * 10,
             floor((spectra.wavelengths[-1] + SMALL_GAP) / 10) * 10,

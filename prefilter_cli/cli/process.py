@@ -142,9 +142,9 @@ def _unraisable(failure: "sys.UnraisableHookArgs") -> None:
 def _spell_plainly(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
     plain = (
-        _PLAIN.get(each)
-        or unicodedata.normalize("NFKD", each).encode("ascii", "ignore").decode()
+        _PLAIN.get(character)
+        or unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
         or "?"
-        for each in error.object[error.start : error.end]
+        for character in error.object[error.start : error.end]
     )
     return "".join(plain), error.end

@@ -132,7 +132,7 @@ class Delivery:
             terminal.tell("warning", warning)
         made_from = ["tolerance", "export-*", *(() if self.report else ("report.html", "plots"))]
         made_from += [f"{name}.csv" for name in _ORDERS if name not in result.tables]
-        if stale := sorted(path.name for each in made_from for path in self.out.glob(each)):
+        if stale := sorted(path.name for pattern in made_from for path in self.out.glob(pattern)):
             terminal.tell(
                 "warning", f"left from an earlier result in {self.out}: {', '.join(stale)}"
             )

@@ -54,4 +54,4 @@ def choices(annotation: Any) -> list[str]:
         return list(get_args(annotation))
     if get_origin(annotation) in (list, dict, tuple):
         return []
-    return [each for part in get_args(annotation) for each in choices(part)]
+    return [choice for part in get_args(annotation) for choice in choices(part)]

@@ -24,10 +24,10 @@ _SEEN = (300, 1100)  # nm: the widest range that a silicon sensor is measured ov
 
 def python_config(base: Path | Config | None, *layers: Mapping[str, Any]) -> Config:
     """Return the base config with each layer of keys laid over it, a section key by key."""
-    overrides = [each for layer in layers for each in _dotted(layer)]
+    overrides = [override for layer in layers for override in _dotted(layer)]
     # An array without wavelengths lies on the grid, so the grid is settled first.
     grid = load_config(
-        base, [each for each in overrides if each[0].startswith("wavelengths")]
+        base, [override for override in overrides if override[0].startswith("wavelengths")]
     ).wavelengths.grid
     return load_config(base, [(key, _plain(value, key, grid)) for key, value in overrides])
 
@@ -35,7 +35,7 @@ def python_config(base: Path | Config | None, *layers: Mapping[str, Any]) -> Con
 def _dotted(keys: Mapping[str, Any]) -> Iterator[Override]:
     for key, value in keys.items():
         if isinstance(value, Mapping) and value and "file" not in value:
-            yield from ((f"{key}.{inner}", each) for inner, each in value.items())
+            yield from ((f"{key}.{inner}", part) for inner, part in value.items())
         else:
             yield str(key), value
 
@@ -48,10 +48,10 @@ def _plain(value: Any, key: str, grid: Array) -> Any:
             raise InputError(f"{key} holds curves in memory.\nA sweep takes names and paths there.")
         return _source(value, key, grid)
     if isinstance(value, Mapping):
-        plain = {inner: _plain(each, f"{key}.{inner}", grid) for inner, each in value.items()}
+        plain = {inner: _plain(part, f"{key}.{inner}", grid) for inner, part in value.items()}
         return {**plain, **plain["file"]} if isinstance(plain.get("file"), dict) else plain
     if isinstance(value, list | tuple):
-        return [_plain(each, key, grid) for each in value]
+        return [_plain(item, key, grid) for item in value]
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
 
 
@@ -67,7 +67,7 @@ def _source(curves: Any, key: str, grid: Array) -> dict[str, Any]:
         ) from None
     labels = list(getattr(curves, "labels", getattr(curves, "columns", ())))[1 - len(values) :]
     if len(set(labels)) == len(values) - 1:
-        names = [each if each[:1].isalpha() else f"curve {each}" for each in map(str, labels)]
+        names = [label if label[:1].isalpha() else f"curve {label}" for label in map(str, labels)]
     elif key.removesuffix(".file").endswith(("filter", "start")) and len(values) == 2:
         names = ["transmittance"]  # which means fractions
     else:
@@ -128,7 +128,7 @@ def _is_axis(values: Any, key: str, grid: Array) -> bool:
 
 def _are_wavelengths(values: Any) -> bool:
     if not isinstance(values, np.ndarray | list | range) or not all(
-        isinstance(each, int | float | np.number) for each in values
+        isinstance(item, int | float | np.number) for item in values
     ):
         return False
     steps = np.diff(values)

@@ -104,7 +104,7 @@ def _with(data: Any, keys: list[str], value: Any, default: Any) -> Any:
                 f"Count from 1 to {len(data)}; one more adds an item."
             )
         if data and keys[0] != "file":  # an option, for every item
-            return [_with(each, keys, value, None) for each in data]
+            return [_with(item, keys, value, None) for item in data]
         return [_with(data[0] if len(data) == 1 else None, keys, value, None)]
     if keys[0] in ("1", "2") and isinstance(default, tuple):  # one item stood for the list
         return _with([data], keys, value, default)
@@ -131,7 +131,7 @@ def _stated(section: Section) -> dict[str, Any]:
 
 def _typed(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _typed(each) for key, each in value.items()}
+        return {key: _typed(inner) for key, inner in value.items()}
     if isinstance(value, list):
-        return [_typed(each) for each in value]
+        return [_typed(item) for item in value]
     return Typed(value) if isinstance(value, str) else value

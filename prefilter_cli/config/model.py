@@ -154,5 +154,5 @@ def _sources(value: Any) -> Iterator[Source]:
     if isinstance(value, Source):
         yield value
     elif isinstance(value, Section | tuple):
-        for each in vars(value).values() if isinstance(value, Section) else value:
-            yield from _sources(each)
+        for inner in vars(value).values() if isinstance(value, Section) else value:
+            yield from _sources(inner)

@@ -271,15 +271,17 @@ class Sweep(Section):
 
         def located(value: Any, key: str) -> Any:
             if isinstance(value, dict):
-                return {inner: located(each, inner) for inner, each in value.items()}
+                return {inner: located(part, inner) for inner, part in value.items()}
             if isinstance(value, list):
-                return [located(each, key) for each in value]
+                return [located(item, key) for item in value]
             is_path = str(key).rpartition(".")[2] in SOURCE_KEYS and isinstance(value, str)
             return locate(value, info) if is_path and not find(value, STARTS) else value
 
         if not isinstance(over, dict):
             return over
-        lists = {key: each if isinstance(each, list) else [each] for key, each in over.items()}
+        lists = {
+            key: values if isinstance(values, list) else [values] for key, values in over.items()
+        }
         if not lists or not all(lists.values()):
             raise ValueError("it lists no values.\nWrite, say, {filter.min: [0.2, 0.4]}.")
         return located(lists, "over")

@@ -47,7 +47,7 @@ def locate(text: Any, info: ValidationInfo) -> Any:
     base = (info.context or {}).get("base", Path())
     starts = [Path(), base] if isinstance(text, Typed) else [base]
     spellings = [spelled, spelled.replace("\\", "/")]  # a config saved on Windows
-    paths = [start / os.path.expanduser(each) for start in starts for each in spellings]  # noqa: PTH111
+    paths = [start / os.path.expanduser(spelling) for start in starts for spelling in spellings]  # noqa: PTH111
     if found := next(filter(exists, paths), None):
         return str(found.parent.resolve() / found.name)
     # What has no extension is more likely a misspelt name, and is reported as one later.
@@ -104,7 +104,9 @@ class Source(Section):
 
     @model_serializer(mode="wrap")
     def _shortest(self, serialise: SerializerFunctionWrapHandler) -> Any:
-        stated = {key: each for key, each in serialise(self).items() if each not in (None, [], ())}
+        stated = {
+            key: option for key, option in serialise(self).items() if option not in (None, [], ())
+        }
         if self.content is not None:
             stated["file"] = self.kept_name
         return stated["file"] if len(stated) == 1 else stated
@@ -117,7 +119,9 @@ class Source(Section):
 
     @property
     def options(self) -> ReadOptions:
-        return ReadOptions(**{each.name: getattr(self, each.name) for each in fields(ReadOptions)})
+        return ReadOptions(
+            **{option.name: getattr(self, option.name) for option in fields(ReadOptions)}
+        )
 
 
 Sources = Annotated[tuple[Source, ...], BeforeValidator(as_list)]

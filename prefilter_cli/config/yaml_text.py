@@ -32,7 +32,7 @@ class _Loader(yaml.SafeLoader):
         if is_alias and id(node) not in self._sizes:
             raise _problem("an alias contains itself", mark)
         if not is_alias:
-            self._sizes[id(node)] = 1 + sum(self._sizes[id(each)] for each in _children(node))
+            self._sizes[id(node)] = 1 + sum(self._sizes[id(child)] for child in _children(node))
         if self._sizes[id(node)] > limits.CONFIG_NODES:
             raise _problem(f"it expands to more than {limits.CONFIG_NODES:,} values", mark)
         if isinstance(node, yaml.MappingNode):
@@ -48,7 +48,7 @@ class _Loader(yaml.SafeLoader):
 
 def _children(node: Any) -> list[Any]:
     if isinstance(node, yaml.MappingNode):
-        return [each for pair in node.value for each in pair]
+        return [child for pair in node.value for child in pair]
     return node.value if isinstance(node, yaml.SequenceNode) else []
 
 

@@ -41,7 +41,7 @@ def designed(study: Study, runner: Runner, command: str, objective: ObjectiveNam
                 f"solver.alpha is set, but {solver.method} has no regulariser.\n"
                 "Set solver.method to newton or gradient, or solver.alpha to 0."
             )
-        stages = [NormPenalty(each, solver.alpha) for each in stages]
+        stages = [NormPenalty(stage, solver.alpha) for stage in stages]
     solution = ideal.design(study, stages, runner, checkpoints.add)
 
     # ALS passes better filters than the one that it converges to, and the papers report those.

@@ -54,7 +54,7 @@ def run(config: Config, runner: Runner, store: Store | None = None) -> Result:
     for index, point in enumerate(points):
         try:
             # A whole section first, or it would wipe out a key set within it.
-            keys = sorted(point.items(), key=lambda each: each[0].count("."))
+            keys = sorted(point.items(), key=lambda setting: setting[0].count("."))
             configs[index] = load_config(config, [("sweep", None), *keys])
         except InputError as error:
             outcomes[index] = error

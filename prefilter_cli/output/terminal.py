@@ -89,7 +89,7 @@ def show_curve(wavelengths: Array, values: Array, top: float, title: str) -> Non
     for row in reversed(range(_HEIGHT)):
         label = {_HEIGHT - 1: f"{top:.3g}", 0: "0"}.get(row, "")
         say(f"{label:>7} |" + "".join(blocks[i] for i in np.clip(eighths - 8 * row, 0, 8)).rstrip())
-    say(" " * 9 + "".join(f"{each:<20.0f}" for each in across[::20]).rstrip() + " nm")
+    say(" " * 9 + "".join(f"{wavelength:<20.0f}" for wavelength in across[::20]).rstrip() + " nm")
 
 
 def _text(text: str, style: str = "") -> Text:

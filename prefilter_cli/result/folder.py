@@ -45,7 +45,9 @@ def save(result: Result, folder: Path, pictures: Mapping[str, bytes] | None = No
 
 def check_destination(folder: Path, names: Iterable[str] = _SHARED) -> None:
     """Refuse a place where writing would fail, or would replace a file that is not a result's."""
-    nearest = next(each for each in (folder, *folder.absolute().parents) if os.path.lexists(each))
+    nearest = next(
+        place for place in (folder, *folder.absolute().parents) if os.path.lexists(place)
+    )
     if not nearest.is_dir() or not os.access(nearest, os.R_OK | os.W_OK | os.X_OK):
         cause = "cannot be written to" if nearest.is_dir() else "is a file, not a folder"
         raise InputError(f"{nearest} {cause}.\nName another place with --out.")

@@ -43,7 +43,7 @@ def entries() -> tuple[Entry, ...]:
 def lookup(name: str, kind: Kind | None = None) -> Entry | None:
     """Return the entry of that name. Where two share a name, the papers' copy comes first."""
     return next(
-        (each for each in _by_name().get(fold(name), []) if kind in (None, each.kind)), None
+        (entry for entry in _by_name().get(fold(name), []) if kind in (None, entry.kind)), None
     )
 
 
@@ -93,7 +93,7 @@ def siblings(name: str) -> list[str]:
 
 
 def names(kind: Kind | None = None) -> list[str]:
-    return [each.name for each in entries() if kind in (None, each.kind)]
+    return [entry.name for entry in entries() if kind in (None, entry.kind)]
 
 
 @cache

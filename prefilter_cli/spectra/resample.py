@@ -119,7 +119,7 @@ def _integrate(known: Array, values: Array, grid: Array) -> Array:
         binned.append(
             (window @ weights, weights @ offsets**2, window.min(axis=1), window.max(axis=1))
         )
-    blurred, spread, low, high = (np.transpose(each) for each in zip(*binned, strict=True))
+    blurred, spread, low, high = (np.transpose(part) for part in zip(*binned, strict=True))
 
     sharpening = -spread[1:-1] / 2 * np.diff(blurred, 2)
     blurred, low, high = blurred[:, 1:-1], low[:, 1:-1], high[:, 1:-1]

@@ -12,17 +12,17 @@ def fold(name: str) -> str:
 
 def find(name: str, known: Iterable[str]) -> str | None:
     """Return the known name that `name` spells, if there is one."""
-    return next((each for each in known if fold(each) == fold(name)), None)
+    return next((candidate for candidate in known if fold(candidate) == fold(name)), None)
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the nearest known names, or lists the first few."""
-    by_fold = {fold(each): each for each in known}
+    by_fold = {fold(candidate): candidate for candidate in known}
     typed = fold(name)[:200]
     close = difflib.get_close_matches(typed, by_fold, n=1)
-    close += [each for each in by_fold if typed and typed in each and each not in close][:2]
+    close += [folded for folded in by_fold if typed and typed in folded and folded not in close][:2]
     if close:
-        return f"Did you mean {' or '.join(repr(by_fold[each]) for each in close)}?"
+        return f"Did you mean {' or '.join(repr(by_fold[folded]) for folded in close)}?"
     return f"Choose from: {some(by_fold.values())}."
 
 

@@ -53,7 +53,7 @@ _SPELLINGS = {
 }
 _CHANNELS = {
     letters: re.compile(
-        rf"(?<![^\W_])(?:{'|'.join(f'({each})' for each in three)})(?![^\W_])", re.I
+        rf"(?<![^\W_])(?:{'|'.join(f'({pattern})' for pattern in three)})(?![^\W_])", re.I
     )
     for letters, three in _SPELLINGS.items()
 }

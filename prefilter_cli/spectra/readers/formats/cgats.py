@@ -45,7 +45,9 @@ def is_cgats(text: str) -> bool:
 
 def read_cgats(text: str, decimal: cells.Decimal, notes: list[str]) -> Contents:
     """Return every table that has spectral fields."""
-    sections = [each for each in read_sections(text) if any(map(_BAND.fullmatch, each.fields))]
+    sections = [
+        section for section in read_sections(text) if any(map(_BAND.fullmatch, section.fields))
+    ]
     if not sections:
         raise Fault(
             "it is CGATS, but has no spectral fields such as SPEC_400 or SPECTRAL_NM400. "

@@ -50,7 +50,7 @@ def numbers(value: Any, what: str) -> Array:
     """Return a list of numbers, with NaN for null."""
     if not isinstance(value, list):
         raise Fault(f"{what} is missing or is not a list of numbers. Correct it.")
-    return np.array([number(each, what) for each in value], dtype=np.float64)
+    return np.array([number(item, what) for item in value], dtype=np.float64)
 
 
 def number(value: Any, what: str) -> float:

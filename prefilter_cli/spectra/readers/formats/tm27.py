@@ -23,14 +23,14 @@ _VALUES = (cells.NUMBER, cells.MISSING, cells.EMPTY)
 
 def read_tm27(root: Element, notes: list[str]) -> Contents:
     """Return each spectral distribution. Tags are matched without their case or namespace."""
-    fields = {local(each.tag): (each.text or "").strip()[:300] for each in root.iter()}
+    fields = {local(element.tag): (element.text or "").strip()[:300] for element in root.iter()}
     name = words.tidy(fields.get("description", ""))
     tables = []
     for parent in root.iter():
         points = [
-            ({local(key): value for key, value in each.items()}.get("wavelength"), each.text)
-            for each in parent
-            if local(each.tag) == "spectraldata" or each.get("wavelength")
+            ({local(key): value for key, value in element.items()}.get("wavelength"), element.text)
+            for element in parent
+            if local(element.tag) == "spectraldata" or element.get("wavelength")
         ]
         if points:
             tables.append(_table(name, points))

@@ -123,7 +123,7 @@ def _value(cell: Any) -> str | float:
 
 
 def _grid(rows: list[_Row], decimal: cells.Decimal, notes: list[str]) -> Grid:
-    typed = ([each if isinstance(each, str) else "0" for each in row[:50]] for row in rows[:400])
+    typed = ([cell if isinstance(cell, str) else "0" for cell in row[:50]] for row in rows[:400])
     mark = decimal or cells.find_decimal(typed, notes)
 
     def parsed() -> Iterator[tuple[list[float], list[int]]]:
@@ -134,7 +134,7 @@ def _grid(rows: list[_Row], decimal: cells.Decimal, notes: list[str]) -> Grid:
                 else (cell, cells.PERCENT if isinstance(cell, _Percentage) else cells.NUMBER)
                 for cell in row
             ]
-            yield [value for value, _ in pairs], [each for _, each in pairs]
+            yield [value for value, _ in pairs], [kind for _, kind in pairs]
 
     @lru_cache(maxsize=16)
     def texts(index: int) -> list[str]:

@@ -193,7 +193,7 @@ def _merge_repeats(nm: Array, values: Array, notes: list[str]) -> tuple[Array, A
             "nearly every wavelength is repeated with other values, as if several curves share "
             "a column. Give each curve its own column, or add a column of names."
         )
-    repeated = some((f"{each:g}" for each in unique[counts > 1]), 3)
+    repeated = some((f"{wavelength:g}" for wavelength in unique[counts > 1]), 3)
     notes.append(f"Averaged the values at repeated wavelengths (nm): {repeated}.")
     present = np.add.reduceat((~np.isnan(values)).astype(np.float64), starts, axis=1)
     sums = np.add.reduceat(np.nan_to_num(values), starts, axis=1)

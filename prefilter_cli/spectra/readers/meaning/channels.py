@@ -113,7 +113,7 @@ def _complete(camera: list[list[int]]) -> bool:
 
 def _by_order(names: tuple[str, ...], order: str, letters: str) -> list[_Camera]:
     stated = re.sub(r"[\s,]", "", order.upper())
-    camera = [[at for at, each in enumerate(stated) if each == letter] for letter in letters]
+    camera = [[at for at, channel in enumerate(stated) if channel == letter] for letter in letters]
     if not _complete(camera) or set(stated) != set(letters):
         raise Fault(
             f"channels is {quote(order)}. Set it to the order of {', '.join(letters)} in the "

@@ -20,7 +20,7 @@ def select(spectra: Spectra, wanted: tuple[str | int, ...], label: str) -> Spect
         return spectra
     cameras = _cameras(spectra)
     curve_names = set(map(fold, spectra.names))
-    if not cameras or all(fold(str(each)) in curve_names for each in wanted):
+    if not cameras or all(fold(str(choice)) in curve_names for choice in wanted):
         chosen = select_curves(spectra, wanted, label)
         # Whatever order they were asked for in, a camera's channels stay R, G, B.
         letters = [name.rpartition(" ")[2] for name in chosen.names]
@@ -50,23 +50,23 @@ def _rows_of(
     for position, (name, _) in enumerate(choices, 1):
         by_name[fold(name)].append(position)
     rows = []
-    for each in wanted:
-        found = [each] if isinstance(each, int) else by_name.get(fold(each), [])
-        if not found and str(each).isdecimal() and len(str(each)) < 10:
-            found = [int(each)]
+    for choice in wanted:
+        found = [choice] if isinstance(choice, int) else by_name.get(fold(choice), [])
+        if not found and str(choice).isdecimal() and len(str(choice)) < 10:
+            found = [int(choice)]
         if not found:
-            hint = suggest(str(each), (name for name, _ in choices))
-            raise InputError(f"{label} has nothing called {each!r} to select. {hint}")
-        exact = [at for at in found if len(found) > 1 and choices[at - 1][0] == each]
+            hint = suggest(str(choice), (name for name, _ in choices))
+            raise InputError(f"{label} has nothing called {choice!r} to select. {hint}")
+        exact = [at for at in found if len(found) > 1 and choices[at - 1][0] == choice]
         found = exact or found
         if len(found) > 1:
             raise InputError(
-                f"{label} has {len(found)} curves called {each!r}. "
+                f"{label} has {len(found)} curves called {choice!r}. "
                 f"Set select to one of their numbers: {some(map(str, found))}."
             )
         if not 1 <= found[0] <= len(choices):
             raise InputError(
-                f"{label} has no number {each} to select. "
+                f"{label} has no number {choice} to select. "
                 f"Set select to a name, or to a number from 1 to {len(choices)}."
             )
         rows += choices[found[0] - 1][1]

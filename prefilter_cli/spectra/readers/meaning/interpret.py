@@ -100,7 +100,7 @@ def _in_threes(spectra: Spectra, label: str, options: ReadOptions, notes: list[s
     """`select` names the file's own columns that make one camera, or else what was read."""
     wanted = options.select
     cameras = channels.by_name(spectra.names, "RGB" if spectra.kind == "camera" else "XYZ")
-    numbers_cameras = len(cameras) > 1 and all(str(each).isdecimal() for each in wanted)
+    numbers_cameras = len(cameras) > 1 and all(str(choice).isdecimal() for choice in wanted)
     if len(cameras) == 1 and len(wanted) == 1 and fold(str(wanted[0])) == fold(cameras[0][0]):
         wanted = ()
     elif len(wanted) in (3, 4) and not numbers_cameras:

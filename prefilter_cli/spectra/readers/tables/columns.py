@@ -68,7 +68,10 @@ def curve_columns(
         else:
             curves.append(column)
     if ignored and curves:
-        shown = (quote(names[each]) if names[each] else grid.column_place(each) for each in ignored)
+        shown = (
+            quote(names[column]) if names[column] else grid.column_place(column)
+            for column in ignored
+        )
         notes.append(f"Ignored what is not a curve: {some(shown, 4)}.")
     return curves
 
@@ -165,7 +168,7 @@ def labels_of(grid: Grid, rows: Indices, axis: int, curves: list[int]) -> dict[s
     if len(groups) < 2 or min(map(len, groups.values())) < 2:
         return {"": rows}
     within(len(groups), limits.DATA_TABLES, "tables")
-    return {label: np.array(each, dtype=np.intp) for label, each in groups.items()}
+    return {label: np.array(members, dtype=np.intp) for label, members in groups.items()}
 
 
 def _worth_a_note(grid: Grid, name: str, inside: bool, wordy: bool) -> bool:

@@ -31,7 +31,7 @@ def text_grid(text: str, decimal: cells.Decimal, notes: list[str], first_line: i
     """Return the cells of a text, with the separator and decimal mark that suit it."""
     numbers, lines = _lines(text, first_line)
     sample = _sample(lines)
-    separator = max(_SEPARATORS, key=lambda each: _fit(sample, each))
+    separator = max(_SEPARATORS, key=lambda mark: _fit(sample, mark))
     # Counting is cheap, so a file past the limit is refused before it is split.
     if separator != " ":
         widest = max(line.count(separator) for line in lines) + 1
@@ -150,9 +150,9 @@ def _realigned(lines: list[str], separator: str) -> dict[int, list[str]]:
     plain = split(words.uncommented(lines[index]), separator)
     if len(plain) > 2 and all(map(cells.is_number, plain)):
         # R and pandas print no cell above the row names, and numpy comments out its header.
-        names = [each[0].strip() for each in rows]
+        names = [row[0].strip() for row in rows]
         named = names in (["0", "1"], ["1", "2"]) or not any(map(cells.is_number, names))
-        if named and all(len(each) == len(plain) + 1 for each in rows):
+        if named and all(len(row) == len(plain) + 1 for row in rows):
             return {index: ["", *plain]}
         if plain != row and is_even(np.array(cells.parse_row(plain, ".")[0])):
             return {index: plain}
@@ -170,7 +170,7 @@ def _lined_up(line: str, separator: str, width: int, indexed: bool) -> list[str]
     own = split(line, separator)
     ways = [own]
     if separator in " \t" or _used(own) == 1:
-        ways += [re.split(r"\t+| {2,}", line.strip()), *(split(line, each) for each in ",; ")]
+        ways += [re.split(r"\t+| {2,}", line.strip()), *(split(line, mark) for mark in ",; ")]
     # A tab between columns is never part of a heading, though a comma may be.
     for way in (way for way in ways if separator != "\t" or "\t" not in "".join(way).strip()):
         channels = all(map(named_channel, way[:50]))

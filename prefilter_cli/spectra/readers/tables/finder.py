@@ -58,7 +58,7 @@ def _read_block(
     grid: Grid, block: Block, axis: int, span: Indices, notes: list[str]
 ) -> list[tuple[str, Table]]:
     near = np.concatenate([block.rows, np.array(block.above[:3], dtype=np.intp)])
-    columns = [int(each) for each in span[(grid.marks[np.ix_(near, span)] > EMPTY).any(axis=0)]]
+    columns = [int(column) for column in span[(grid.marks[np.ix_(near, span)] > EMPTY).any(axis=0)]]
     numeric = (grid.marks[block.rows[:, None], columns] >= NUMBER).sum(axis=0)
     numbered = [column for column, has in zip(columns, numeric, strict=True) if has]
     headings = read_headings(grid, block, axis, columns, numbered)
@@ -88,7 +88,9 @@ def _further_axes(axis: Axis) -> list[int]:
     """Return the other columns of wavelengths, as when each curve brings its own."""
     grid = axis.grid
     numeric = grid.marks[axis.first :] >= NUMBER
-    columns = [int(each) for each in np.flatnonzero(numeric.sum(axis=0) > 1) if each > axis.column]
+    columns = [
+        int(column) for column in np.flatnonzero(numeric.sum(axis=0) > 1) if column > axis.column
+    ]
     headings = _nearest_headings(axis, [axis.column, *columns])
     own = grid.values[axis.first :, axis.column]
     pattern = re.sub(r"\d+", "", headings[axis.column])

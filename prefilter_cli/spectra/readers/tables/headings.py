@@ -45,10 +45,10 @@ def read_headings(
     if not rows:
         _refuse_unaligned(grid, block, numeric)
     parts = [[lines[row][at] for row in rows] for at in range(len(wanted))]
-    heading, *names = (_join(each) for each in parts)
+    heading, *names = (_join(part) for part in parts)
     rest = [row for row in lines if rows and row < rows[0]]
     by_column = dict(zip(columns, names, strict=True))
-    if rest and _need_more([by_column[each] for each in numeric], axis, grid, rows[0]):
+    if rest and _need_more([by_column[column] for column in numeric], axis, grid, rows[0]):
         groups = _spread(lines[rest[0]])
         if any(lines[rest[0]][1:]) or _has_neighbours(grid, rest[0], axis):
             names = [_join([group, name]) for group, name in zip(groups, names, strict=True)]
@@ -172,8 +172,8 @@ def _beside(grid: Grid, block: Block, axis: int, columns: list[int]) -> Headings
     cells = [[grid.text(row, column) for column in columns] for row in rows]
     stated = ([words.quantity_units(line[at]) for line in cells] for at in range(len(columns)))
     units = [next(filter(None, own), None) for own in stated]
-    cells = [_fill(each) for each in cells[:-1]] + cells[-1:]
-    names = [_join([each[at] for each in cells]) for at in range(len(columns))]
+    cells = [_fill(row) for row in cells[:-1]] + cells[-1:]
+    names = [_join([row[at] for row in cells]) for at in range(len(columns))]
     heading = " ".join(grid.text(row, axis) for row in left)
     return Headings(heading, names, rows, units)
 
