@@ -21,68 +21,177 @@ ConfigLike = PathLike | Mapping[str, Any] | Result | None
 
 
 def compare(config: ConfigLike = None, /, *, workers: int | None = None, **keys: Any) -> Result:
-    """Set every option side by side. They are `result.table("options")`."""
+    """Set every option side by side, on surfaces that it was not fitted to.
+
+    Args:
+        config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
+        workers: How many processes design the coating, if one is asked for.
+        **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
+
+    >>> result = compare(illuminants="D65", noise={"electrons": 100_000, "draws": 10})
+    >>> result.tables["options"]["option"][:2]
+    ['bare', 'root-polynomial']
+    """
     return run_experiment("compare", _config(config, keys), Runner(workers))
 
 
 def solve_data(config: ConfigLike = None, /, **keys: Any) -> Result:
     """Design a filter for given surfaces and lights.
 
-    `config` is a YAML file, a mapping or an earlier result, and `keys` are laid over it. Wherever
-    a config takes a name or a path, it also takes colour-science spectra or a NumPy array.
+    Args:
+        config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
+        **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
+
+    >>> result = solve_data(camera="nikon-5100-npl", filter={"basis": "cosine", "min": 0.2})
+    >>> errors = result.summary["delta_e_76"]
+    >>> print(f"{errors['native']['mean']:.2f} to {errors['filtered']['mean']:.2f}")
+    2.31 to 0.86
     """
     return run_experiment("solve-data", _config(config, keys), Runner())
 
 
 def solve_luther(config: ConfigLike = None, /, **keys: Any) -> Result:
-    """Design the filter that brings the camera nearest to the Luther condition."""
+    """Design the filter that brings the camera nearest to the Luther condition.
+
+    Args:
+        config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
+        **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
+
+    >>> solve_luther(filter={"min": 0.2}).transmittance.shape
+    (31,)
+    """
     return run_experiment("solve-luther", _config(config, keys), Runner())
 
 
 def solve_vora(config: ConfigLike = None, /, **keys: Any) -> Result:
-    """Design the filter with the greatest Vora-Value."""
+    """Design the filter with the greatest Vora-Value.
+
+    Args:
+        config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
+        **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
+
+    >>> values = solve_vora(filter={"mean": 0.5}).summary["vora_value"]
+    >>> values["filtered"] > values["native"]
+    True
+    """
     return run_experiment("solve-vora", _config(config, keys), Runner())
 
 
 def solve_noise(config: ConfigLike = None, /, **keys: Any) -> Result:
-    """Design a filter for the config's `noise`."""
+    """Design a filter for the config's `noise`.
+
+    Args:
+        config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
+        **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
+
+    >>> solve_noise(illuminants="D65", noise={"snr_db": 20, "draws": 10}).summary["filter_helps"]
+    False
+    """
     return run_experiment("solve-noise", _config(config, keys), Runner())
 
 
 def sample(config: ConfigLike = None, /, *, workers: int | None = None, **keys: Any) -> Result:
-    """Design a filter from many random starts, on `workers` processes or one a core."""
+    """Design a filter from many random starts, as Finlayson and Zhu (2021) do.
+
+    Args:
+        config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
+        workers: How many processes to use; one a core if not given.
+        **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
+
+    >>> smooth = {"basis": "cosine", "size": 4, "min": 0.2}
+    >>> len(sample(workers=1, filter=smooth, sampling={"count": 20}).table("seeds"))
+    20
+    """
     return run_experiment("sample", _config(config, keys), Runner(workers))
 
 
 def solve_coating(
     config: ConfigLike = None, /, *, workers: int | None = None, **keys: Any
 ) -> Result:
-    """Design a thin-film stack. The recipe is `result.table("layers")`."""
+    """Design a thin-film stack.
+
+    Args:
+        config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
+        workers: How many processes to use; one a core if not given.
+        **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
+
+    >>> result = solve_coating(workers=1, coating={"max_layers": 2, "starts": 1})
+    >>> list(result.table("layers"))
+    ['layer', 'material', 'thickness_nm']
+    """
     return run_experiment("solve-coating", _config(config, keys), Runner(workers))
 
 
 def pick(config: ConfigLike = None, /, **keys: Any) -> Result:
-    """Choose among stock filters. The top ten are `result.table("ranking")`."""
+    """Choose among stock filters, alone and stacked.
+
+    Args:
+        config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
+        **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
+
+    >>> pick(stock={"max_stack": 1, "listed": 3}).tables["ranking"]["rank"]
+    [1, 2, 3]
+    """
     return run_experiment("pick", _config(config, keys), Runner())
 
 
 def solve_light(config: ConfigLike = None, /, **keys: Any) -> Result:
-    """Find the drive levels of the lamp `leds`. They are `result.table("drive")`."""
+    """Find the drive levels of the lamp `leds`, from 0 to 1 and linear in light.
+
+    Args:
+        config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
+        **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
+
+    >>> import numpy as np
+    >>> nm = np.arange(400, 701, 10)
+    >>> channels = np.exp(-(((nm[:, None] - np.arange(420, 700, 40)) / 25) ** 2))
+    >>> max(solve_light(leds=(nm, channels), illuminants="D65").tables["drive"]["level"])
+    1.0
+    """
     return run_experiment("solve-light", _config(config, keys), Runner())
 
 
 def evaluate(config: ConfigLike = None, /, *, filter: Any = None, **keys: Any) -> Result:
-    """Score a filter, given as a file, a curve or a `Result`; with none, the bare camera."""
+    """Score a filter, or the bare camera.
+
+    Args:
+        config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
+        filter: A file, a curve or a `Result`, or a list of them to stack.
+        **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
+
+    >>> evaluate(filter=solve_luther(filter={"min": 0.2})).summary["filter_helps"]
+    True
+    """
     return run_experiment("evaluate", _config(config, _with_filter(keys, filter)), Runner())
 
 
 def estimate(config: ConfigLike = None, /, **keys: Any) -> Result:
-    """Estimate a camera's curves from `chart`'s photos. The result can stand for `camera`."""
+    """Estimate a camera's curves from `chart`'s photos. The result can stand for `camera`.
+
+    Args:
+        config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
+        **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
+
+    >>> chart = {"prior": "camera", "photos": [{"rgb": "patches.csv", "illuminant": "D65"}]}
+    >>> list(estimate(camera="nikon-5100-npl", chart=chart).table("camera"))
+    ['wavelength_nm', 'R', 'G', 'B']
+    """
     return run_experiment("estimate", _config(config, keys), Runner())
 
 
 def verify(config: ConfigLike = None, /, *, filter: Any = None, **keys: Any) -> Result:
-    """Check `chart`'s photos through the real part against its design, `filter`."""
+    """Check `chart`'s photos through the real part against its design.
+
+    Args:
+        config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
+        filter: The design: a file, a curve or a `Result`.
+        **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
+
+    >>> bare = {"photos": [{"rgb": "patches.csv", "illuminant": "D65"}]}
+    >>> design = solve_luther(filter={"min": 0.2})
+    >>> verify(filter=design, chart=bare).summary["verify"]["agrees"]
+    False
+    """
     return run_experiment("verify", _config(config, _with_filter(keys, filter)), Runner())
 
 
@@ -94,7 +203,17 @@ def tolerance(
     seed: int | None = None,
     **errors: Any,
 ) -> Result:
-    """Simulate a design's manufacture. `errors` are the keys of a config's `tolerance`."""
+    """Simulate a design's manufacture.
+
+    Args:
+        result: A design, or its folder.
+        workers: How many processes to use; one a core if not given.
+        seed: For the errors that are drawn.
+        **errors: The keys of a config's `tolerance`.
+
+    >>> len(tolerance(solve_luther(filter={"min": 0.2}), workers=1, trials=5).table("trials"))
+    5
+    """
     from prefilter_cli.experiments.tolerance import run
 
     overrides = [(f"tolerance.{key}", value) for key, value in errors.items()]
@@ -112,7 +231,19 @@ def sweep(
     scheduler: str | None = None,
     **keys: Any,
 ) -> Result:
-    """Run the config's `sweep`. With `out`, write every point there and resume from it."""
+    """Run one command at every combination of the values in `sweep.over`.
+
+    Args:
+        config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
+        out: A folder to write every point in, and to resume from.
+        workers: How many processes to use; one a core if not given.
+        scheduler: A Dask scheduler's address, in place of `workers`.
+        **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
+
+    >>> over = {"filter.mean": [0.5, 0.8]}
+    >>> sweep(workers=1, sweep={"over": over}).tables["sweep"]["filter.mean"]
+    [0.5, 0.8]
+    """
     from prefilter_cli.experiments.sweep import run
 
     if out is None:
@@ -124,12 +255,30 @@ def sweep(
 
 
 def save_result(result: Result, out: PathLike, /, *, report: bool = False) -> None:
-    """Write a result folder, as a command does."""
+    """Write a result folder, as a command does.
+
+    Args:
+        result: What any of these functions returned.
+        out: The folder.
+        report: Whether to draw report.html too.
+
+    >>> save_result(evaluate(), "bare")
+    >>> Path("bare", "matrices.csv").exists()
+    True
+    """
     saving.save(result, Path(out), report=report)
 
 
 def load_result(path: PathLike, /) -> Result:
-    """Open a result folder."""
+    """Open a result folder.
+
+    Args:
+        path: The folder, or its summary.json.
+
+    >>> save_result(evaluate(), "bare")
+    >>> load_result("bare").summary["command"]
+    'evaluate'
+    """
     return folder.load(Path(path))
 
 
