@@ -57,6 +57,10 @@ def test_infrared_is_never_silent(open_sensor, cli, command):
     assert "lies outside" not in cli(*flags, "--set", "optics=cut.csv").stderr
 
 
+def test_init_warns_of_infrared_too(open_sensor, cli):
+    assert "under optics" in cli("init", "--camera", open_sensor).stderr
+
+
 def test_one_message_lists_all_that_falls_short_of_the_infrared(open_sensor, cli):
     flags = ("evaluate", "--camera", open_sensor, "--set", "wavelengths.stop=1100")
     message = cli(*flags, status=2).stderr

@@ -45,7 +45,7 @@ def init(
     from prefilter_cli.output import terminal
     from prefilter_cli.spectra import catalogue
     from prefilter_cli.spectra.resample import SMALL_GAP
-    from prefilter_cli.study.cameras import open_camera
+    from prefilter_cli.study.cameras import leak_warnings, open_camera, read_cameras
     from prefilter_cli.study.inputs import Inputs
     from prefilter_cli.support.atomic import write_files
 
@@ -68,7 +68,7 @@ def init(
             partial(run_experiment, "estimate", config)
         )
         config = load_config(None, [("camera", estimate)])
-    source, notes = config.camera[0], []
+    source, notes, warnings = config.camera[0], [], []
     start, stop = config.wavelengths.start, config.wavelengths.stop
     entry = catalogue.lookup(source.file, "camera")
     if not (entry and entry.sha256):  # public data is not downloaded just for this
@@ -86,11 +86,15 @@ def init(
                     f"{opened.label} covers too little of 400–700 nm.\nCheck its wavelengths."
                 )
             notes.append(f"the grid is narrowed to {start:g}–{stop:g} nm, which the camera covers")
+        inputs = Inputs.of(load_config(config, [("wavelengths", {"start": start, "stop": stop})]))
+        warnings = leak_warnings(read_cameras(config, (), inputs), inputs.grid)
     cameras = [_as_written(source, out) for source in config.camera]
 
     name = shlex.quote(str(out))
     text = starting_config(name, cameras[0] if len(cameras) == 1 else cameras, start, stop)
     write_files(out.parent, {SCHEMA_FILE: _schema_text().encode(), out.name: text.encode()})
+    for warning in warnings:
+        terminal.tell("warning", warning)
     if not quiet:
         for note in notes:
             terminal.tell("note", note)
