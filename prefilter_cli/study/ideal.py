@@ -12,6 +12,7 @@ from prefilter_cli.config.source import Source
 from prefilter_cli.design.filters import BASES, BasisFilter
 from prefilter_cli.design.ideal import ideal_filter, luther_filter
 from prefilter_cli.design.problem import Objective
+from prefilter_cli.design.qp import DEFAULT_BACKEND
 from prefilter_cli.design.solve import Solution
 from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.study.loading import load_study
@@ -56,6 +57,8 @@ def as_published_only(study: Study, what: str, fix: str) -> None:
 
 
 def qp_backend(config: Config) -> str:
+    if config.solver.qp == DEFAULT_BACKEND:  # qpsolvers imports every back end that it finds
+        return DEFAULT_BACKEND
     from qpsolvers import dense_solvers
 
     if config.solver.qp not in dense_solvers:
