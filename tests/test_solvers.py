@@ -207,3 +207,38 @@ def test_the_fast_solver_and_als_reach_one_xyz_optimum():
     )
     assert fast.iterations < 30 < slow.iterations
     assert fast.history[-1] == approx(slow.history[-1], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "bounds", [Bounds(0.2), Bounds(mean=0.6), Bounds(0.1, 0.9, 0.7), Bounds(max=np.inf)]
+)
+def test_pivoting_takes_the_step_of_a_dense_solver(bounds, monkeypatch):
+    random, size = np.random.default_rng(0), 80
+    factor = random.standard_normal((size, size))
+    hessian, gradient = factor @ factor.T / size + np.eye(size), random.standard_normal(size) + 0.3
+    start = np.clip(random.uniform(0.6, 1.1, size), 0, min(bounds.max, 1))
+    ours, dense = (
+        BasisFilter(np.eye(size), bounds, backend).constraints for backend in ("quadprog", "daqp")
+    )
+    monkeypatch.delattr("quadprog.solve_qp")  # so that nothing can stand in for pivoting
+    step = ours.step(start, gradient, hessian)
+    np.testing.assert_allclose(step, dense.step(start, gradient, hessian), atol=1e-9)
+    assert np.isclose(start + step, bounds.min).any()
+
+
+def test_a_dense_solver_takes_over_where_pivoting_gives_up(monkeypatch):
+    monkeypatch.setattr("prefilter_cli.design.pivoting._ROUNDS", 1)
+    curve = np.linspace(-1, 2, 80)
+    nearest = BasisFilter(np.eye(80), Bounds(0.2)).nearest(curve)
+    np.testing.assert_allclose(nearest, np.clip(curve, 0.2, 1), atol=1e-9)
+
+
+@pytest.mark.parametrize("keys", [{}, {"matrices": "shared"}])
+def test_a_guessed_hessian_reaches_the_same_fine_filter_in_fewer_steps(keys, monkeypatch):
+    keys = {**keys, "reflectances": "training-190", "illuminants": ["D65", "A"]}
+    keys |= {"wavelengths": {"step": 4}, "filter": {"min": 0.2}}
+    guessed = run("solve-data", keys)
+    monkeypatch.setattr("prefilter_cli.design.solve._MANY_TERMS", 1000)
+    unaided = run("solve-data", keys)
+    assert mean(guessed) == approx(mean(unaided), rel=1e-3)
+    assert guessed.summary["solver"]["iterations"] < unaided.summary["solver"]["iterations"]

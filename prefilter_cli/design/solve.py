@@ -4,17 +4,23 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from prefilter_cli.assess.captures.one_shot import OneShot
+from prefilter_cli.assess.scene import Scene
 from prefilter_cli.design.filters import BasisFilter
+from prefilter_cli.design.objectives.delta_e import MeanDeltaE
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.problem import Objective, Problem
 from prefilter_cli.design.solvers.als import Alternating
 from prefilter_cli.design.solvers.descent import StepRule, StopReason, Watcher, descend
 from prefilter_cli.design.solvers.gradient import Gradient
-from prefilter_cli.design.solvers.newton import Newton, differenced_hessian
+from prefilter_cli.design.solvers.newton import Hessian, Newton, differenced_hessian
 from prefilter_cli.design.solvers.quasi_newton import QuasiNewton
 from prefilter_cli.support.arrays import Array
 
 Method = Literal["auto", "als", "gradient", "newton", "gauss-newton", "bfgs"]
+_MANY_TERMS = 48  # from which BFGS is slow to learn the Hessian unaided
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +89,7 @@ def _rule(method: Method, problem: Problem) -> StepRule:
     if method == "gradient":
         return Gradient()
     if method in ("bfgs", "auto"):
-        return QuasiNewton()
+        return QuasiNewton(_guessed_hessian(problem))
     if not (has_hessian(objective) and isinstance(model, BasisFilter)):
         return Newton(differenced_hessian(problem))
     assert isinstance(objective, LeastSquares)
@@ -91,3 +97,28 @@ def _rule(method: Method, problem: Problem) -> StepRule:
         return Alternating(objective, model)
     basis, exact = model.basis, method == "newton"
     return Newton(lambda p: basis @ objective.hessian(p @ basis, exact=exact) @ basis.T)
+
+
+def _guessed_hessian(problem: Problem) -> Hessian | None:
+    """Return a start for BFGS on ΔE: the Gauss-Newton Hessian of the XYZ error, to ΔE's scale."""
+    objective, model = problem.objective, problem.model
+    if not (isinstance(objective, MeanDeltaE) and isinstance(model, BasisFilter)):
+        return None
+    scene = objective.scene
+    if len(model.basis) < _MANY_TERMS or type(scene.capture) is not OneShot:
+        return None
+    # The papers' case has a Hessian, and is near enough to several cameras or a shared matrix.
+    first_camera = OneShot(scene.capture.cameras[:1])
+    squares = LeastSquares(
+        Scene(first_camera, scene.observer, scene.sets, noise=scene.noise, ridge=scene.ridge)
+    )
+
+    def guess(parameters: Array) -> Array:
+        curve = model.curve(parameters)
+        hessian = model.basis @ squares.hessian(curve, exact=False) @ model.basis.T
+        # Ripples finer than any surface's have no curvature, and would take boundless steps.
+        hessian += hessian.diagonal().mean() * np.eye(len(hessian))
+        # ΔE goes as the square root of the XYZ error.
+        return hessian * objective(curve)[0] / (2 * max(squares(curve)[0], 1e-30))
+
+    return guess

@@ -26,23 +26,23 @@ class MeanDeltaE:
         scene = scene.thinned(samples) if samples else scene
         scene = scene.repeated(scene.draws_for(samples or _NOISY_SAMPLES))
         random = Stream.DESIGN_NOISE.generator(seed)
-        self._scene = scene
+        self.scene = scene
         self._sets = [_SetError(subject, ciede2000, random) for subject in scene.subjects]
         weights = np.array([signals.weight * len(signals.lights) for signals in scene.sets])
         counts = [signals.samples * scene.capture.variants for signals in scene.sets]
         self._weights = weights / weights.sum() / counts
 
     def __call__(self, curve: Array) -> tuple[float, Array]:
-        fits = self._scene.fit(curve)
+        fits = self.scene.fit(curve)
         value, direct, by_matrices = 0.0, [], []
         for weight, error, fit in zip(self._weights, self._sets, fits, strict=True):
             total, by_sensor, by_matrix = error(fit)
             value += float(weight) * total
             direct.append(weight * by_sensor)
             by_matrices.append(weight * by_matrix)
-        through_fit = self._scene.correction.pull_back(fits, by_matrices)
+        through_fit = self.scene.correction.pull_back(fits, by_matrices)
         by_sensors = [a + b for a, b in zip(direct, through_fit, strict=True)]
-        return value, self._scene.pull_back(curve, by_sensors)
+        return value, self.scene.pull_back(curve, by_sensors)
 
 
 class _SetError:

@@ -3,16 +3,21 @@
 import numpy as np
 
 from prefilter_cli.design.solvers.gradient import first_stiffness
+from prefilter_cli.design.solvers.newton import Hessian
 from prefilter_cli.support.arrays import Array
 
 
 class QuasiNewton:
     """Learns the Hessian from the gradients. What it learnt on a subsample serves the whole."""
 
-    def __init__(self) -> None:
+    def __init__(self, guess: Hessian | None = None) -> None:
+        """It starts from `guess`, or else from a multiple of the identity."""
+        self._guess = guess
         self._hessian: Array | None = None
 
     def curvature(self, parameters: Array, gradient: Array) -> Array:
+        if self._hessian is None and self._guess:
+            self._hessian = self._guess(parameters)
         if self._hessian is None:
             self._hessian = first_stiffness(parameters, gradient) * np.eye(len(parameters))
         return self._hessian
