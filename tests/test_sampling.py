@@ -5,9 +5,11 @@ from scipy.stats import ks_2samp
 
 from prefilter_cli.design import seeds
 from prefilter_cli.design.filters import BasisFilter, Bounds, cosine_basis
+from prefilter_cli.design.objectives.delta_e import MeanDeltaE
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.solvers.als import Alternating
 from prefilter_cli.design.solvers.als_batch import AlternatingBatch
+from prefilter_cli.experiments.sample import _screened
 
 from support import SMALL, SMOOTH, mean, run, scene_of
 
@@ -68,3 +70,12 @@ def test_refining_and_polishing_each_help(paper):
     scores = {key: each["mean"] for key, each in polished.summary["sampling"]["delta_e_76"].items()}
     assert scores["unrefined"] > scores["refined"] > scores["polished"] == approx(0.442, abs=1e-3)
     assert mean(published) == scores["refined"]
+
+
+def test_a_batch_is_screened_as_the_objective_scores_each_filter():
+    model = cosines(6, min=0.2)
+    other = {"reflectances": "cie-2017-99", "illuminants": "FL11", "weight": 3}
+    scene = scene_of(SMALL, ridge=1e-3, signals=[other])
+    curves = seeds.draw_seeds(model, 60, 1, seed=0).parameters @ model.basis
+    objective = MeanDeltaE(scene)
+    assert _screened(scene, curves) == approx([objective(curve)[0] for curve in curves], rel=1e-4)

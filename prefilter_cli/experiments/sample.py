@@ -11,7 +11,6 @@ from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.config.model import Config
 from prefilter_cli.design.filters import BasisFilter
 from prefilter_cli.design.objectives.choice import coarse_to_fine
-from prefilter_cli.design.objectives.delta_e import MeanDeltaE
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.seeds import TREE_TERMS, draw_seeds, neighbour_angles
 from prefilter_cli.design.solve import Solution
@@ -32,6 +31,7 @@ from prefilter_cli.support.runner import Runner
 _CHUNK = 500  # seeds in one task, whatever the number of workers, so that results repeat
 _BATCH_VALUES = 6_400  # seeds × lights in one ALS step, to stay in the cache
 _SCREENING_SAMPLES = 1_500
+_SCREENED_AT_ONCE = 50
 _RETRACED = 10  # of a task's seeds, by their first score and again by their last
 _RESCORED = 60
 _STOPPED_EARLY = "ALS is stopped early on purpose: converged, its ΔE is higher"
@@ -80,7 +80,7 @@ def run(study: Study, runner: Runner) -> Result:
         best, history = transmittance, _retraced(study, model, first[index])
         effort = Effort("als", perf_counter() - started, history, "early")
     else:
-        solution = _polished(study, [each[2] for each in leaders[: sampling.polish]], runner)
+        solution = _polished(study, [curve for *_, curve in leaders[: sampling.polish]], runner)
         best, effort = solution.curve, Effort.of(solution, perf_counter() - started)
 
     angles = neighbour_angles(model, first)
@@ -130,16 +130,16 @@ class _Refiner:
     def __call__(self, seeds: Array) -> tuple[Array, Array]:
         """Return the refined seeds, and their mean ΔE on a subsample before and after."""
         als = AlternatingBatch(LeastSquares(self.scene), self.model)
-        size = max(_BATCH_VALUES // sum(len(each.lights) for each in self.scene.sets), 1)
+        size = max(_BATCH_VALUES // sum(len(signals.lights) for signals in self.scene.sets), 1)
         iterates = np.tile(seeds, (self.iterations + 1, 1, 1))
         for i in range(0, len(seeds), size):
             for before, after in pairwise(iterates[:, i : i + size]):
                 after[:] = als.step(before)
 
-        objective = MeanDeltaE(self.scene, samples=_SCREENING_SAMPLES)
+        subsample = self.scene.thinned(_SCREENING_SAMPLES)
 
-        def screen(parameters: Array) -> list[float]:
-            return [objective(each)[0] for each in parameters @ self.model.basis]
+        def screen(parameters: Array) -> Array:
+            return _screened(subsample, parameters @ self.model.basis)
 
         scores, refined = np.transpose([screen(seeds), screen(iterates[-1])]), iterates[-1].copy()
         # ALS passes a run's best filter and drifts on, so the promising runs are retraced.
@@ -148,6 +148,18 @@ class _Refiner:
             path = screen(iterates[1:, row])
             scores[row, 1], refined[row] = min(path), iterates[1 + np.argmin(path), row]
         return refined, scores
+
+
+def _screened(scene: Scene, curves: Array) -> Array:
+    """Return each curve's mean ΔE*ab, with the sets weighted as in an objective."""
+    weights = [signals.weight * len(signals.lights) for signals in scene.sets]
+    means = []
+    for first in range(0, len(curves), _SCREENED_AT_ONCE):
+        batch = curves[first : first + _SCREENED_AT_ONCE, None]
+        copies = scene.seen_by(scene.capture.cameras.repeat(len(batch), axis=0))  # one a curve
+        by_set = [errors[0].mean(axis=(1, 2)) for errors in colour_errors(copies, batch)]
+        means.append(np.average(by_set, axis=0, weights=weights))
+    return np.concatenate(means)
 
 
 def _leaders(
@@ -172,7 +184,7 @@ def _polished(study: Study, starts: list[Array], runner: Runner) -> Solution:
     config = study.config
     stages = coarse_to_fine(config.effective_objective, study.scene, config.seed)
     solutions = [ideal.design(study, stages, runner, start=start) for start in starts]
-    return min(solutions, key=lambda each: each.history[-1])
+    return min(solutions, key=lambda solution: solution.value)
 
 
 def _statistics(study: Study, transmittance: Array) -> Statistics:

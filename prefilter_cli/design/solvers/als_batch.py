@@ -1,7 +1,8 @@
 """The ALS step for many filters at once.
 
 In a basis, every matrix of the step is linear or quadratic in the coefficients. With their
-tables made once, a step for a whole batch is a few matrix products.
+tables made once, a step for a whole batch is a few matrix products. Each entry of a 3×3 matrix is
+one array, (filters, lights), and a symmetric matrix keeps only its upper triangle.
 """
 
 import numpy as np
@@ -11,7 +12,8 @@ from prefilter_cli.design.filters import BasisFilter
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.support.arrays import Array
 
-_DIAGONAL = np.arange(3)
+_ROWS, _COLUMNS = np.triu_indices(3)
+_ENTRY = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])  # where the upper triangle holds each
 
 
 class AlternatingBatch:
@@ -19,45 +21,55 @@ class AlternatingBatch:
 
     def __init__(self, objective: LeastSquares, model: BasisFilter) -> None:
         self._model = model
-        normal, cross, ridge, weights = [], [], [], []
-        for weight, subject in zip(objective.weights, objective.scene.subjects, strict=True):
+        normal, cross, ridge = [], [], []
+        for subject in objective.scene.subjects:
             sensors = model.basis[:, None, None] * subject.unfiltered[0]
             sensors_gram = respond(sensors, subject.signals.gram)
-            normal.append(np.einsum("alcn,bldn->abcdl", sensors_gram, sensors, optimize=True))
-            cross.append(np.einsum("lkn,alcn->akcl", subject.observer_gram, sensors))
+            normal.append(np.einsum("alcn,bldn->cdabl", sensors_gram, sensors, optimize=True))
+            cross.append(np.einsum("lkn,alcn->kcal", subject.observer_gram, sensors))
             ridge.append(subject.responses(model.basis[0]).variance[0].T)
-            weights.append(weight)
-        size = len(model.basis)
-        self._normal = np.concatenate(normal, axis=-1).reshape(size * size, -1)
-        self._cross = np.concatenate(cross, axis=-1).reshape(size, -1)
-        self._ridge, self._weights = np.concatenate(ridge, axis=-1), np.concatenate(weights)
+        self._pairs = first, second = np.triu_indices(len(model.basis))
+        table = np.concatenate(normal, axis=-1)[_ROWS, _COLUMNS]
+        # (entries, pairs, lights), the same for either order of a pair of coefficients
+        self._normal = np.ascontiguousarray(table[:, first, second] + table[:, second, first]) / 2
+        self._cross = np.ascontiguousarray(np.concatenate(cross, axis=-1))
+        self._ridge = np.concatenate(ridge, axis=-1)
+        self._weights = np.concatenate(objective.weights)
 
     def step(self, parameters: Array) -> Array:
         """Return the next iterate for each row of (filters, size)."""
-        count, size = parameters.shape
-        # The lights come last, so that 3×3 algebra runs on long contiguous rows.
-        products = (parameters[:, :, None] * parameters[:, None]).reshape(count, -1)
-        normal = (products @ self._normal).reshape(count, 3, 3, -1)
-        normal[:, _DIAGONAL, _DIAGONAL] *= 1 + JITTER
-        normal[:, _DIAGONAL, _DIAGONAL] += self._ridge
-        cross = (parameters @ self._cross).reshape(count, 3, 3, -1)
-        matrices = np.einsum("skcl,scdl->skdl", cross, _inverse(normal))
+        (count, size), (first, second) = parameters.shape, self._pairs
+        products = parameters[:, first] * parameters[:, second] * np.where(first == second, 1, 2)
+        normal = products @ self._normal
+        for entry, ridge in zip(_ENTRY.diagonal(), self._ridge, strict=True):
+            normal[entry] *= 1 + JITTER
+            normal[entry] += ridge
+        matrices = np.einsum("kcsl,cdsl->kdsl", parameters @ self._cross, _inverse(normal))
 
         weighted = matrices * self._weights
-        gains = np.einsum("skcl,skdl->scdl", weighted, matrices).reshape(count, -1)
-        hessians = (gains @ self._normal.T).reshape(count, size, size)
+        triangle = np.zeros_like(products)
+        for c, d, table in zip(_ROWS, _COLUMNS, self._normal, strict=True):
+            gain = np.einsum("ksl,ksl->sl", weighted[:, c], matrices[:, d])
+            triangle += (1 if c == d else 2) * (gain @ table.T)
+        hessians = np.empty((count, size, size))
+        hessians[:, first, second] = hessians[:, second, first] = triangle
         gradients = (hessians @ parameters[:, :, None])[:, :, 0]
-        gradients -= weighted.reshape(count, -1) @ self._cross.T
-        steps = map(self._model.constraints.step, parameters, gradients, hessians)
-        return np.asarray(parameters + np.array(list(steps)))
+        gradients -= (weighted @ self._cross.swapaxes(-1, -2)).sum(axis=(0, 1))
+        return parameters + self._model.constraints.steps(parameters, gradients, hessians)
 
 
-def _inverse(matrices: Array) -> Array:
-    """Invert symmetric matrices, (filters, 3, 3, lights), by their cofactors."""
-    cofactors = np.empty_like(matrices)
-    for i, j in zip(*np.triu_indices(3), strict=True):
-        a, b, c, d = (i + 1) % 3, (i + 2) % 3, (j + 1) % 3, (j + 2) % 3
-        minor = matrices[:, a, c] * matrices[:, b, d] - matrices[:, a, d] * matrices[:, b, c]
-        cofactors[:, i, j] = cofactors[:, j, i] = minor
-    cofactors /= np.einsum("scl,scl->sl", matrices[:, 0], cofactors[:, 0])[:, None, None]
-    return cofactors
+def _inverse(triangle: Array) -> Array:
+    """Invert symmetric matrices, (6, filters, lights), by their cofactors, as (3, 3, ·, ·)."""
+    xx, xy, xz, yy, yz, zz = triangle
+    cofactors = np.array(
+        [
+            yy * zz - yz * yz,
+            xz * yz - xy * zz,
+            xy * yz - xz * yy,
+            xx * zz - xz * xz,
+            xy * xz - xx * yz,
+            xx * yy - xy * xy,
+        ]
+    )
+    cofactors *= 1 / (xx * cofactors[0] + xy * cofactors[1] + xz * cofactors[2])
+    return np.asarray(cofactors[_ENTRY])
