@@ -11,10 +11,11 @@ from prefilter_cli.photos.correcting.balance import (
     balance_by_flats,
     balance_by_white,
     checked_white,
+    seen_white,
 )
 from prefilter_cli.photos.correcting.flat_field import Flat, read_flat
 from prefilter_cli.photos.correcting.pair import match_shots
-from prefilter_cli.photos.correcting.rendering import SPACES, Encoding, encoding_of, render
+from prefilter_cli.photos.correcting.rendering import SPACES, encoding_of, render
 from prefilter_cli.photos.correcting.transform import Transform
 from prefilter_cli.photos.files.opening import TIFF_SUFFIXES, open_photo, refuse_overwriting
 from prefilter_cli.support.arrays import Array
@@ -33,6 +34,8 @@ _MANY_CLIPPED = 0.01  # of the pixels
 @dataclass(frozen=True)
 class Developed:
     out: Path
+    make: str  # of the camera; empty where the file does not say
+    model: str
     width: int
     height: int
     clipped_in: int  # pixels at which the sensor was full, in either shot
@@ -102,12 +105,12 @@ def develop_all(
         raise InputError(f"{len(flat_paths)} flats are too many.\nGive at most one for each shot.")
     if flat_paths and white is not None:
         raise InputError("a flat sets the white balance itself.\nLeave out --white or --flat.")
-    encoding, white = encoding_of(known, floating, transform), checked_white(white, transform)
+    white = checked_white(white, transform)
     sheets = list(map(read_flat, flat_paths))
     for done, (target, shots) in enumerate(pictures.items()):
         if progress:
             progress("correcting pictures", done, len(pictures))
-        yield _developed(shots, target, transform, encoding, sheets, white)
+        yield _developed(shots, target, transform, known, floating, sheets, white)
     if progress:
         progress("correcting pictures", len(pictures), len(pictures))
 
@@ -149,7 +152,8 @@ def _developed(
     shots: list[Path],
     out: Path,
     transform: Transform,
-    encoding: Encoding,
+    space: str,
+    floating: bool,
     flats: list[Flat],
     white: str | Array | None,
 ) -> Developed:
@@ -157,6 +161,8 @@ def _developed(
     sharp_for = transform.camera_white if transform.shots == 1 else None
     photos = [open_photo(path, sharp_for) for path in shots]
     first = photos[0]
+    if transform.serves_any_light and (seen := seen_white(first, white, flats)) is not None:
+        transform = transform.under(seen)
     if flats:
         balance = balance_by_flats(first, transform, flats)
     else:
@@ -171,18 +177,18 @@ def _developed(
         moved, exposure = _upright(shift, first.flip), 1 / match.factor
         warnings += match.warnings
         notes.append(
-            f"{photos[1].label} is shifted by {moved[0]:+.2f}, {moved[1]:+.2f} pixels, "
+            f"{photos[1].label} is shifted by {moved[0]:+z.2f}, {moved[1]:+z.2f} pixels, "
             f"and had {exposure:.3f} times the exposure."
         )
 
-    rendered = render(photos, gains, shift, transform, encoding)
+    rendered = render(photos, gains, shift, transform, encoding_of(space, floating, transform))
     write_files(out.parent, {out.name: rendered.tiff})
     height, width, _ = first.turned(first.flip).pixels.shape
     for count, fault in (
         (rendered.clipped_in, "were clipped in the camera, so their colours are not measured"),
         (
             rendered.clipped_out,
-            "were too light or too vivid for this file; float or XYZ keeps them",
+            "were too light or too vivid for this file; --float or --space xyz keeps them",
         ),
     ):
         share = count / (width * height)
@@ -191,7 +197,18 @@ def _developed(
             message = f"{out.name}: {count:,} of its pixels ({percent} %) {fault}."
             (warnings if share > _MANY_CLIPPED else notes).append(message)
     clipped = rendered.clipped_in, rendered.clipped_out
-    return Developed(out, width, height, *clipped, moved, exposure, tuple(notes), tuple(warnings))
+    return Developed(
+        out,
+        first.make,
+        first.model,
+        width,
+        height,
+        *clipped,
+        moved,
+        exposure,
+        tuple(notes),
+        tuple(warnings),
+    )
 
 
 def _upright(shift: Array, flip: int) -> tuple[float, float]:

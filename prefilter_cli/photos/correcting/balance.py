@@ -45,6 +45,15 @@ def checked_white(white: White, transform: Transform) -> str | Array | None:
     return rgb
 
 
+def seen_white(photo: Photo, white: str | Array | None, flats: Sequence[Flat]) -> Array | None:
+    """Return the raw RGB of white in a picture of one shot, where anything shows it."""
+    if flats:
+        return flats[0].centre
+    if isinstance(white, np.ndarray):
+        return white
+    return None if white == "design" else photo.as_shot
+
+
 def balance_by_white(photo: Photo, transform: Transform, white: str | Array | None) -> Balance:
     """Two shots share the gains, which are the camera's, unless `white` has all six channels."""
     designed = transform.camera_white[:3]

@@ -42,7 +42,8 @@ class Rendered:
 def encoding_of(space: str, floating: bool, transform: Transform) -> Encoding:
     to_d50 = bradford(transform.white)
     if space == "xyz":
-        name = f"CIE XYZ under {transform.light}" if transform.light else "CIE XYZ"
+        light = transform.target or transform.light
+        name = f"CIE XYZ under {light}" if light else "CIE XYZ"
         return Encoding(np.eye(3), None, matrix_profile(name, to_d50), False)
     rgb = PROPHOTO if space == "prophoto" else SRGB
     name, curve = (f"{rgb.name}, linear", 1.0) if floating else (rgb.name, rgb.curve)

@@ -1,6 +1,6 @@
 """What a design says about the colours of a picture."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,10 +20,19 @@ class Transform:
     signals: Array  # (channels, channels): the mean outer product of typical surfaces' RGB
     gains_known: bool = True  # False if the curves' heights are not those of the raw channels
     light: str = ""  # for messages, and the name of an XYZ picture's profile
+    target: str = ""  # the light of the XYZ, if that is another
+    serves_any_light: bool = False  # a picture's own white then shows its light
 
     @property
     def shots(self) -> int:
         return len(self.camera_white) // 3
+
+    def under(self, seen: Array) -> "Transform":
+        """Return the same matrix, under the light in which white has the raw RGB `seen`."""
+        white = self.matrix @ seen
+        if white.min() <= 0:  # no light is of that colour
+            return self
+        return replace(self, camera_white=seen / white[1], white=white / white[1], light="")
 
     @property
     def bare_to_filtered(self) -> Array:
