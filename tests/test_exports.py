@@ -108,7 +108,15 @@ def test_the_curves_are_the_filtered_cameras_on_380_to_780_by_5(design, cli, tmp
 def test_the_workbook_holds_everything_and_no_formula(design, cli):
     cli("export", "out", "--format", "xlsx", "--out", "for-supplier.xlsx")
     book = openpyxl.load_workbook("for-supplier.xlsx")
-    assert book.sheetnames == ["summary", "filter", "matrices", "delta_e", "inputs", "config"]
+    assert book.sheetnames == [
+        "order",
+        "summary",
+        "filter",
+        "matrices",
+        "delta_e",
+        "inputs",
+        "config",
+    ]
     assert [row[1] for row in book["filter"].values][1:] == approx(design.transmittance)
     assert book["matrices"]["A2"].value == f"{NAME} lamp.csv"
     assert {cell.data_type for sheet in book for row in sheet for cell in row} <= {

@@ -2,17 +2,23 @@
 
 from dataclasses import dataclass
 
+_OF_A_CAMERA = ("camera", "make", "model")
+
 
 @dataclass(frozen=True)
 class Format:
-    suffix: str
+    suffixes: tuple[str, ...]  # the first is the default
     lights: tuple[int, ...] = (0,)  # how many it can be made for
+    flags: tuple[str, ...] = _OF_A_CAMERA  # the fields of a Request that it reads
 
 
 FORMATS = {
-    "rawtoaces": Format("json"),
-    "dcamprof": Format("json"),
-    "clf": Format("clf", lights=(1,)),
-    "dng": Format("json", lights=(2,)),
-    "xlsx": Format("xlsx"),
+    "dcp": Format(("dcp",), lights=(1, 2)),
+    "icc": Format(("icc", "icm"), lights=(1,), flags=(*_OF_A_CAMERA, "gamma")),
+    "clf": Format(("clf",), lights=(1,)),
+    "dng": Format(("json",), lights=(2,)),
+    "rawtoaces": Format(("json",)),
+    "dcamprof": Format(("json",)),
+    "xlsx": Format(("xlsx",), flags=()),
+    "zemax": Format(("dat",), flags=()),
 }

@@ -5,27 +5,36 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
-from prefilter_cli.output.exports.calibration import filtered_camera
-from prefilter_cli.output.exports.camera import FilteredCamera
+from prefilter_cli.output.exports.calibration import calibrate
+from prefilter_cli.output.exports.camera import flat_warnings, for_profile
+from prefilter_cli.output.exports.lights import one_light
 from prefilter_cli.output.exports.request import Exported, Request
+from prefilter_cli.photos.correcting.transform import Transform
 from prefilter_cli.support.names import printable
 
 
 def write(request: Request) -> Exported:
-    camera = filtered_camera(request.result, request.lights or [None], as_designed=True)
-    return Exported(_content(camera))
+    camera = for_profile(request)
+    light = one_light(camera, request.lights)
+    warnings = light.warnings + flat_warnings(camera)
+    if not camera.gains_known:
+        warnings += (
+            "the camera's curves do not give the balance between its channels, so put your own "
+            "white balance in place of the file's first matrix",
+        )
+    content = _content(camera.identity.name, calibrate(camera, light))
+    return Exported(content, light.notes, warnings)
 
 
-def _content(camera: FilteredCamera) -> bytes:
+def _content(camera: str, calibration: Transform) -> bytes:
     """Return the transform from raw RGB, with white's green at 1, to XYZ with white's Y at 1."""
-    (calibration,) = camera.calibrations
     white = calibration.camera_white
     steps = {
         "White balance": np.diag(white[1] / white),
         "Balanced RGB to XYZ": calibration.matrix * white,
     }
     identity = sha256(np.array(list(steps.values())).tobytes()).hexdigest()[:16]
-    name = printable(f"{camera.name} with its prefilter, under {calibration.light}")
+    name = printable(f"{camera} with its prefilter, under {calibration.light}")
 
     root = Element(
         "ProcessList",
@@ -39,7 +48,7 @@ def _content(camera: FilteredCamera) -> bytes:
     SubElement(root, "OutputDescriptor").text = "CIE XYZ; white has Y = 1"
     for step, matrix in steps.items():
         node = SubElement(root, "Matrix", name=step, inBitDepth="32f", outBitDepth="32f")
-        lines = (" ".join(f"{each:.12g}" for each in row) for row in matrix)
+        lines = (" ".join(f"{value:.12g}" for value in row) for row in matrix)
         SubElement(node, "Array", dim="3 3").text = "\n" + "\n".join(lines) + "\n"
     indent(root)
     return bytes(tostring(root, encoding="UTF-8", xml_declaration=True)) + b"\n"

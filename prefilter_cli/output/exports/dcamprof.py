@@ -1,24 +1,19 @@
-"""The filtered camera's curves, for DCamProf to profile."""
+"""The filtered camera's curves, as the SSF file that `dcamprof make-target -c` takes."""
 
 import json
 
-from prefilter_cli.output.exports.calibration import filtered_camera
-from prefilter_cli.output.exports.camera import FilteredCamera
+from prefilter_cli.output.exports.camera import for_profile
+from prefilter_cli.output.exports.curves import GRID, sensitivities
 from prefilter_cli.output.exports.request import Exported, Request
 
 
 def write(request: Request) -> Exported:
-    camera = filtered_camera(request.result, (), as_designed=False)
-    return Exported(_content(camera), camera.notes)
-
-
-def _content(camera: FilteredCamera) -> bytes:
-    """Return the SSF file that `dcamprof make-target -c` takes."""
-    first, second, *_, last = map(round, camera.wavelengths.tolist())
-    curves = zip(("red_ssf", "green_ssf", "blue_ssf"), camera.sensitivities.tolist(), strict=True)
+    camera = for_profile(request)
+    curves = sensitivities(camera)
+    first, second, *_, last = map(round, GRID.tolist())
     document = {
-        "camera_name": camera.name,
+        "camera_name": camera.identity.name,
         "ssf_bands": [first, last, second - first],
-        **dict(curves),
+        **dict(zip(("red_ssf", "green_ssf", "blue_ssf"), curves.values.tolist(), strict=True)),
     }
-    return json.dumps(document, indent=2).encode()
+    return Exported(json.dumps(document, indent=2).encode(), curves.notes, curves.warnings)

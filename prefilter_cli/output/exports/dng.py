@@ -3,70 +3,53 @@
 import json
 from typing import Any
 
-import numpy as np
-
-from prefilter_cli.output.exports.calibration import filtered_camera
-from prefilter_cli.output.exports.camera import Calibration, FilteredCamera
+from prefilter_cli.output.exports.camera import for_profile
+from prefilter_cli.output.exports.dng_matrices import matrices, profile_warnings
+from prefilter_cli.output.exports.light_sources import STANDARD, sources_of, too_close
+from prefilter_cli.output.exports.lights import is_same, other_light, own_lights
 from prefilter_cli.output.exports.request import Exported, Request
-from prefilter_cli.support.arrays import Array
+from prefilter_cli.spectra import catalogue
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import some
 
-# The embedded lights that have an EXIF light source, under DCamProf's names, warmest first.
-_LIGHT_SOURCES = {
-    "A": "StdA",
-    "FL4": "WarmWhiteFluorescent",
-    "FL3": "WhiteFluorescent",
-    "FL2": "CoolWhiteFluorescent",
-    "D50": "D50",
-    "FL8": "DayWhiteFluorescent",
-    "D55": "D55",
-    "FL1": "DaylightFluorescent",
-    "D65": "D65",
-    "D75": "D75",
-}
-_D50 = np.array([0.3457, 0.3585, 1 - 0.3457 - 0.3585]) / 0.3585  # DNG's connection space
-_BRADFORD = np.array(
-    [[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]]
-)
-
 
 def write(request: Request) -> Exported:
-    camera = filtered_camera(request.result, request.lights or ["A", "D65"], as_designed=False)
-    return Exported(_content(camera))
-
-
-def _content(camera: FilteredCamera) -> bytes:
-    lights = [each.light for each in camera.calibrations]
-    if len(set(lights) & set(_LIGHT_SOURCES)) != 2:
-        raise InputError(
-            f"a DNG profile cannot be for {' and '.join(lights)}: it names two different standard "
-            f"lights.\nChoose from: {some(_LIGHT_SOURCES)}."
-        )
+    camera = for_profile(request)
+    own = own_lights(camera)
+    names = _standard_names(request.lights or ("A", "D65"))
+    lights = [other_light(camera, f"{catalogue.EMBEDDED}/{name}") for name in names]
     profile: dict[str, Any] = {
-        "UniqueCameraModel": camera.name,
-        "ProfileName": f"{camera.name} with its prefilter",
+        "UniqueCameraModel": camera.identity.name,
+        "ProfileName": f"{camera.identity.name} with its prefilter",
     }
-    ordered = sorted(camera.calibrations, key=lambda each: list(_LIGHT_SOURCES).index(each.light))
-    for number, each in enumerate(ordered, 1):
-        to_xyz = _keeping_white(each)
-        to_camera = np.linalg.inv(to_xyz)
-        profile |= {
-            f"CalibrationIlluminant{number}": _LIGHT_SOURCES[each.light],
-            f"ColorMatrix{number}": (to_camera / np.max(to_camera @ _D50)).round(6).tolist(),
-            f"ForwardMatrix{number}": (_to_d50(each.white) @ to_xyz * each.camera_white)
-            .round(6)
-            .tolist(),
-        }
-    return json.dumps(profile, indent=2).encode()
+    for number, (name, light) in enumerate(zip(names, lights, strict=True), 1):
+        profile[f"CalibrationIlluminant{number}"] = STANDARD[name].name
+        for tag, matrix in matrices(camera, light, as_designed=False).items():
+            profile[f"{tag}{number}"] = matrix.round(6).tolist()
+
+    warnings = list(profile_warnings(camera, 2))
+    if not sources_of(camera, *lights):
+        warnings.append(
+            f"{too_close(camera, *lights)}, so a converter will use the wrong matrix or a blend; "
+            "write a profile for each with --format dcp and one --illuminant"
+        )
+    if not any(is_same(light, other) for light in lights for other in own):
+        warnings.append(
+            f"this profile is for CIE {' and '.join(names)}, and the result for its own "
+            f"{some(light.name for light in own)}; --format dcp writes one for the result's lights"
+        )
+    if camera.target:
+        warnings.append("this profile leaves out target_illuminant; --format dcp keeps it")
+    return Exported(json.dumps(profile, indent=2).encode(), warnings=tuple(warnings))
 
 
-def _keeping_white(calibration: Calibration) -> Array:
-    """Scale the rows so that white comes out exactly, as a ForwardMatrix must have it."""
-    gains = calibration.white / (calibration.matrix @ calibration.camera_white)
-    return np.asarray(gains[:, None] * calibration.matrix)
-
-
-def _to_d50(white: Array) -> Array:
-    gains = (_BRADFORD @ _D50) / (_BRADFORD @ white)
-    return np.asarray(np.linalg.solve(_BRADFORD, gains[:, None] * _BRADFORD))
+def _standard_names(asked: tuple[str, ...]) -> list[str]:
+    """Return the two lights, the warmer first."""
+    entries = [catalogue.lookup(name, "illuminant") for name in asked]
+    names = [name for name in STANDARD if any(entry and entry.name == name for entry in entries)]
+    if len(names) != 2:
+        raise InputError(
+            f"--format dng cannot be for {' and '.join(asked)}: it names two different standard "
+            f"lights.\nChoose from: {some(STANDARD)}. --format dcp takes any light."
+        )
+    return names

@@ -1,0 +1,187 @@
+"""Each kind of result is exported rightly, or refused with what to do."""
+
+import json
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from export_support import CHART, shot, through_profile
+from pytest import approx
+
+import prefilter_cli
+from prefilter_cli import InputError, export
+from prefilter_cli.spectra import catalogue, download
+
+from support import GRID, SMALL, bell, camera_file, mean, run, write_curves
+
+OF_A_CAMERA = ("dcp", "icc", "clf", "dng", "rawtoaces", "dcamprof")
+PINK = 0.9 - 0.5 * bell(530, 40)
+
+
+@pytest.fixture
+def part(cli):
+    return {"filter": write_curves("part.csv", GRID, [PINK], "nm,T")}
+
+
+def matrix_of(result, **options):
+    """Return the product of the CLF's two matrices, on the scale of its largest entry."""
+    root = ElementTree.parse(export(result, "clf", **options).path).getroot()
+    balance, matrix = (
+        np.array(node.text.split(), float).reshape(3, 3) for node in root.findall(".//{*}Array")
+    )
+    return scaled(matrix @ balance)
+
+
+def scaled(matrix):
+    return matrix / matrix.max()
+
+
+def document(result, kind="rawtoaces", **options):
+    return json.loads(export(result, kind, **options).path.read_text())
+
+
+def curves_of(result, **options):
+    return scaled(
+        np.array(list(document(result, **options)["spectral_data"]["data"]["main"].values())).T[
+            :, 4:65:2
+        ]
+    )
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"matrices": "shared"},
+        {"optics": "part.csv"},
+        {"noise": {"snr_db": 25}},
+        {"correction": "rpcc2"},
+    ],
+    ids=lambda keys: next(iter(keys)),
+)
+def test_the_matrix_is_the_results_own(part, keys):
+    result = run("evaluate", SMALL, evaluate=part, **keys)
+    assert matrix_of(result, illuminants="A") == approx(scaled(result.matrices["A"]))
+    warnings = " ".join(export(result, "icc").warnings)
+    assert ("only linear matrices" in warnings) == ("correction" in keys)
+
+
+def test_the_curves_are_behind_the_optics(part):
+    camera = camera_file("camera.csv")
+    result = run("evaluate", SMALL, camera=camera, evaluate=part, optics="part.csv")
+    bare = np.loadtxt(camera, delimiter=",", skiprows=1)[:, 1:].T
+    assert curves_of(result) == approx(scaled(bare * PINK**2))
+
+
+def test_a_fleet_needs_its_camera_chosen(paper, part):
+    cameras = ["canon-eos-r5", camera_file("mine.csv")]
+    result = run("evaluate", SMALL, cameras=cameras, evaluate=part)
+    for kind in OF_A_CAMERA:
+        with pytest.raises(InputError, match=r"--camera: canon-eos-r5, mine\.csv"):
+            export(result, kind)
+    for asked, name in (("Canon EOS R5", "canon-eos-r5"), ("./mine.csv", "mine.csv")):
+        assert matrix_of(result, camera=asked) == approx(scaled(result.matrices[f"{name}: D65"]))
+    with pytest.raises(InputError, match="not one of the result's cameras"):
+        export(result, "dcp", camera="canon-eos-r6")
+
+
+def test_verify_exports_the_refitted_part_under_the_photos_name(part):
+    camera, real = camera_file("camera.csv"), np.interp(GRID - 5, GRID, PINK)
+    shot(camera, "D65", real).write("chart.dng", make="NIKON CORPORATION", model="NIKON Z 8")
+    photos = [{"image": "chart.dng", "illuminant": "D65"}]
+    result = run("verify", SMALL, camera=camera, evaluate=part, chart={"photos": photos})
+    designed = run("evaluate", SMALL, camera=camera, evaluate=part)
+    assert matrix_of(result) == approx(scaled(result.matrices["D65"]))
+    assert matrix_of(result) != approx(matrix_of(designed), abs=0.005)
+    refitted = np.array([result.tables["sensors"][channel] for channel in "RGB"])
+    assert curves_of(result) == approx(scaled(refitted))
+    assert document(result, "dcamprof")["camera_name"] == "Nikon Z 8"
+
+
+def test_a_designed_light_is_profiled_under_its_mix(cli):
+    leds = np.array(
+        [(1 + i % 3) * bell(centre, 22) for i, centre in enumerate(range(420, 690, 30))]
+    )
+    lamp = write_curves("lamp.csv", GRID, leds, "nm," + ",".join("ABCDEFGHI"))
+    result = run("solve-light", CHART, leds=lamp, illuminants="D65")
+    taken = shot("nikon-5100-npl", result.tables["drive"]["level"] @ leds, target="D65")
+    xyz = through_profile(export(result, "icc").path, taken.rgb / taken.camera_white)
+    assert taken.error(taken.from_d50(xyz)) == approx(mean(result), abs=0.1)
+    assert "bare camera's curves" in export(result, "dcamprof").warnings[0]
+    for kind, lights in (("dng", ()), ("dcp", "A")):
+        with pytest.raises(InputError, match="for no other light"):
+            export(result, kind, illuminants=lights)
+
+
+@pytest.mark.parametrize(
+    ("command", "keys", "words"),
+    [
+        ("evaluate", {"shots": 2}, "prefilter apply"),
+        ("sweep", {"sweep": {"over": {"filter.min": [0.5]}}}, "one of its points"),
+        ("compare", {"stock": {"folder": "."}}, "recommended one: prefilter"),
+        ("estimate", {}, "solve-data --camera"),
+    ],
+)
+def test_what_holds_no_single_matrix_has_only_a_workbook(part, command, keys, words):
+    rgb = shot("nikon-5100-npl", "D65").rgb.tolist()
+    chart = {"prior": "camera", "photos": [{"rgb": rgb, "illuminant": "D65"}]}
+    result = getattr(prefilter_cli, command)(SMALL | {"evaluate": part, "chart": chart}, **keys)
+    for kind in OF_A_CAMERA:
+        with pytest.raises(InputError, match=words):
+            export(result, kind)
+    with pytest.raises(InputError, match="no layers"):
+        export(result, "zemax")
+    assert export(result, "xlsx").path.stat().st_size
+
+
+def test_every_export_repeats_the_infrared_warning(cli):
+    wide = np.arange(400.0, 1001, 10)
+    curves = [bell(centre, 45, wide) + 0.2 * bell(850, 60, wide) for centre in (600, 535, 460)]
+    camera = write_curves("camera.csv", wide, curves, "nm,R,G,B")
+    result = run("solve-coating", SMALL, camera=camera, coating={"max_layers": 2, "starts": 1})
+    (warning,) = (text for text in result.summary["warnings"] if "infrared" in text)
+    for kind in (*OF_A_CAMERA, "xlsx", "zemax"):
+        assert warning in export(result, kind).warnings
+
+
+def test_rawtoaces_gets_back_each_cameras_own_make_and_model(paper, cli):
+    cameras = catalogue.matching("rawtoaces/*")
+    assert len(cameras) == 52
+    for entry in cameras:
+        alone = run("evaluate", CHART, illuminants="D65", camera=entry.name, camera_error="none")
+        ours, theirs = document(alone)["header"], json.loads(download.fetch(entry))["header"]
+        assert (ours["manufacturer"], ours["model"]) == (theirs["manufacturer"], theirs["model"])
+
+
+def test_a_camera_with_no_name_is_warned_of_and_can_be_named(cli):
+    prefilter_cli.save_result(run("evaluate", SMALL, camera=camera_file("mine.csv")), "out")
+    assert "give --make and --model" in cli("export", "out", "--format", "rawtoaces").stderr
+    header = json.loads(Path("out/export-rawtoaces.json").read_text())["header"]
+    assert all(isinstance(value, str) and value for value in header.values())
+    names = ["--make", "Phase One", "--model", "IQ4 150MP"]
+    assert "warning" not in cli("export", "out", "--format", "dcp", *names).stderr
+    assert b"Phase One IQ4 150MP\0" in Path("out/export-dcp.dcp").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "is_warned"),
+    [
+        ("dng", "a.dcp", True),
+        ("dcp", "a.ICC", True),
+        ("dng", "a.dng", True),
+        ("icc", "a.icm", False),
+    ],
+)
+def test_another_formats_extension_is_warned_of(cli, kind, name, is_warned):
+    written = export(run("evaluate", SMALL), kind, name)
+    assert any("rename it" in warning for warning in written.warnings) == is_warned
+
+
+def test_an_export_spares_the_results_inputs_and_drops_no_flag(part, cli):
+    cli("evaluate", "--filter", "part.csv", "--out", "out")
+    for flags, words in (
+        (["dcamprof", "--out", "part.csv"], "is an input of the result"),
+        (["xlsx", "--model", "X"], "--model has no effect"),
+        (["icc", "--gamma", "0"], "--gamma is 0"),
+    ):
+        assert words in cli("export", "out", "--format", *flags, status=2).stderr
