@@ -27,7 +27,7 @@ if TYPE_CHECKING:
         tolerance,
         verify,
     )
-    from prefilter_cli.api_files import export, read_chart, report
+    from prefilter_cli.api_files import apply, export, read_chart, report
     from prefilter_cli.result.model import Result
 
 __all__ = [
@@ -35,6 +35,7 @@ __all__ = [
     "PrefilterError",
     "Result",
     "__version__",
+    "apply",
     "compare",
     "estimate",
     "evaluate",

@@ -6,6 +6,7 @@ from typing import Annotated, NamedTuple
 import typer
 
 from prefilter_cli.cli import (
+    apply,
     datasets,
     experiments,
     export,
@@ -96,8 +97,14 @@ _TOOLS: dict[str, list[Entry]] = {
         Entry(
             "export",
             export.export,
-            "Write a result in another tool's format.",
-            "results/default/solve-data --format clf --illuminant D65 --out camera.clf",
+            "Write a profile for a raw converter, an order, or another format.",
+            "results/default/solve-data --format dcp --out camera.dcp",
+        ),
+        Entry(
+            "apply",
+            apply.apply,
+            "Correct raw pictures with a result's matrix.",
+            "results/default/solve-data through.dng --out picture.tif",
         ),
         Entry(
             "tables", tables.tables, "Regenerate the five papers' tables and figures.", "sensors"

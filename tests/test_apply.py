@@ -1,0 +1,155 @@
+"""`apply`, from a result and a simulated mosaic to the error that the result predicts."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+import tifffile
+from export_support import CHART, shot, through_profile
+from photo_support import shared, write_dng
+from pytest import approx
+
+import prefilter_cli
+
+from support import GRID, SMOOTH, bell, camera_file, contents, mean, run, write_curves
+
+PINK = 0.9 - 0.5 * bell(530, 40)
+
+
+@pytest.fixture
+def design(cli, tmp_path):
+    """Run a command for a camera file, and save its result as `out`."""
+    camera = camera_file(tmp_path / "camera.csv")
+
+    def saved(command="solve-data", **keys):
+        keys = {"camera": camera, "illuminants": "D65", "filter": SMOOTH} | keys
+        result = run(command, CHART, **keys)
+        prefilter_cli.save_result(result, "out")
+        return result
+
+    return saved
+
+
+@pytest.fixture
+def error(cli):
+    """Photograph the chart, correct it to XYZ, and return its mean ΔE*ab."""
+
+    def measured(taken, *flags):
+        patches = taken.write("chart.dng")
+        cli("apply", "out", "chart.dng", "--out", "xyz.tif", "--space", "xyz", *flags)
+        return taken.error(taken.exposed(patches(tifffile.imread("xyz.tif"))))
+
+    return measured
+
+
+def by_light(result):
+    table = result.tables["delta_e"]
+    return dict(zip(table["illuminant"], table["delta_e_76_filtered_mean"], strict=True))
+
+
+def test_a_mosaic_comes_to_the_predicted_error_under_each_light(design, error):
+    result = design(illuminants=["LED-B3", "A"])
+    for light, flags in (("LED-B3", []), ("A", ["--illuminant", "a"])):
+        taken = shot("camera.csv", light, result.transmittance)
+        assert error(taken, *flags) == approx(by_light(result)[light], abs=0.02)
+
+
+def test_with_a_target_the_xyz_is_under_the_target(design, error):
+    result = design(illuminants="LED-B2", target_illuminant="D50")
+    taken = shot("camera.csv", "LED-B2", result.transmittance, "D50")
+    assert error(taken) == approx(mean(result), abs=0.02)
+
+
+def test_one_matrix_needs_no_word_of_the_light(design, error):
+    result = design(illuminants=["D65", "A", "FL11"], matrices="shared")
+    taken = shot("camera.csv", "A", result.transmittance)
+    # The picture's own white is given Y = 1, which the result's score does not assume.
+    xyz = taken.rgb @ result.matrices["A"].T / (result.matrices["A"] @ taken.camera_white)[1]
+    assert error(taken) == approx(taken.error(xyz), abs=0.02)
+    assert taken.error(xyz) == approx(by_light(result)["A"], abs=0.3)
+
+
+def test_a_designed_light(design, error):
+    leds = np.array(
+        [(1 + i % 3) * bell(centre, 22) for i, centre in enumerate(range(420, 690, 30))]
+    )
+    lamp = write_curves("lamp.csv", GRID, leds, "nm," + ",".join("ABCDEFGHI"))
+    result = design("solve-light", leds=lamp, filter={})
+    taken = shot("camera.csv", result.tables["drive"]["level"] @ leds, target="D65")
+    assert error(taken) == approx(mean(result), abs=0.02)
+
+
+def test_two_shots(design, error, cli):
+    part = write_curves("part.csv", GRID, [PINK], "nm,T")
+    result = design("evaluate", shots=2, evaluate={"filter": part})
+    bare, filtered = shot("camera.csv", "D65"), shot("camera.csv", "D65", PINK)
+    filtered.write("filtered.dng")
+    expected = result.summary["noise"]["without_noise"]["delta_e_76"]["filtered"]["mean"]
+    assert error(bare, "filtered.dng") == approx(expected, abs=0.15)
+    assert "no second" in cli("apply", "out", "chart.dng", "--out", "a.tif", status=2).stderr
+
+
+def test_verify_lends_the_matrix_of_the_real_part(design, error):
+    designed = design()
+    real = np.interp(GRID - 6, GRID, designed.transmittance) * (1 - 0.1 * bell(600, 60))
+    taken = shot("camera.csv", "D65", real)
+    as_designed = error(taken, "--white", "as-shot")
+    part = write_curves("part.csv", GRID, [designed.transmittance], "nm,T")
+    photos = [{"rgb": taken.rgb.tolist(), "illuminant": "D65"}]
+    checked = design("verify", evaluate={"filter": part}, chart={"photos": photos})
+    assert error(taken) == approx(mean(checked), abs=0.1)
+    assert error(taken) < 0.7 * as_designed
+
+
+def test_several_pictures_open_in_their_profile_and_clipping_is_counted(design, cli):
+    result = design()
+    taken = shot("camera.csv", "D65", result.transmittance)
+    patches = taken.write("first.dng")
+    picture = np.full((60, 80, 3), 0.3) * taken.camera_white
+    picture[:30] = 1
+    write_dng("second.dng", picture, neutral=taken.camera_white)
+    done = cli("apply", "out", "first.dng", "second.dng", "--out", "pictures")
+    assert "correcting pictures" in done.stderr and done.stdout.count("Wrote") == 2
+    with tifffile.TiffFile("pictures/first.tif") as tiff:
+        Path("embedded.icc").write_bytes(tiff.pages[0].tags["InterColorProfile"].value)
+        xyz = through_profile("embedded.icc", patches(tiff.asarray()) / 65535)
+    assert taken.error(taken.exposed(taken.from_d50(xyz))) == approx(mean(result), abs=0.03)
+
+    first, second = prefilter_cli.apply(result, ["first.dng", "second.dng"], "again")
+    assert (first.clipped_in, second.clipped_in) == (0, approx(30 * 80, abs=2 * 80))
+    assert "clipped in the camera" in second.warnings[0]
+    assert contents(Path("again")) == contents(Path("pictures"))
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["a.tif", "--out", "a.tif"], "would replace the input"),
+        (["a.tif", "--out", "."], "would replace the input"),
+        (["chart.dng", "--flat", "a.tif", "--out", "a.tif"], "would replace the input"),
+        (["chart.dng", "--out", "b.tif", "--illuminant", "D66"], "own lights are D65"),
+        (["chart.dng", "--out", "b.tif", "--space", "lab"], "not a colour space"),
+    ],
+)
+def test_a_bad_call_writes_nothing(design, cli, tmp_path, flags, words):
+    shot("camera.csv", "D65", design().transmittance).write("chart.dng")
+    tifffile.imwrite("a.tif", np.full((40, 40, 3), 9000, np.uint16))
+    before = contents(tmp_path)
+    assert words in cli("apply", "out", *flags, status=2).stderr
+    assert contents(tmp_path) == before
+
+
+def test_the_pictures_before_a_bad_one_are_kept_and_named(design, cli):
+    shot("camera.csv", "D65", design().transmittance).write("good.dng")
+    Path("bad.dng").write_bytes(b"not a picture" * 100)
+    done = cli("apply", "out", "good.dng", "bad.dng", "--out", "all", status=2)
+    assert "good.tif" in done.stdout and "bad.dng" in done.stderr
+    assert list(contents(Path("all"))) == ["good.tif"]
+
+
+def test_real_raw_files_are_developed_and_another_camera_is_noticed(cli):
+    cli("evaluate", "--out", "out")
+    files = shared("captures/kodak-dc50.kdc"), shared("captures/flea3/chart.dng")
+    assert "result is for the Nikon D5100" in cli("apply", "out", *files, "--out", "all").stderr
+    assert tifffile.imread("all/kodak-dc50.tif").shape == (512, 768, 3)
+    assert tifffile.imread("all/chart.tif").std() > 1000
