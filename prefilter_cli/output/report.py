@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, StrictUndefined
 
 from prefilter_cli.config import yaml_text
-from prefilter_cli.output.charts import charts
+from prefilter_cli.output.charts import charts, searches
 from prefilter_cli.output.plots import render
 from prefilter_cli.output.screen_colours import css_colour
 from prefilter_cli.output.views import View, advice, input_records, sides, subject, verdict, views
@@ -24,7 +24,7 @@ def report_files(result: Result) -> dict[str, bytes]:
     figures = []
     for name, chart in charts(result).items():
         drawn = render([chart], _FORMATS)
-        written |= {f"plots/{name}.{each}": drawn[each] for each in _FORMATS}
+        written |= {f"plots/{name}.{suffix}": content for suffix, content in drawn.items()}
         # As an image, not inline, an SVG can neither run a script nor clash with another's ids.
         figures.append({"caption": chart.title, "svg": b64encode(drawn["svg"]).decode()})
 
@@ -62,7 +62,7 @@ def sweep_picture(result: Result) -> dict[str, bytes]:
     """Return the one plot that a sweep always writes: accuracy against light lost."""
     if "sweep" not in result.tables:
         return {}
-    return {"sweep.png": render([charts(result)["trade-off"]], ["png"])["png"]}
+    return {"sweep.png": render([searches.trade_off(result)], ["png"])["png"]}
 
 
 def _for_others(value: object) -> object:
@@ -84,6 +84,7 @@ def _swatches(result: Result) -> Iterator[dict[str, Any]]:
     for index, name in enumerate(found["names"]):
         yield {
             "name": name,
+            "light": found.get("light", "D65"),
             "true": css_colour(found["relative_xyz"]["true"][index]),
             "seen": [css_colour(found["relative_xyz"][side][index]) for side in sides(result)],
             "errors": " → ".join(

@@ -23,11 +23,15 @@ class RgbSpace:
     curve: Curve
 
     @property
-    def to_d50(self) -> Array:
-        """The (3, 3) matrix from linear RGB to XYZ, adapted so that (1, 1, 1) gives `D50`."""
+    def to_xyz(self) -> Array:
+        """The (3, 3) matrix from linear RGB to XYZ, in which (1, 1, 1) gives the space's white."""
         primaries = np.array([_xyz(*primary) for primary in self.primaries]).T
-        white = _xyz(*self.white)
-        return np.asarray(bradford(white) @ (primaries * np.linalg.solve(primaries, white)))
+        return np.asarray(primaries * np.linalg.solve(primaries, _xyz(*self.white)))
+
+    @property
+    def to_d50(self) -> Array:
+        """The same, adapted so that (1, 1, 1) gives `D50`."""
+        return bradford(_xyz(*self.white)) @ self.to_xyz
 
 
 # ISO 22028-2. The gamma is 1.8 as near as a version 2 profile can hold it, in 256ths.

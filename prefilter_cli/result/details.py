@@ -1,5 +1,7 @@
 """details.json: what the report draws besides the tables."""
 
+from typing import NotRequired
+
 from typing_extensions import TypedDict
 
 from prefilter_cli.result.figures import Pair
@@ -35,6 +37,7 @@ class Colours(TypedDict):
 
 
 class Swatches(TypedDict):
+    light: NotRequired[str]  # D65 if absent
     names: list[str]
     relative_xyz: Colours
     delta_e_76: Pair[list[float]]

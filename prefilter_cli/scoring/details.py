@@ -98,16 +98,21 @@ def _worst(study: Study, samples: Samples) -> list[Surface]:
 
 
 def _swatches(study: Study, signals: SignalSet, trial: Trial) -> Swatches:
-    """The ColorChecker under D65, corrected by a matrix fitted to the training surfaces."""
-    inputs = Inputs(study.grid)
-    chart = inputs.one(Source(file="colorchecker", extrapolate="hold"), "reflectance", "chart")
-    daylight = inputs.one(Source(file="D65", extrapolate="hold"), "illuminant", "light").values
-    scene = trial.scene.looking_at(SignalSet.of(signals.training, daylight))
+    """The ColorChecker under one of the set's lights, D65 or else the first, with its matrix."""
+    source = Source(file="colorchecker", extrapolate="hold")
+    chart = Inputs(study.grid).one(source, "reflectance", "chart")
+    earlier = study.scene.sets[: study.scene.sets.index(signals)]
+    names = study.light_names[sum(len(other.lights) for other in earlier) :][: len(signals.lights)]
+    light = names.index("D65") if "D65" in names else 0
+    one = replace(signals, lights=signals.lights[[light]], targets=signals.targets[[light]])
+    scene = trial.scene.looking_at(one)
     subject = scene.subjects[0]
     true = subject.observer[0] @ chart.values.T / subject.white.T
     sensors = replace(trial, scene=scene).both(_corrected)
     seen = by_side(sensors, lambda corrected: corrected @ chart.values.T / subject.white.T)
+    is_converted = not np.array_equal(one.lights, one.targets)
     return {
+        "light": names[light] + (", corrected to the target light" if is_converted else ""),
         "names": list(chart.names),
         "relative_xyz": {
             "true": true.T.tolist(),
