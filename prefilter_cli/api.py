@@ -1,6 +1,7 @@
 """The Python API: each experiment as a function. None prints, or writes unless asked to."""
 
 import os
+import warnings
 from collections.abc import Mapping
 from hashlib import sha256
 from pathlib import Path
@@ -266,7 +267,8 @@ def save_result(result: Result, out: PathLike, /, *, report: bool = False) -> No
     >>> Path("bare", "matrices.csv").exists()
     True
     """
-    saving.save(result, Path(out), report=report)
+    for warning in saving.save(result, Path(out), report=report).warnings:
+        warnings.warn(warning, stacklevel=2)
 
 
 def load_result(path: PathLike, /) -> Result:

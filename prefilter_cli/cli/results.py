@@ -63,6 +63,7 @@ def report(
     from prefilter_cli.result import folder
 
     loaded, out = open_result(result), out or folder.locate(result)
-    saving.save_report(loaded, out)
+    for warning in saving.save_report(loaded, out).warnings:
+        terminal.tell("warning", warning)
     if not quiet:
         terminal.say(f"Wrote {out / 'report.html'}, and its plots in {out / 'plots'}")

@@ -109,8 +109,10 @@ class Delivery:
             result = with_inputs(result, self.out)  # so that --json prints what is written
             if self.report:
                 progress("drawing the report", 0, None)
-            saving.save(result, self.out, report=self.report)
+            written = saving.save(result, self.out, report=self.report)
         self._show(result)
+        for warning in written.warnings:
+            terminal.tell("warning", warning)
         failures = [found for wanted in requirements if (found := wanted.failure(result.summary))]
         for failure in failures:
             terminal.say(f"failed: {failure}", stderr=True)

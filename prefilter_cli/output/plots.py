@@ -11,9 +11,14 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import TightLayoutEngine
+from matplotlib.patheffects import Normal
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 from numpy.typing import ArrayLike
+from rich.cells import cell_len, set_cell_size
 
+from prefilter_cli.output.fonts import fonts_for
 from prefilter_cli.output.screen_colours import spectrum
 from prefilter_cli.support.names import printable
 
@@ -26,6 +31,7 @@ _LEGEND_WIDTH = 58
 _STYLE: dict[Any, Any] = {
     "font.size": 10,
     "axes.titlesize": 10,
+    "axes.titley": 1,  # or else every drawing measures the axes to place the title
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -35,7 +41,6 @@ _STYLE: dict[Any, Any] = {
     "legend.fontsize": 9,
     "text.parse_math": False,  # users' names may hold dollar signs
     "svg.hashsalt": "prefilter",
-    "pdf.fonttype": 42,
 }
 _UNDATED: dict[str, Any] = {
     "svg": {"Date": None, "Creator": None},
@@ -72,21 +77,47 @@ def render(charts: Sequence[Chart], formats: Sequence[str], across: int = 3) -> 
     """Return one figure of all the charts in each format: svg, pdf or png."""
     across = min(across, len(charts))
     down = ceil(len(charts) / across)
-    many = max(len(each.categories) for each in charts) > 8
-    size = (_SIZE[0] * across, (_SIZE[1] + 1.2 * many) * down)
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.simplefilter(
-            "ignore", UserWarning
-        )  # glyphs that a user's name has and the font lacks
-        figure = Figure(size, layout="constrained")
+    size = (_SIZE[0] * across, (_SIZE[1] + 1.2 * any(map(_has_turned_names, charts))) * down)
+    fonts = fonts_for(_text(charts))
+    style: dict[Any, Any] = _STYLE | {"font.family": fonts.families}
+    # Where no font here can outline a name, an SVG holds it as text, for its viewer to draw.
+    style["svg.fonttype"] = "none" if fonts.lacking else "path"
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # one for each glyph; see `undrawable`
+        figure = Figure(size)
         for index, chart in enumerate(charts, 1):
             _draw(figure.add_subplot(down, across, index), chart, titled=len(charts) > 1)
-        files = {}
-        for each in formats:
-            stream = io.BytesIO()
-            figure.savefig(stream, format=each, dpi=110, metadata=_UNDATED[each])
-            files[each] = stream.getvalue()
-    return files
+        # Laid out here once. A figure with its own engine does so again for every file.
+        TightLayoutEngine(pad=0.5).execute(figure)
+        return {name: _saved(figure, name) for name in formats}
+
+
+def undrawable(charts: Sequence[Chart]) -> str:
+    """Return the characters that a PNG or a PDF of the charts shows as boxes."""
+    return fonts_for(_text(charts)).lacking
+
+
+def _text(charts: Sequence[Chart]) -> str:
+    words = [chart.title for chart in charts if len(charts) > 1]
+    for chart in charts:
+        words += [chart.x_label, chart.y_label, *map(_short, chart.categories), *_legend(chart)]
+    return "".join(words)
+
+
+def _legend(chart: Chart) -> list[str]:
+    """Return the labels to show. A lone one needs no legend."""
+    labels = [_short(series.label) for series in chart.series if series.label]
+    return labels if len(labels) > 1 else []
+
+
+def _saved(figure: Figure, file_format: str) -> bytes:
+    # A PDF's letters are outlines. Embedding a font takes longer than all the drawing, and
+    # journals refuse the quick kind, Type 3.
+    for text in figure.findobj(Text):
+        text.set_path_effects([Normal()] if file_format == "pdf" else [])
+    stream = io.BytesIO()
+    figure.savefig(stream, format=file_format, dpi=110, metadata=_UNDATED[file_format])
+    return stream.getvalue()
 
 
 def _draw(axes: Axes, chart: Chart, *, titled: bool) -> None:
@@ -102,8 +133,8 @@ def _draw(axes: Axes, chart: Chart, *, titled: bool) -> None:
     if chart.counts:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     if chart.categories:
-        turned = len(chart.categories) > 8 or max(map(len, chart.categories)) > 8
-        names = [_short(each) for each in chart.categories]
+        turned = _has_turned_names(chart)
+        names = [_short(name) for name in chart.categories]
         axes.set_xticks(
             range(len(names)), names, rotation=90 * turned, fontsize=8 if turned else None
         )
@@ -114,23 +145,26 @@ def _draw(axes: Axes, chart: Chart, *, titled: bool) -> None:
         band = spectrum(np.linspace(*span, 300))[None]
         axes.imshow(band, extent=(*span, -0.06 * top, -0.01 * top), aspect="auto", zorder=1.9)
         axes.set(xlim=span, ylim=(-0.06 * top, top))
-    named = [
-        (handle, _short(each.label))
-        for handle, each in zip(handles, chart.series, strict=True)
-        if each.label
-    ]
-    if len(named) > 1:
-        widths = sorted(len(label) + 7 for _, label in named)  # in characters, with the handle
-        across = len(named) if sum(widths) <= _LEGEND_WIDTH else max(_LEGEND_WIDTH // widths[-1], 1)
+    if labels := _legend(chart):
+        named = [mark for mark, series in zip(handles, chart.series, strict=True) if series.label]
+        widths = [cell_len(label) + 7 for label in labels]  # in characters, with the handle
+        across = len(labels) if sum(widths) <= _LEGEND_WIDTH else _LEGEND_WIDTH // max(widths) or 1
+        # Matplotlib fills a legend column by column, but it is read row by row.
+        order = sorted(range(len(labels)), key=lambda index: index % across)
         axes.legend(
-            *zip(*named, strict=True),
+            [named[index] for index in order],
+            [labels[index] for index in order],
             loc="lower left",
             bbox_to_anchor=(0, 1),
             ncols=across,
             borderaxespad=0.1,
             columnspacing=1.2,
         )
-        axes.set_title(axes.get_title(), pad=10 + 14 * ceil(len(named) / across))
+        axes.set_title(axes.get_title(), pad=10 + 14 * ceil(len(labels) / across))
+
+
+def _has_turned_names(chart: Chart) -> bool:
+    return len(chart.categories) > 8 or any(cell_len(name) > 8 for name in chart.categories)
 
 
 def _mark(axes: Axes, series: Series, index: int) -> Any:
@@ -163,4 +197,5 @@ def _mark(axes: Axes, series: Series, index: int) -> Any:
 
 
 def _short(name: str) -> str:
-    return printable(name if len(name) <= 30 else name[:29] + "…")
+    name = printable(name)
+    return name if cell_len(name) <= 30 else set_cell_size(name, 29) + "…"

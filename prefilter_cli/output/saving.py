@@ -8,18 +8,40 @@ from prefilter_cli.result.model import Result
 from prefilter_cli.support.atomic import write_files
 
 
-def save(result: Result, out: Path, *, report: bool = False) -> None:
+def save(result: Result, out: Path, *, report: bool = False) -> Written:
     pictures: dict[str, bytes] = {}
     if report or "sweep" in result.tables:  # matplotlib is slow to import
         from prefilter_cli.output.report import report_files, sweep_picture
 
         pictures = (report_files(result) if report else {}) | sweep_picture(result)
     folder.save(result, out, pictures)
+    return Written(out, warnings=_font_warnings(result, pictures) if pictures else ())
 
 
 def save_report(result: Result, out: Path) -> Written:
     """Write report.html and its plots in a folder."""
     from prefilter_cli.output.report import report_files
 
-    write_files(out, report_files(result))
-    return Written(out / "report.html")
+    pictures = report_files(result)
+    write_files(out, pictures)
+    return Written(out / "report.html", warnings=_font_warnings(result, pictures))
+
+
+def _font_warnings(result: Result, pictures: dict[str, bytes]) -> tuple[str, ...]:
+    """Return one warning for all the files in which a name could not be drawn."""
+    from prefilter_cli.output.charts import charts, searches
+    from prefilter_cli.output.plots import undrawable
+
+    drawn = {f"plots/{name}.pdf": chart for name, chart in charts(result).items()}
+    if "sweep" in result.tables:
+        drawn["sweep.png"] = searches.trade_off(result)
+    lacking = {name: undrawable([chart]) for name, chart in drawn.items() if name in pictures}
+    if not (characters := "".join(dict.fromkeys("".join(lacking.values())))):
+        return ()
+    files = ", ".join(name for name, found in lacking.items() if found)
+    shown = characters if len(characters) <= 12 else characters[:12] + "…"
+    return (
+        f"no font was found for {shown}, so names are drawn as boxes in {files}. The SVG plots of "
+        "a report keep them as text. Install a font that has them, such as Noto Sans CJK, and "
+        "delete fontlist-*.json from Matplotlib's cache folder",
+    )

@@ -18,4 +18,4 @@ def transmittances(
 
 
 def headroom(series: Sequence[Series]) -> tuple[float, float | None]:
-    return 0, 1.08 * max(float(np.max(each.y, initial=0)) for each in series) or None
+    return 0, 1.08 * max(float(np.max(one.y, initial=0)) for one in series) or None

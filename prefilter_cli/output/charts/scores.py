@@ -84,7 +84,7 @@ def by_light(result: Result) -> Chart:
 
 def worst_surfaces(result: Result) -> Chart:
     worst = result.details["worst"][:5]
-    series = [Series(each["name"], result.wavelengths, each["reflectance"]) for each in worst]
+    series = [Series(found["name"], result.wavelengths, found["reflectance"]) for found in worst]
     return Chart("The five worst surfaces", NM, "Reflectance", series, spectrum=True)
 
 
