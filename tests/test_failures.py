@@ -26,11 +26,11 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's si
 ENDLESS = ("sweep", "--set", "sweep.over={filter.min: [0.3, 0.6]}", "--out", "out")
 STALL = """
 import os, pathlib, time
-from prefilter_cli.experiments import registry
+from prefilter_cli import experiments
 def stall(work):
     pathlib.Path(f"busy-{os.getpid()}").touch()
     time.sleep(3600)
-registry._attempt = stall
+experiments._attempt = stall
 """
 SCHEDULER = """
 import asyncio, pathlib, sys
