@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
+from textwrap import fill
 from typing import Any, Literal
 
 import matplotlib
@@ -27,7 +28,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 _DASHES = ("-", "--", "-.", (0, (1, 1)), (0, (5, 1, 1, 1, 1, 1)))
 _MARKERS = "osD^vP"
 _SIZE = (5.0, 3.3)
-_LEGEND_WIDTH = 58
+_LEGEND_WIDTH, _NAME_WIDTH = 58, 30  # characters
 _STYLE: dict[Any, Any] = {
     "font.size": 10,
     "axes.titlesize": 10,
@@ -58,6 +59,7 @@ class Series:
     colour: str | None = None
     dash: int | None = None
     spread: ArrayLike | None = None  # a band's upper edge, or a bar's error
+    width: float = 0.8  # of a bar, in steps of x
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,7 @@ class Chart:
     log: str = ""  # the axes that are logarithmic
     counts: bool = False  # x is a whole number
     spectrum: bool = False  # show the wavelengths' colours under the curves
+    sideways: bool = False  # bars run across, so that their categories have room for long names
 
 
 def render(charts: Sequence[Chart], formats: Sequence[str], across: int = 3) -> dict[str, bytes]:
@@ -100,8 +103,14 @@ def undrawable(charts: Sequence[Chart]) -> str:
 def _text(charts: Sequence[Chart]) -> str:
     words = [chart.title for chart in charts if len(charts) > 1]
     for chart in charts:
-        words += [chart.x_label, chart.y_label, *map(_short, chart.categories), *_legend(chart)]
+        words += [chart.x_label, chart.y_label, *_categories(chart), *_legend(chart)]
     return "".join(words)
+
+
+def _categories(chart: Chart) -> list[str]:
+    if chart.sideways:
+        return [fill(printable(name), _NAME_WIDTH) for name in chart.categories]
+    return [_short(name) for name in chart.categories]
 
 
 def _legend(chart: Chart) -> list[str]:
@@ -121,8 +130,15 @@ def _saved(figure: Figure, file_format: str) -> bytes:
 
 
 def _draw(axes: Axes, chart: Chart, *, titled: bool) -> None:
-    handles = [_mark(axes, series, index) for index, series in enumerate(chart.series)]
-    axes.set(xlabel=chart.x_label, ylabel=chart.y_label, title=chart.title if titled else "")
+    marks = _draw_sideways(axes, chart) if chart.sideways else _draw_upright(axes, chart)
+    rows = _draw_legend(axes, chart, marks)
+    if titled:
+        axes.set_title(chart.title, pad=10 + 14 * rows if rows else None)
+
+
+def _draw_upright(axes: Axes, chart: Chart) -> list[Any]:
+    marks = [_mark(axes, series, index) for index, series in enumerate(chart.series)]
+    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
     for name in chart.log:
         axes.set(**{f"{name}scale": "log"})
         axis = axes.xaxis if name == "x" else axes.yaxis
@@ -132,9 +148,8 @@ def _draw(axes: Axes, chart: Chart, *, titled: bool) -> None:
         axes.set_ylim(*chart.y_range)
     if chart.counts:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    if chart.categories:
+    if names := _categories(chart):
         turned = _has_turned_names(chart)
-        names = [_short(name) for name in chart.categories]
         axes.set_xticks(
             range(len(names)), names, rotation=90 * turned, fontsize=8 if turned else None
         )
@@ -145,44 +160,63 @@ def _draw(axes: Axes, chart: Chart, *, titled: bool) -> None:
         band = spectrum(np.linspace(*span, 300))[None]
         axes.imshow(band, extent=(*span, -0.06 * top, -0.01 * top), aspect="auto", zorder=1.9)
         axes.set(xlim=span, ylim=(-0.06 * top, top))
-    if labels := _legend(chart):
-        named = [mark for mark, series in zip(handles, chart.series, strict=True) if series.label]
-        widths = [cell_len(label) + 7 for label in labels]  # in characters, with the handle
-        across = len(labels) if sum(widths) <= _LEGEND_WIDTH else _LEGEND_WIDTH // max(widths) or 1
-        # Matplotlib fills a legend column by column, but it is read row by row.
-        order = sorted(range(len(labels)), key=lambda index: index % across)
-        axes.legend(
-            [named[index] for index in order],
-            [labels[index] for index in order],
-            loc="lower left",
-            bbox_to_anchor=(0, 1),
-            ncols=across,
-            borderaxespad=0.1,
-            columnspacing=1.2,
-        )
-        axes.set_title(axes.get_title(), pad=10 + 14 * ceil(len(labels) / across))
+    return marks
+
+
+def _draw_sideways(axes: Axes, chart: Chart) -> list[Any]:
+    marks = [
+        axes.barh(series.x, series.y, series.width, **_bar_style(series, index))
+        for index, series in enumerate(chart.series)
+    ]
+    axes.set(xlabel=chart.y_label, ylabel=chart.x_label, xlim=chart.y_range)
+    axes.set_yticks(range(len(chart.categories)), _categories(chart), fontsize=9)
+    axes.invert_yaxis()  # the first at the top, as in a table
+    axes.yaxis.grid(visible=False)
+    return marks
+
+
+def _draw_legend(axes: Axes, chart: Chart, marks: Sequence[Any]) -> int:
+    """Draw it above the axes, and return its number of rows."""
+    if not (labels := _legend(chart)):
+        return 0
+    named = [mark for mark, series in zip(marks, chart.series, strict=True) if series.label]
+    widths = [cell_len(label) + 7 for label in labels]  # in characters, with the handle
+    across = len(labels) if sum(widths) <= _LEGEND_WIDTH else _LEGEND_WIDTH // max(widths) or 1
+    # Matplotlib fills a legend column by column, but it is read row by row.
+    order = sorted(range(len(labels)), key=lambda index: index % across)
+    axes.legend(
+        [named[index] for index in order],
+        [labels[index] for index in order],
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=across,
+        borderaxespad=0.1,
+        columnspacing=1.2,
+    )
+    return ceil(len(labels) / across)
 
 
 def _has_turned_names(chart: Chart) -> bool:
-    return len(chart.categories) > 8 or any(cell_len(name) > 8 for name in chart.categories)
+    is_crowded = len(chart.categories) > 8 or any(cell_len(name) > 8 for name in chart.categories)
+    return is_crowded and not chart.sideways
+
+
+def _colour(series: Series, index: int) -> str:
+    return series.colour or COLOURS[index % len(COLOURS)]
+
+
+def _bar_style(series: Series, index: int) -> dict[str, Any]:
+    hatch = ("", "//", "..", "xx")[index % 4]
+    return {"color": _colour(series, index), "hatch": hatch, "edgecolor": "white"}
 
 
 def _mark(axes: Axes, series: Series, index: int) -> Any:
-    colour = series.colour or COLOURS[index % len(COLOURS)]
+    colour = _colour(series, index)
     dash = _DASHES[(index if series.dash is None else series.dash) % len(_DASHES)]
     x, y = np.asarray(series.x, dtype=float), np.asarray(series.y, dtype=float)
     if series.mark == "bars":
-        width = 0.8 if series.spread is None else 0.19
-        return axes.bar(
-            x,
-            y,
-            width,
-            color=colour,
-            yerr=series.spread,
-            capsize=2,
-            hatch=("", "//", "..", "xx")[index % 4],
-            edgecolor="white",
-        )
+        style = _bar_style(series, index)
+        return axes.bar(x, y, series.width, yerr=series.spread, capsize=2, **style)
     if series.mark == "band":
         return axes.fill_between(
             x, y, np.asarray(series.spread), color=colour, alpha=0.3, linewidth=0
@@ -190,12 +224,12 @@ def _mark(axes: Axes, series: Series, index: int) -> Any:
     if series.mark == "steps":
         return axes.stairs(y, x, color=colour, linestyle=dash, linewidth=1.8)
     marker = None if series.mark == "line" else _MARKERS[index % len(_MARKERS)]
-    style = "none" if series.mark == "points" else dash
+    line = "none" if series.mark == "points" else dash
     return axes.plot(
-        x, y, color=colour, linestyle=style, marker=marker, markersize=4, linewidth=1.8
+        x, y, color=colour, linestyle=line, marker=marker, markersize=4, linewidth=1.8
     )[0]
 
 
 def _short(name: str) -> str:
     name = printable(name)
-    return name if cell_len(name) <= 30 else set_cell_size(name, 29) + "…"
+    return name if cell_len(name) <= _NAME_WIDTH else set_cell_size(name, _NAME_WIDTH - 1) + "…"

@@ -28,12 +28,12 @@ def figure_files(spec: PaperTable, results: Mapping[Job, Result]) -> dict[str, b
             if panel.draw == "transmittance":
                 curves["wavelength_nm"] = charts[-1].series[0].x
                 curves |= {
-                    f"{panel.title} {each.label}".strip(): each.y for each in charts[-1].series
+                    f"{panel.title} {line.label}".strip(): line.y for line in charts[-1].series
                 }
         files[f"{figure.name}.png"] = render(charts, ["png"])["png"]
         if curves:
             files[f"{figure.name}.csv"] = to_csv(
-                {name: np.round(np.asarray(each), 4).tolist() for name, each in curves.items()}
+                {name: np.round(np.asarray(curve), 4).tolist() for name, curve in curves.items()}
             )
     return files
 
@@ -41,13 +41,13 @@ def figure_files(spec: PaperTable, results: Mapping[Job, Result]) -> dict[str, b
 def _chart(panel: Panel, found: Mapping[str, Sequence[Result]]) -> Chart:
     first = next(iter(found.values()))
     if panel.draw == "transmittance":
-        curves = {label: each[0].tables["filter"]["transmittance"] for label, each in found.items()}
+        curves = {label: runs[0].tables["filter"]["transmittance"] for label, runs in found.items()}
         return transmittances("", first[0].tables["filter"]["wavelength_nm"], curves)
     if panel.draw == "convergence":
-        steps = {label: each[0].details["convergence"] for label, each in found.items()}
+        steps = {label: runs[0].details["convergence"] for label, runs in found.items()}
         series = [
-            Series(label, np.add(each["iteration"], 1), 1 - np.array(each["objective"]))
-            for label, each in steps.items()
+            Series(label, np.add(history["iteration"], 1), 1 - np.array(history["objective"]))
+            for label, history in steps.items()
         ]
         return Chart("", "Iteration + 1", "Vora-Value", series, y_range=(None, None), log="x")
     if panel.draw != "cameras" and panel.draw != "means":
@@ -55,7 +55,7 @@ def _chart(panel: Panel, found: Mapping[str, Sequence[Result]]) -> Chart:
 
     values = {
         label: np.array(
-            [[dig(each.summary, path) for each in runs] for path in panel.values.values()]
+            [[dig(run.summary, path) for run in runs] for path in panel.values.values()]
         )
         for label, runs in found.items()
     }
@@ -63,14 +63,19 @@ def _chart(panel: Panel, found: Mapping[str, Sequence[Result]]) -> Chart:
         places = np.arange(len(panel.values)) - 0.1 * (len(values) - 1)
         series = [
             Series(
-                label, places + 0.2 * i, each.mean(axis=1), "bars", spread=each.std(axis=1, ddof=1)
+                label,
+                places + 0.2 * i,
+                by_camera.mean(axis=1),
+                "bars",
+                spread=by_camera.std(axis=1, ddof=1),
+                width=0.19,
             )
-            for i, (label, each) in enumerate(values.items())
+            for i, (label, by_camera) in enumerate(values.items())
         ]
         return Chart("", "", "ΔE*ab", series, list(panel.values))
     cameras = [listed(result.summary["inputs"]["camera"])[0]["name"] for result in first]
     series = [
-        Series(f"{label}, mean {each.mean():.3f}", np.arange(len(cameras)), each[0], "points")
-        for label, each in values.items()
+        Series(f"{label}, mean {scores.mean():.3f}", np.arange(len(cameras)), scores[0], "points")
+        for label, scores in values.items()
     ]
     return Chart("", "", next(iter(panel.values)), series, cameras, y_range=(None, None))

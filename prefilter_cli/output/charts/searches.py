@@ -57,12 +57,12 @@ def trade_off(result: Result) -> Chart:
 def options(result: Result) -> Chart:
     listed = result.summary["compare"]["options"]
     places = np.arange(len(listed))
+    simulated = [option["delta_e"] for option in listed]
+    expected = [option["expected"] for option in listed]
     series = [
-        Series("simulated", places, [option["delta_e"] for option in listed], "points"),
-        Series("expected", places, [option["expected"] for option in listed], "points"),
+        Series("simulated", places - 0.19, simulated, "bars", width=0.38),
+        Series("expected", places + 0.19, expected, "bars", width=0.38),
     ]
-    names = [
-        option["option"].replace("root-polynomial", "root-poly").replace("two-shots", "2 shots")
-        for option in listed
-    ]
-    return Chart("The options side by side", "", ERROR, series, names, headroom(series))
+    names = [option["option"] for option in listed]
+    title = "The options side by side"
+    return Chart(title, "", ERROR, series, names, headroom(series), sideways=True)
