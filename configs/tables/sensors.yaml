@@ -1,8 +1,7 @@
 title: Three solvers for the Vora-Value (Zhu and Finlayson 2020)
 about: >
-  Canon 40D, from a flat filter. The constrained filter has 8 cosines and min 20 %. No published
-  value is set beside these, because the text that we hold lacks its results section. Our column
-  minimises ΔE, not the Vora-Value.
+  Canon 40D, from a flat filter. The constrained filter has 8 cosines and min 20 %. These have not
+  been compared with the paper's own values. Our column minimises ΔE, not the Vora-Value.
 set: {camera: canon-40d, reflectances: sfu-1995, illuminants: sfu-102}
 columns:
   - {name: iterations, value: solver.iterations, digits: 0, drift: 0.5}

@@ -21,9 +21,15 @@ _PREAMBLE = f"""{_HEADING}
 `prefilter tables` writes this folder from the configs in `configs/tables`.
 
 Each cell reads **published / the paper's method as run here / our default method** under the
-same constraint. A † marks a cell that does not reproduce: the paper's method misses the
-published value by more than 3 % and by more than one unit in its last digit. Unless a table says
-otherwise, values are ΔE\\*ab, pooled over the 1995 SFU surfaces and 102 SFU lights.
+same constraint. A † marks the middle value where it misses the published one by more than 3 % and
+by more than one unit in its last digit. Unless a table says otherwise, values are ΔE\\*ab, pooled
+over the 1995 SFU surfaces and 102 SFU lights.
+
+To change a row and run it yourself, write the table's configs. Each file starts with its command.
+
+```sh
+prefilter tables tip-2 --configs my-configs
+```
 
 The cameras were measured by Jiang, Liu, Gu and Süsstrunk (2013; CC BY-NC-SA 4.0), and the
 surfaces and lights by Barnard, Martin, Funt and Coath (2002).
@@ -71,11 +77,11 @@ def view(spec: PaperTable, table: Table) -> View:
 
     def text(cell: "pandas.Series[str]") -> str:
         values = (cell[key] for key in ("published", "paper_method", "our_method"))
-        shown = (
-            "–" if pandas.isna(each) else f"{each:.{digits.get(cell['column'], 2)}f}"
-            for each in values
+        published, paper, ours = (
+            "–" if pandas.isna(value) else f"{value:.{digits.get(cell['column'], 2)}f}"
+            for value in values
         )
-        return " / ".join(shown) + ("" if pandas.isna(cell["note"]) else " †")
+        return f"{published} / {paper}{'' if pandas.isna(cell['note']) else '†'} / {ours}"
 
     cells = pandas.DataFrame(dict(table))
     laid = cells.assign(text=cells.apply(text, axis=1)).pivot(
@@ -88,17 +94,21 @@ def view(spec: PaperTable, table: Table) -> View:
 def _section(spec: PaperTable, table: Table) -> str:
     parts = [f"## {spec.name}: {spec.title}", spec.about.strip(), markdown(view(spec, table))]
     if differences := list(_differences(table)):
-        parts += ["Not reproduced:", "\n".join(differences)]
+        missed = sum(note is not None for note in table["note"])
+        count = f"{missed} of the {len(table['note'])} cells carry a †:"
+        parts += [count, "\n".join(differences)]
     for figure in spec.figures:
         parts += [f"![{figure.name}]({figure.name}.png)", figure.caption.strip()]
     return "\n\n".join(parts) + "\n"
 
 
 def _differences(table: Table) -> Iterator[str]:
-    for cause, cells in pandas.DataFrame(dict(table)).groupby("note", sort=False):
-        by_row = cells.groupby("row", sort=False)["column"]
-        yield (
-            f"- {cause} Cells: "
-            + "; ".join(f"{row} ({', '.join(each)})" for row, each in by_row)
-            + "."
-        )
+    """Yield each cause, with the rows or the columns that it concerns: whichever are fewer."""
+    whole = pandas.DataFrame(dict(table))
+    for cause, cells in whole.groupby("note", sort=False):
+        fewer = min(("row", "column"), key=lambda axis: cells[axis].nunique())
+        names = cells[fewer].unique()
+        place = "; ".join(names)
+        if len(names) == whole[fewer].nunique():
+            place = f"every {fewer}"
+        yield f"- **{len(cells)} in {place}.** {cause}"

@@ -48,7 +48,9 @@ def tabulate(spec: PaperTable, results: Mapping[Job, Result]) -> Table:
     lines = list(zip(spec.rows, values, strict=True))
     if spec.mean:
         by_column = zip(*values, strict=True)
-        lines.append((spec.mean, [list(map(fmean, zip(*each, strict=True))) for each in by_column]))
+        lines.append(
+            (spec.mean, [list(map(fmean, zip(*cells, strict=True))) for cells in by_column])
+        )
     return columns(
         [_cell(spec, row, index, found) for row, line in lines for index, found in enumerate(line)]
     )
@@ -56,7 +58,7 @@ def tabulate(spec: PaperTable, results: Mapping[Job, Result]) -> Table:
 
 def drifted(spec: PaperTable, fresh: Table, committed: Table) -> Iterator[str]:
     """Yield a line for each value that has moved beyond its column's tolerance."""
-    known = {(each.get("row"), each.get("column")): each for each in rows(committed)}
+    known = {(cell.get("row"), cell.get("column")): cell for cell in rows(committed)}
     by_name = {column.name: column for column in spec.columns}
     for cell in rows(fresh):
         for method in _METHODS:
@@ -87,8 +89,8 @@ def _cell(spec: PaperTable, row: Row, index: int, found: Sequence[float]) -> dic
         "column": column.name,
         "published": published,
         **{
-            method: round(float(each), column.digits + 2)
-            for method, each in zip(_METHODS, found, strict=True)
+            method: round(float(value), column.digits + 2)
+            for method, value in zip(_METHODS, found, strict=True)
         },
         "reproduced": agrees,
         "note": cause if agrees is False else None,

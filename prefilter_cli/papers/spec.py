@@ -86,10 +86,10 @@ class Panel(Section):
 
     def jobs(self, shared: Keys) -> dict[str, list[Job]]:
         """Return each series' runs: one, or one for each of the papers' cameras."""
-        each_camera = [{"camera": each.name} for each in catalogue.matching("filterdesign/*")]
-        variants = each_camera if self.values else [{}]
+        cameras = [{"camera": entry.name} for entry in catalogue.matching("filterdesign/*")]
+        variants = cameras if self.values else [{}]
         return {
-            name: [run.job(shared | each) for each in variants] for name, run in self.series.items()
+            name: [run.job(shared | keys) for keys in variants] for name, run in self.series.items()
         }
 
 
