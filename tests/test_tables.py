@@ -1,10 +1,15 @@
+import json
+import re
+from pathlib import Path
+
 import pandas
 import pytest
 
+import prefilter_cli
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.papers.spec import NAMES, load_paper_table
 
-from support import ROOT, contents
+from support import ROOT, contents, mean
 
 COMMITTED = ROOT / "results" / "tables"
 
@@ -22,15 +27,37 @@ def test_every_cell_is_committed_and_every_difference_is_named(name):
     assert all((COMMITTED / f"{each.name}.png").is_file() for each in spec.figures)
 
 
-def test_the_committed_sampling_meets_the_papers():
-    means = pandas.read_csv(COMMITTED / "tip-2.csv").set_index(["column", "row"]).loc["mean"]
-    sampled = means.loc[["6 cosines DATA_Sampling", "8 cosines DATA_Sampling"]]
-    assert (abs(sampled.paper_method - sampled.published) <= 0.02).all()
+@pytest.mark.parametrize(
+    ("table", "stem", "row", "method"),
+    [
+        ("tip-2", "tip-2-8-cosines-data-1s-paper", "8 cosines DATA_1s", "paper_method"),
+        ("tip-4", "tip-4-rpcc2-ours", "RPCC2", "our_method"),  # a design, then its score
+    ],
+)
+def test_a_rows_config_gives_the_rows_value(paper, cli, table, stem, row, method):
+    assert f"{stem}.yaml" in cli("tables", table, "--configs", ".").stdout
+    for command in re.findall(r"# prefilter (.*)", Path(f"{stem}.yaml").read_text("utf-8")):
+        cli(*command.split())
+    means = pandas.read_csv(COMMITTED / f"{table}.csv").set_index(["column", "row"]).loc["mean"]
+    assert mean(prefilter_cli.load_result(stem)) == pytest.approx(means[method][row], abs=0.005)
+
+
+def test_every_run_has_a_config_and_a_changed_one_is_kept(cli):
+    cli("tables", "--configs", "mine")
+    written = [load_config(path).dump() for path in Path("mine").glob("*.yaml")]
+    for name in NAMES:
+        for job in load_paper_table(name).jobs(figures=False):
+            keys = json.loads((job.filter_from or job).keys)
+            assert load_config(None, keys.items()).dump() in written
+    Path("mine/tip-2-nat-paper.yaml").write_text("seed: 1")
+    assert "has been changed" in cli("tables", "tip-2", "--configs", "mine", status=2).stderr
 
 
 def test_a_table_is_written_then_checked(paper, cli, tmp_path):
     assert "does not exist" in cli("tables", "cic-1", "--check", status=2).stderr
-    assert "0.44 / 0.44 / 0.28" in cli("tables", "cic-1", "--workers", 1).stdout
+    printed = cli("tables", "cic-1", "--workers", 1).stdout
+    assert "0.44 / 0.44 / 0.28" in printed  # the first is Zhu and Finlayson's, Table 1
+    assert "0.38 / 0.42† / 0.29" in printed
     folder = tmp_path / "results" / "tables"
     assert set(contents(folder)) == {
         "README.md",

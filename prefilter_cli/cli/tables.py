@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from prefilter_cli.cli.options import Quiet, Workers
 from prefilter_cli.cli.process import reporting_errors
-from prefilter_cli.support.errors import PrefilterError
+from prefilter_cli.support.errors import InputError, PrefilterError
 
 
 @reporting_errors()
@@ -30,18 +30,29 @@ def tables(
             "(5 % for maxima, 50 % for iteration counts) and half its last printed digit.",
         ),
     ] = False,
+    configs: Annotated[
+        Path | None,
+        Option("--configs", metavar="DIR", help="Run nothing; write each row's config, to change."),
+    ] = None,
     quiet: Quiet = False,
     workers: Workers = None,
 ) -> None:
     from prefilter_cli.output import terminal
     from prefilter_cli.output.progress import progress_display
-    from prefilter_cli.papers import pages
+    from prefilter_cli.papers import pages, row_configs
     from prefilter_cli.papers.runs import drifted, run_jobs, tabulate
     from prefilter_cli.papers.spec import NAMES, load_paper_table
     from prefilter_cli.result import folder
     from prefilter_cli.support.runner import Runner
 
     specs = [load_paper_table(name) for name in names or NAMES]
+    if configs:
+        if check:
+            raise InputError("--configs runs nothing, so there is nothing to --check.\nGive one.")
+        listing = row_configs.write(configs, specs)
+        if not quiet:
+            terminal.show_view(listing)
+        return
     before = {spec.name: pages.committed(out, spec.name) for spec in specs if check}
     if not check:
         folder.check_destination(out, ())
@@ -64,6 +75,6 @@ def tables(
     for spec in specs:
         terminal.show_view(pages.view(spec, fresh[spec.name]))
     terminal.say(
-        "\nEach cell: published / the paper's method here / our default. † does not reproduce."
+        "\nEach cell: published / the paper's method here / our default. † misses the published."
     )
     terminal.say(f"Wrote {out / 'README.md'}")

@@ -30,14 +30,23 @@ def load_config(
     if isinstance(origin, Path):
         label, base = str(origin), origin.parent
         data = read_mapping(origin)
+    try:
+        return Config.model_validate(_overridden(data, overrides), context={"base": base})
+    except ValidationError as error:
+        raise InputError(explain(error, label)) from None
+
+
+def stated_keys(overrides: Iterable[Override]) -> dict[str, Any]:
+    """Return dotted keys as the nested mapping of a config file."""
+    return dict(_overridden({}, overrides))
+
+
+def _overridden(data: Any, overrides: Iterable[Override]) -> Any:
     for key, value in overrides:
         if value and (replaced := _REPLACES.get(key)):
             data = _without(data, replaced)
         data = _with(data, key.split("."), value, Config())
-    try:
-        return Config.model_validate(data, context={"base": base})
-    except ValidationError as error:
-        raise InputError(explain(error, label)) from None
+    return data
 
 
 def load_source(name: str, overrides: Iterable[Override]) -> Source:
