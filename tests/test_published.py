@@ -152,3 +152,8 @@ def test_the_shipped_config_beats_the_paper(paper, cli, tmp_path):
     done = cli("solve-data", "--config", ROOT / "configs" / "canon40d_fmin20.yaml")
     assert "from 1.72 to 0.44" in done.stdout
     assert (tmp_path / "results" / "canon40d_fmin20" / "solve-data" / "filter.csv").is_file()
+
+
+def test_sampling_reaches_the_papers_best(paper):
+    """Finlayson and Zhu 2021, Table II: DATA_Sampling with 8 cosines has a mean of 0.45."""
+    assert mean(run("sample", paper, filter=SMOOTH, objective="xyz")) == approx(0.45, abs=0.02)
