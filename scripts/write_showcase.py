@@ -7,7 +7,7 @@ import prefilter_cli as prefilter
 from prefilter_cli.output.charts import charts
 from prefilter_cli.output.plots import render
 from prefilter_cli.output.views import View, markdown
-from prefilter_cli.result.model import rows
+from prefilter_cli.support.tables import rows
 
 ROOT = Path(__file__).parent.parent
 CONFIG = ROOT / "configs" / "canon40d_fmin20.yaml"
@@ -18,9 +18,10 @@ SETS = {
 INTRO = """\
 # Cameras
 
-Each named camera's mean ΔE\\*ab over the 1995 SFU surfaces and 102 SFU lights, without a filter
+Each public camera's mean ΔE\\*ab over the 1995 SFU surfaces and 102 SFU lights, without a filter
 and with the one that `solve-data` designs. Both filters pass at least 20 % at every wavelength;
-the smooth one has 8 cosines. All figures are simulated. `make docs` writes this page.
+the smooth one has 8 cosines. Stops are the mean of the channels' losses. All figures are simulated.
+`make docs` writes this page.
 
 To design the smooth filter for one of them:
 
@@ -32,20 +33,20 @@ prefilter solve-data --config configs/canon40d_fmin20.yaml --camera canon-eos-r5
 def table(collection: str) -> str:
     over = {"camera": [f"{collection}/*"], "filter.basis": ["cosine", "free"]}
     points = rows(prefilter.sweep(CONFIG, sweep={"over": over}).tables["sweep"])
-    assert all(each["converged"] for each in points)
+    assert all(point["converged"] for point in points)
     figures = {
         f"`{smooth['camera']}`": [
             smooth["native_mean"],
             smooth["filtered_mean"],
-            smooth["stops"],
+            smooth["channel_stops"],
             free["filtered_mean"],
-            free["stops"],
+            free["channel_stops"],
         ]
         for smooth, free in zip(points[::2], points[1::2], strict=True)
     }
     means = [sum(column) / len(figures) for column in zip(*figures.values(), strict=True)]
     lines = [
-        [name, *(f"{each:.2f}" for each in line)]
+        [name, *(f"{value:.2f}" for value in line)]
         for name, line in [*sorted(figures.items()), ("**mean**", means)]
     ]
     return markdown(View("", ["Name", "No filter", "Smooth", "Stops", "Free", "Stops"], lines))
