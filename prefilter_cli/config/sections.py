@@ -192,7 +192,7 @@ class Evaluate(Section):
 
 
 class Noise(Section):
-    """Sensor noise, for solve-noise, evaluate, solve-coating and pick."""
+    """Sensor noise. solve-luther, solve-vora, sample and a one-shot solve-data leave it out."""
 
     snr_db: float | None = Field(
         default=None,
