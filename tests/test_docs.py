@@ -1,19 +1,35 @@
 """Run what the docs tell a user to run."""
 
+import doctest
+import inspect
+import json
 import re
 import shlex
 import shutil
+from importlib import import_module
 
+import numpy as np
+import pandas
 import pytest
 from photo_support import chart_picture, write_dng
 
+import prefilter_cli
 from prefilter_cli.config import yaml_text
 from prefilter_cli.config.loading import load_config
+from prefilter_cli.papers.spec import NAMES
 from scripts.write_references import pages
 
 from support import GRID, ROOT, bell, camera_file, scene_of, write_curves
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = PAGES[0].read_text(encoding="utf-8")
+# The coating's row takes half a minute, so `make bench` has it.
+README_ROWS = re.findall(r"([\d.]+) \| ([\d.]+) \| ([\d.]+) \| `(?!solve-coating)(.*)` \|", README)
+WITH_EXAMPLES = [
+    ".".join(path.relative_to(ROOT).with_suffix("").parts)
+    for path in sorted((ROOT / "prefilter_cli").rglob("*.py"))
+    if re.search(r"(?m)^ *>>> ", path.read_text(encoding="utf-8"))
+]
 # The same commands, on less work.
 SHORTER = {
     "solve-coating": ["--set", "coating.starts=1", "--workers", "1"],
@@ -33,8 +49,9 @@ def having(*languages):
     return pytest.mark.parametrize("page", chosen, ids=lambda each: each.name)
 
 
-@having("sh")
-def test_every_command_runs(page, paper, cli, tmp_path):
+@pytest.fixture
+def users_files(paper, cli, tmp_path):
+    """The files that the docs and the docstrings suppose a user to have."""
     shutil.copytree(ROOT / "configs", "configs")
     shutil.copytree(ROOT / "configs" / "synthetic-filters", "my-filters")
     camera_file(tmp_path / "my-camera.csv")
@@ -45,6 +62,13 @@ def test_every_command_runs(page, paper, cli, tmp_path):
     for name, curve in (("chart.dng", 1), ("through.dng", 0.9 - 0.4 * bell(500, 30))):
         rgb = scene.sets[0].surfaces @ (scene.camera * scene.sets[0].lights[0] * curve).T
         write_dng(tmp_path / name, chart_picture(0.8 * rgb / rgb.max())[0])
+    bare = scene_of(reflectances="colorchecker")
+    rgb = bare.sets[0].surfaces @ (bare.camera * bare.sets[0].lights[0]).T
+    np.savetxt("patches.csv", rgb, delimiter=",", header="R,G,B", comments="")
+
+
+@having("sh")
+def test_every_command_runs(page, users_files, cli):
     lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
     for program, *arguments in map(shlex.split, lines):
         if program != "pip":  # test_install.py does that
@@ -71,6 +95,38 @@ def test_the_readmes_output_is_real(cli):
     assert [line for line in shown if line != "…" and line not in printed] == []
 
 
+@pytest.mark.parametrize("module", WITH_EXAMPLES)
+def test_the_docstrings_examples_run(module, users_files):
+    outcome = doctest.testmod(import_module(module))
+    assert outcome.attempted and not outcome.failed
+
+
+def test_every_public_function_explains_its_arguments_and_has_an_example():
+    public = (getattr(prefilter_cli, name) for name in prefilter_cli.__all__)
+    for function in filter(inspect.isfunction, public):
+        explained = " ".join(re.findall(r"(?m)^ {4}([*\w, ]+): ", inspect.getdoc(function)))
+        assert set(re.findall(r"\w+", explained)) >= set(inspect.signature(function).parameters)
+        assert ">>>" in function.__doc__
+
+
+@pytest.mark.parametrize("row", README_ROWS, ids=lambda row: row[-1])
+def test_the_readmes_figures_are_real(row, paper, cli):
+    *shown, command = row
+    config = ROOT / "configs" / "canon40d.yaml"
+    summary = json.loads(cli(*command.split(), "--config", config, "--json").stdout)
+    assert shown == [
+        f"{summary['delta_e_76']['filtered']['mean']:.2f}",
+        f"{summary['expected']['mean']:.2f}",
+        f"{np.mean(summary['transmittance']['channel_stops']):.1f}",
+    ]
+
+
+def test_the_readme_counts_the_reproduced_values():
+    tables = [ROOT / "results" / "tables" / f"{name}.csv" for name in NAMES if "vrhel" not in name]
+    cells = pandas.concat(map(pandas.read_csv, tables)).dropna(subset="published")
+    assert f" {cells.note.isna().sum()} of {len(cells)} published values" in README
+
+
 def test_the_references_are_up_to_date():
     stale = [
         name
@@ -82,5 +138,10 @@ def test_the_references_are_up_to_date():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda each: each.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [each for each in links if not (page.parent / each).exists()] == []
+    text = page.read_text(encoding="utf-8")
+    for link, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / (link or page.name)
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", line).replace(" ", "-") for line in headings]
