@@ -5,6 +5,7 @@ from typing import get_args
 import numpy as np
 import pytest
 
+from prefilter_cli.assess.captures.across_frame import AcrossFrame
 from prefilter_cli.assess.captures.designed_light import DesignedLight
 from prefilter_cli.assess.captures.one_shot import OneShot
 from prefilter_cli.assess.captures.two_shots import TwoShots
@@ -31,7 +32,12 @@ SCENES = {
     "white noise": {"noise": {"snr_db": 40, "rho": 0.99}},
     "shot noise": {"noise": {"electrons": 500, "read_noise": 3}},
 }
-CAPTURES = {"one shot": OneShot, "two shots": TwoShots, "designed light": DesignedLight}
+CAPTURES = {
+    "one shot": OneShot,
+    "two shots": TwoShots,
+    "designed light": DesignedLight,
+    "a frame": lambda cameras: AcrossFrame(cameras, 2),
+}
 CORRECTIONS = {"per light": PerLight(), "shared": Shared()}
 OBJECTIVES = get_args(ObjectiveName)
 
