@@ -1,18 +1,25 @@
 import json
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
+import openpyxl
 import pandas
 import pytest
 import tmm
 from pytest import approx
 
 import prefilter_cli
-from prefilter_cli.fabrication.coating import CoatingModel, Process
+from prefilter_cli.design.filters import Bounds
+from prefilter_cli.design.objectives.choice import objective
+from prefilter_cli.fabrication.coating import CoatingModel, Process, Stack
+from prefilter_cli.fabrication.coating_rays import Frame
+from prefilter_cli.fabrication.coating_stand_ins import Bounded, Bowl
 from prefilter_cli.fabrication.materials import MATERIALS
 from prefilter_cli.fabrication.thin_film import Optics, ThinFilm
+from prefilter_cli.output.views import advice, verdict
 
-from support import GRID, SMALL, camera_file, differences, mean, run, write_curves
+from support import GRID, SMALL, camera_file, colour, differences, mean, run, scene_of, write_curves
 
 WAVELENGTHS = GRID[::5]
 FILMS = np.array([MATERIALS[each].index(WAVELENGTHS) for each in ("Ta2O5", "SiO2", "Nb2O5")])
@@ -57,11 +64,28 @@ def test_a_cone_is_the_mean_over_the_pupil(angle):
         ThinFilm(replace(OPTICS, angle=each), ORDER)(THICKNESSES)[0]
         for each in np.degrees(np.arccos(cosines))
     ]
-    found = ThinFilm(replace(OPTICS, angle=angle, cone=18), ORDER)(THICKNESSES)[0]
+    found = Stack(ORDER, THICKNESSES).transmittance(replace(OPTICS, angle=angle, cone=18))
     np.testing.assert_allclose(found, np.mean(rays, axis=0), atol=5e-4)
 
 
-@pytest.mark.parametrize("optics", [OPTICS, replace(ABSORBING, angle=25, cone=10)])
+def test_a_thick_stack_gets_as_many_rays_as_it_needs():
+    stack = Stack((0, 1) * 20, np.random.default_rng(1).uniform(60, 300, 40))
+    sines = np.sin(np.radians(30)) * np.sqrt((np.arange(600) + 0.5) / 600)  # rings of equal area
+    angles = np.degrees(np.arcsin(sines))
+    rays = [stack.transmittance(replace(OPTICS, angle=angle)) for angle in angles]
+    found = stack.transmittance(replace(OPTICS, cone=30))
+    np.testing.assert_allclose(found, np.mean(rays, axis=0), atol=3e-4)
+
+
+@pytest.mark.parametrize(
+    "optics",
+    [
+        OPTICS,
+        replace(OPTICS, angle=25, cone=10),
+        replace(ABSORBING, angle=25, cone=10),
+        replace(OPTICS, frame=Frame.of(20)),
+    ],
+)
 def test_slopes_match_finite_differences(optics):
     film = ThinFilm(optics, ORDER)
     expected = differences(lambda each: film(each)[0], THICKNESSES, step=1e-4)
@@ -69,9 +93,8 @@ def test_slopes_match_finite_differences(optics):
 
 
 def test_the_robust_variants_have_the_mean_of_random_errors():
-    variants = CoatingModel(OPTICS, ORDER, Process(7, 10, 5000, thickness_error=1.5)).linearise(
-        THICKNESSES
-    )[0]
+    process = Process(7, 10, 5000, thickness_error=1.5)
+    variants = CoatingModel(OPTICS, Stack(ORDER, THICKNESSES), process).linearise(THICKNESSES)[0]
     film, errors = ThinFilm(OPTICS, ORDER), np.random.default_rng(0).normal(0, 1.5, (1500, 7))
     drawn = np.array([film(THICKNESSES + each)[0] for each in (*errors, *-errors)])
     np.testing.assert_allclose(variants.mean(axis=0), drawn.mean(axis=0), atol=2e-4)
@@ -115,6 +138,76 @@ def test_limits_hold_and_workers_change_nothing():
     thicknesses, curve = one.tables["layers"]["thickness_nm"], one.transmittance
     assert len(thicknesses) <= 6 and min(thicknesses) >= 25 and sum(thicknesses) <= 500 + 1e-9
     assert curve.min() >= 0.3 and curve.max() <= 0.9 and curve.mean() >= 0.6
+
+
+def test_more_layers_never_give_a_worse_coating():
+    keys = {**SMALL, "filter": {"mean": 0.5}}
+    errors = [
+        mean(run("solve-coating", keys, coating={"max_layers": layers, "starts": 4}))
+        for layers in range(3, 8)
+    ]
+    # The objective smooths ΔE at zero, so it ranks ties a little otherwise than the score.
+    assert all(more <= fewer + 1e-5 for fewer, more in pairwise(errors))
+    assert errors[-1] < errors[0]
+
+
+def test_the_searchs_stand_in_has_its_gradient_and_touches_the_objective():
+    goal, ideal = objective("delta-e-76", scene_of(SMALL), 0), np.linspace(0.5, 0.8, 16)
+    spread = np.array([np.interp(GRID, GRID[::2], unit) for unit in np.eye(16)])
+    bowl = Bowl(goal, ideal, spread)
+    assert bowl(ideal)[0] == approx(goal(ideal @ spread)[0])
+    assert bowl(ideal)[1] == approx(spread @ goal(ideal @ spread)[1], abs=1e-9)
+    bounded = Bounded(bowl, Bounds(0.5, 0.8, 0.7), 3, spread)
+    curve = np.random.default_rng(0).uniform(0.3, 0.9, 16)
+    assert bounded(curve)[1] == approx(differences(lambda at: bounded(at)[0], curve), abs=1e-5)
+
+
+@pytest.fixture(scope="module")
+def in_front():
+    keys = {"reflectances": "colorchecker", "illuminants": "D65", "filter": {"mean": 0.5}}
+    return run("solve-coating", keys, coating={**QUICK, "field": 20})
+
+
+def test_a_frame_is_scored_as_a_picture_is_taken(in_front):
+    """Rings of equal area by tmm, each divided by its white, and one matrix for them all."""
+    layers, materials = in_front.table("layers"), in_front.table("materials")
+    scene = scene_of(reflectances="colorchecker", illuminants="D65", wavelengths={"step": 2})
+    light, surfaces = scene.sets[0].lights[0], scene.sets[0].surfaces
+    indices, grid = materials[layers.material].to_numpy().T, in_front.wavelengths
+    rgb = []
+    for area in (np.arange(16) + 0.5) / 16:
+        angle = np.degrees(np.arctan(np.tan(np.radians(20)) * np.sqrt(area)))
+        curve = by_tmm(grid, indices, materials["N-BK7"], layers.thickness_nm, angle)
+        sensors = scene.camera * light * curve
+        rgb.append(surfaces @ sensors.T / sensors.sum(axis=1))
+    white = scene.observer @ light
+    rgb, xyz = np.vstack(rgb), np.tile(surfaces @ (scene.observer * light).T / white[1], (16, 1))
+    fitted = rgb @ np.linalg.lstsq(rgb, xyz, rcond=None)[0]
+    seen, true = (colour.XYZ_to_Lab(values, colour.XYZ_to_xy(white)) for values in (fitted, xyz))
+    assert mean(in_front) == approx(np.linalg.norm(seen - true, axis=1).mean(), rel=0.01)
+    assert "over a flat-fielded frame out to 20°" in verdict(in_front)
+
+
+def test_a_coating_says_out_to_what_angle_it_helps():
+    result = run("solve-coating", SMALL, filter={"mean": 0.5}, coating=QUICK)
+    angles, helps = result.details["angles"], result.summary["coating"]["helps"]
+    for name in ("flat_fielded", "not_flat_fielded"):
+        assert angles[name][0] == approx(mean(result))
+        at_edge = np.interp(helps[name]["most"], angles["degrees"], angles[name])
+        assert at_edge == approx(mean(result, "native"))
+    assert helps["flat_fielded"]["most"] > helps["not_flat_fielded"]["most"]
+    assert f"out to {int(helps['flat_fielded']['most'])}° if flat" in " ".join(advice(result))
+
+
+def test_a_coating_for_a_frame_goes_on_to_tolerance_and_exports(in_front, cli):
+    prefilter_cli.save_result(in_front, "out")
+    exact = dict.fromkeys(["thickness_error", "index_error", "shift", "transmittance_error"], 0)
+    parts = prefilter_cli.tolerance("out", workers=1, trials=2, angle=0.01, **exact)
+    assert parts.summary["tolerance"]["as_designed"]["mean"] == approx(mean(in_front), rel=1e-3)
+    assert "white sheet" in cli("export", "out", "--format", "dcp").stderr
+    cli("export", "out", "--format", "xlsx", "--out", "order.xlsx")
+    assert "in front of the lens" in str(list(openpyxl.load_workbook("order.xlsx").active.values))
+    assert "goes in front" in cli("tolerance", "out", "--set", "tolerance.cone=5", status=2).stderr
 
 
 def test_the_robust_design_bears_its_errors_better():
@@ -173,6 +266,7 @@ def test_a_users_material_and_a_camera_that_sees_beyond_the_grid(cli, tmp_path):
         ("filter.min=0.99", "no stack"),
         ("coating.substrate=BK8", "N-BK7"),
         ("coating.materials=[SiO2]", "two materials"),
+        ("coating={field: 10, cone: 10}", "in front of the lens"),
     ],
 )
 def test_an_impossible_coating_is_refused(cli, setting, words):

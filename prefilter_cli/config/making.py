@@ -49,10 +49,18 @@ class Coating(Section):
         default=0.0,
         ge=0,
         le=45,
-        description="The half-angle of the lens's cone round it, in degrees.",
+        description="Behind the lens: the half-angle of its cone of light, in degrees.",
+    )
+    field: float = Field(
+        default=0.0,
+        ge=0,
+        le=45,
+        description="In front of the lens: the half-angle of the picture, in degrees.",
     )
     back_face: bool = Field(default=True, description="Count the loss at the uncoated back face.")
-    starts: int = Field(default=96, ge=1, le=100_000, description="The number of random starts.")
+    starts: int = Field(
+        default=96, ge=1, le=100_000, description="The stacks tried at each number of layers."
+    )
     robust: Robust = Field(default_factory=Robust)
 
     @model_validator(mode="after")
@@ -62,6 +70,16 @@ class Coating(Section):
         if self.min_thickness > self.max_total_thickness:
             raise ValueError(
                 "not one layer of min_thickness fits in max_total_thickness.\nChange one of them."
+            )
+        if self.field and (self.cone or self.robust.cone):
+            raise ValueError(
+                "field is for a coating in front of the lens, and a cone for one behind it.\n"
+                "Remove field, or else cone and robust.cone."
+            )
+        if self.field and self.angle:
+            raise ValueError(
+                "field is for a coating that is square to the lens's axis.\n"
+                "Remove angle; tolerance.angle shows what a slight tilt costs."
             )
         if self.angle + max(self.cone, self.robust.cone) > 85:
             raise ValueError("angle and cone reach past 85°.\nLower one of them.")
@@ -91,11 +109,14 @@ class Tolerance(Section):
     transmittance_error: float = Field(
         default=0.005, ge=0, le=0.5, description="Of a smooth ripple added to the transmittance."
     )
+    camera_error: bool = Field(
+        default=False, description="Put each part on another likely camera, by camera_error."
+    )
     seed: int | None = Field(
         default=None, ge=0, lt=2**63, description="For the parts alone; the config's if not set."
     )
     limit: float | None = Field(
         default=None,
         gt=0,
-        description="The mean ΔE*ab that a good part meets; 1.25 × the design's if not set.",
+        description="The mean ΔE*ab that a good part meets; 1.25 × a perfect part's if not set.",
     )

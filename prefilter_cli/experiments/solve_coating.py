@@ -1,6 +1,5 @@
 """solve-coating: design a thin-film stack."""
 
-from dataclasses import replace
 from math import ceil, log2
 from time import perf_counter
 from typing import Any
@@ -13,11 +12,13 @@ from prefilter_cli.design.objectives.choice import coarse_to_fine
 from prefilter_cli.fabrication.coating import Process, Stack
 from prefilter_cli.fabrication.coating_search import Brief, search
 from prefilter_cli.result.figures import formula_key
-from prefilter_cli.result.making import Angles, Coating, Price
+from prefilter_cli.result.making import Coating, Price
 from prefilter_cli.result.model import Result
+from prefilter_cli.scoring.angles import by_angle, helpful
 from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.effort import Effort
-from prefilter_cli.scoring.errors import mean_error
+from prefilter_cli.scoring.errors import as_scored, mean_error
+from prefilter_cli.scoring.parts import part_error
 from prefilter_cli.study.coating import load_coating, optics
 from prefilter_cli.study.ideal import qp_backend
 from prefilter_cli.study.model import Study
@@ -44,12 +45,15 @@ def run(study: Study, runner: Runner) -> Result:
     )
     objective = config.effective_objective
     stopping = config.solver.model_dump(include={"iterations", "tolerance"}, exclude_none=True)
+    runner.progress("designing the ideal filter", 0, None)
+    ideal = _ideal(study)
     brief = Brief(
         study.scene,
         objective,
         study.bounds,
         optics(study),
         process,
+        ideal,
         config.seed,
         **stopping,
     )
@@ -60,37 +64,43 @@ def run(study: Study, runner: Runner) -> Result:
             "uncoated back face alone costs 4 %.\nRelax filter.min, filter.max, filter.mean or "
             "filter.max_stops, or raise coating.max_layers."
         )
-    stack, transmittance = found.stack, found.solution.curve
+    stack, designed = found.stack, found.solution.curve
     effort = Effort.of(found.solution, perf_counter() - started)
 
-    runner.progress("designing the ideal filter to compare", 0, None)
-    ideal = _ideal(study)
+    runner.progress("scoring", 0, None)
+    clear = study.scene.capture.clear
     curves = {
-        "no filter": np.ones_like(ideal),
-        "this coating": transmittance,
-        "ideal filter": ideal,
+        "no filter": clear,
+        "this coating": designed,
+        "ideal filter": clear * ideal,
     }
     comparison: dict[str, Price] = {
         name: {
-            "mean_delta_e": mean_error(study, each, formula_key(objective)),
-            "stops": abs(log2(each.mean())),
+            "mean_delta_e": mean_error(study, curve, formula_key(objective)),
+            "stops": abs(log2(study.scene.capture.transmittance(curve).mean())),
         }
-        for name, each in curves.items()
+        for name, curve in curves.items()
     }
+    angles, native = by_angle(study, stack), as_scored(study, study.scene.native())
+    bare = part_error(native, native.capture.clear, config.seed)
     recipe: Coating = {
         "layers": len(stack.materials),
         "total_thickness_nm": round(float(stack.thicknesses.sum()), 6),
         "substrate": study.materials[-1].name,
+        "helps": {
+            "flat_fielded": helpful(angles["degrees"], angles["flat_fielded"], bare),
+            "not_flat_fielded": helpful(angles["degrees"], angles["not_flat_fielded"], bare),
+        },
     }
     return scored(
         study,
         "solve-coating",
-        transmittance,
+        designed,
         effort,
         objective=objective,
         sections={"coating": recipe, "comparison": comparison},
         tables=_tables(study, stack),
-        details={"other_curves": {"ideal filter": ideal.tolist()}, "angles": _angles(study, stack)},
+        details={"other_curves": {"ideal filter": ideal.tolist()}, "angles": angles},
     )
 
 
@@ -100,7 +110,9 @@ def _ideal(study: Study) -> Array:
     knots = np.linspace(grid[0], grid[-1], ceil((grid[-1] - grid[0]) / _IDEAL_STEP) + 1)
     basis = np.array([np.interp(grid, knots, unit) for unit in np.eye(len(knots))])
     model = BasisFilter(basis, study.bounds, config.solver.qp)
-    stages = coarse_to_fine(config.effective_objective, study.scene, config.seed)
+    # It is the same at every angle, so one place stands for the frame.
+    scene = study.scene.native() if config.coating.field else study.scene
+    stages = coarse_to_fine(config.effective_objective, scene, config.seed)
     return ideal_filter(stages, model, np.ones_like(grid), tolerance=1e-5).curve
 
 
@@ -111,19 +123,7 @@ def _tables(study: Study, stack: Stack) -> dict[str, Table]:
     materials |= {f"{film.name} k": film.k.tolist() for film in study.materials if film.k.any()}
     layers: Table = {
         "layer": list(range(1, len(stack.materials) + 1)),
-        "material": [names[each] for each in stack.materials],
+        "material": [names[material] for material in stack.materials],
         "thickness_nm": stack.thicknesses.tolist(),
     }
     return {"layers": layers, "materials": materials}
-
-
-def _angles(study: Study, stack: Stack) -> Angles:
-    nominal = optics(study)
-    angles = [
-        each for each in nominal.angle + np.arange(-30.0, 31, 5) if 0 <= each <= 85 - nominal.cone
-    ]
-    curves = (stack.transmittance(replace(nominal, angle=each)) for each in angles)
-    return {
-        "degrees": list(map(float, angles)),
-        "delta_e_76": [mean_error(study, each) for each in curves],
-    }

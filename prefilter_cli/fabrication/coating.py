@@ -8,6 +8,9 @@ from prefilter_cli.design.qp import Constraints
 from prefilter_cli.fabrication.thin_film import Optics, ThinFilm
 from prefilter_cli.support.arrays import Array
 
+_CONVERGED = 1e-4  # in transmittance
+_MOST_RAYS = 128
+
 
 @dataclass(frozen=True, eq=False)
 class Stack:
@@ -17,6 +20,22 @@ class Stack:
     thicknesses: Array  # nm
 
     def transmittance(self, optics: Optics) -> Array:
+        return self._through(self.resolved(optics))
+
+    def resolved(self, optics: Optics, tolerance: float = _CONVERGED) -> Optics:
+        """Return the optics with so many rays that twice as many change no transmittance more."""
+        if not optics.cone:
+            return optics
+        curve = self._through(optics)
+        while optics.rays < _MOST_RAYS:
+            finer = replace(optics, rays=2 * optics.rays)
+            closer = self._through(finer)
+            if np.abs(closer - curve).max() <= tolerance:
+                break
+            optics, curve = finer, closer
+        return optics
+
+    def _through(self, optics: Optics) -> Array:
         return ThinFilm(optics, self.materials)(self.thicknesses)[0]
 
 
@@ -53,15 +72,21 @@ class Process:
 class CoatingModel:
     """A given order of materials. With errors to bear, it has one part for each."""
 
-    def __init__(self, optics: Optics, materials: tuple[int, ...], process: Process) -> None:
-        count = len(materials)
+    def __init__(
+        self, optics: Optics, stack: Stack, process: Process, tolerance: float = _CONVERGED
+    ) -> None:
+        """The stack's thicknesses serve to choose the rays of each cone, within `tolerance`."""
+        count = len(stack.materials)
         self.constraints = Constraints(
             np.vstack([-np.eye(count), np.ones(count)]),
             np.append(np.full(count, -process.min_thickness), process.max_total_thickness),
             process.backend,
         )
         cones = sorted({optics.cone, max(optics.cone, process.widest_cone)})
-        self._films = [ThinFilm(replace(optics, cone=each), materials) for each in cones]
+        self._films = [
+            ThinFilm(stack.resolved(replace(optics, cone=cone), tolerance), stack.materials)
+            for cone in cones
+        ]
         error = process.thickness_error
         self._errors = error * _error_points(count) if error else np.zeros((1, count))
 
@@ -70,7 +95,9 @@ class CoatingModel:
 
     def linearise(self, parameters: Array) -> tuple[Array, Array]:
         variants = [
-            film(np.maximum(parameters + each, 0)) for film in self._films for each in self._errors
+            film(np.maximum(parameters + error, 0))
+            for film in self._films
+            for error in self._errors
         ]
         transmittances, slopes = zip(*variants, strict=True)
         return np.array(transmittances), np.array(slopes)

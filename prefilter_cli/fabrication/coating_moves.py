@@ -1,5 +1,6 @@
 """The random stacks that a search for a coating starts from, and its changes to good ones."""
 
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -12,10 +13,9 @@ def random_stack(optics: Optics, process: Process, random: np.random.Generator) 
     """Return as many layers as are allowed, no two neighbours of one material."""
     kinds, count = len(optics.films), process.layers
     materials = (random.integers(kinds) + np.cumsum(random.integers(1, kinds, count))) % kinds
-    # Thin layers of the higher index in thick ones of the lower give the gentle, broad dips
-    # that a prefilter needs; other starts use both freely.
+    # Up to about a wave of each material. Thinner stacks end in poorer minima.
     indices = optics.films.real.mean(axis=1)
-    reach = np.where(indices == indices.min(), random.uniform(100, 350), random.uniform(20, 200))
+    reach = np.where(indices == indices.min(), random.uniform(200, 450), random.uniform(80, 280))
     thicknesses = random.uniform(0, reach[materials])
     return Stack(tuple(materials.tolist()), process.allowed(thicknesses))
 
@@ -50,10 +50,26 @@ def mutated(stack: Stack, optics: Optics, process: Process, random: np.random.Ge
                 needle,
                 (material, (1 - share) * thickness),
             ]
-    return Stack(
-        tuple(each for each, _ in layers),
-        process.allowed(np.array([each for _, each in layers])),
-    )
+    return _stack(layers, process)
+
+
+def spliced(stack: Stack, optics: Optics, process: Process, random: np.random.Generator) -> Stack:
+    """Cut out a few neighbours, and fill the stack up with random layers in their place."""
+    layers = list(zip(stack.materials, stack.thicknesses.tolist(), strict=True))
+    cut = min(int(random.integers(len(layers) == process.layers, 5)), len(layers))
+    start = int(random.integers(len(layers) - cut + 1))
+    room = replace(process, max_layers=process.layers - len(layers) + cut)
+    options = []
+    for _ in range(3):  # like neighbours merge, so some draws leave the stack short
+        new = random_stack(optics, room, random)
+        middle = zip(new.materials, new.thicknesses.tolist(), strict=True)
+        options.append(_merged([*layers[:start], *middle, *layers[start + cut :]]))
+    return _stack(max(options, key=len), process)
+
+
+def _stack(layers: list[tuple[int, float]], process: Process) -> Stack:
+    materials, thicknesses = zip(*layers, strict=True)
+    return Stack(materials, process.allowed(np.array(thicknesses)))
 
 
 def _merged(layers: list[tuple[int, float]]) -> list[tuple[int, float]]:

@@ -40,8 +40,12 @@ def coated_part(
 def distorted(
     wavelengths: Array, curve: Array, errors: PartErrors, random: np.random.Generator
 ) -> Array:
-    """Return any filter's curve, shifted in wavelength and with a smooth ripple added."""
-    shifted = np.interp(wavelengths - errors.shift * random.standard_normal(), wavelengths, curve)
-    basis = cosine_basis(len(curve), _RIPPLES)
+    """Return any filter's curve, shifted in wavelength and with a smooth ripple added.
+
+    The curves of a frame are of one part, so they share both.
+    """
+    moved = wavelengths - errors.shift * random.standard_normal()
+    shifted = np.apply_along_axis(lambda row: np.interp(moved, wavelengths, row), -1, curve)
+    basis = cosine_basis(len(wavelengths), _RIPPLES)
     ripple = random.standard_normal(_RIPPLES) @ basis / np.linalg.norm(basis, axis=0)
     return np.asarray(np.clip(shifted + errors.transmittance * ripple, 0, 1))

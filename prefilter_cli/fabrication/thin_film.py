@@ -1,12 +1,12 @@
 """The transmittance of a thin-film stack on a thick substrate, by characteristic matrices."""
 
 from dataclasses import dataclass
-from math import ceil, radians, sin
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from prefilter_cli.fabrication.coating_rays import Frame, cone_rays
 from prefilter_cli.support.arrays import Array
 
 Indices = NDArray[Any]  # n + ik, or real where nothing absorbs
@@ -22,14 +22,20 @@ class Optics:
     angle: float = 0.0  # of incidence in air, degrees
     cone: float = 0.0  # half-angle round it, degrees
     back_face: bool = True
+    frame: Frame | None = None  # in place of a cone: a curve for its centre, and for each place
+    rays: int = 2  # across the cone; `Stack.resolved` finds how many are enough
 
 
 class ThinFilm:
     """Layers of given materials, from the air side in, lit by unpolarised light."""
 
     def __init__(self, optics: Optics, materials: tuple[int, ...]) -> None:
-        cosines, weights = rays(optics.angle, optics.cone)
-        is_oblique = bool(optics.angle or optics.cone)
+        if optics.frame:
+            cosines = optics.frame.cosines(optics.angle)
+            weights = np.eye(len(cosines))
+        else:
+            cosines, weights = cone_rays(optics.angle, optics.cone, optics.rays)
+        is_oblique = bool(optics.angle or optics.cone or optics.frame)
         sine_squared = (1 - cosines**2)[:, None]
 
         def normal(index: Indices) -> Indices:
@@ -41,22 +47,60 @@ class ThinFilm:
             s = normal(index)
             return np.concatenate([s, index[..., None, :] ** 2 / s], axis=-2) if is_oblique else s
 
-        films = optics.films[list(materials)]
+        order = list(materials)
         self._weights = np.tile(weights / 2, 2) if is_oblique else weights
-        self._phase = 2 * np.pi * normal(films) / optics.wavelengths  # a nanometre's
+        self._phase = (2 * np.pi * normal(optics.films) / optics.wavelengths)[order]  # of 1 nm
         self._polarisations = 1 + is_oblique
-        self._film = admittance(films)
+        self._rate = self._polarised(self._phase)
+        self._film = admittance(optics.films)[order]
         self._air = admittance(np.ones_like(optics.substrate))
         self._glass = admittance(optics.substrate)
         self._back = optics.back_face * ((self._glass - self._air) / (self._glass + self._air)) ** 2
+        self._passed = 4 * self._air * self._glass * (1 - self._back)
+        media = np.concatenate([self._air[None], self._film, self._glass[None]])
+        self._steps = media[1:] / media[:-1]
 
     def __call__(self, thicknesses: Array) -> tuple[Array, Array]:
-        """Return the transmittance, and its slope by each thickness as (layers, wavelengths)."""
+        """Return the transmittance, and its slope by each thickness as (layers, ...)."""
         phase = self._phase * thicknesses[:, None, None]
-        cos, sin, rate = (
-            np.tile(each, (1, self._polarisations, 1))
-            for each in (np.cos(phase) + 0j, -1j * np.sin(phase), self._phase)
-        )
+        divisor, growth = (self._absorbing if np.iscomplexobj(phase) else self._lossless)(phase)
+        transmittance = self._passed / divisor
+        growth *= -transmittance / divisor
+        return self._weights @ transmittance, self._weights @ growth
+
+    def _polarised(self, values: Indices) -> Indices:
+        return np.concatenate([values, values], axis=1) if self._polarisations == 2 else values
+
+    def _lossless(self, phase: Array) -> tuple[Array, Array]:
+        """Return what `_absorbing` does, in a third of the time.
+
+        The matrices are real here. With each row (a, b) of their product held as a + iηb, a layer
+        turns it by its phase, and an interface stretches its imaginary part.
+        """
+        turns = np.empty(phase.shape, complex)
+        np.cos(phase, out=turns.real)
+        np.sin(phase, out=turns.imag)
+        rows = np.empty((len(phase) + 1, 2, *self._air.shape), complex)
+        rows[0, 0], rows[0, 1] = 1, 1j * self._steps[0]
+        real, imaginary = rows.real, rows.imag
+        for before, after, stretched, turn, step in zip(
+            rows, rows[1:], imaginary[1:], self._polarised(turns), self._steps[1:], strict=False
+        ):
+            np.multiply(before, turn, out=after)
+            stretched *= step
+
+        squares = real * real + imaginary * imaginary
+        scale = (1 - self._back) * self._air**2
+        divisor = scale * squares[-1].sum(axis=0) + 2 * (1 + self._back) * self._air * self._glass
+        # Each product has a known determinant, so its inverse gives the slopes with no pass back.
+        gaps = squares[:, 0] - squares[:, 1]
+        overlaps = real[:, 0] * real[:, 1] + imaginary[:, 0] * imaginary[:, 1]
+        growth = gaps[:-1] * overlaps[-1] - overlaps[:-1] * gaps[-1]
+        return divisor, growth * (2 * scale * self._air) * self._rate / self._film
+
+    def _absorbing(self, phase: Indices) -> tuple[Array, Array]:
+        """Return the transmittance's divisor for each ray, and its slope by each thickness."""
+        cos, sin = self._polarised(np.cos(phase)), self._polarised(-1j * np.sin(phase))
         upper, lower = sin / self._film, sin * self._film
 
         # The row (η_air, 1) times the matrices so far, at each interface.
@@ -71,7 +115,6 @@ class ThinFilm:
         inward = left[0, -1] + left[1, -1] * self._glass
         outward = left[0, -1] - left[1, -1] * self._glass
         divisor = np.abs(inward) ** 2 - self._back * np.abs(outward) ** 2
-        transmittance = 4 * self._air * self._glass * (1 - self._back) / divisor
 
         # One pass back from the glass gives the divisor's derivative by every thickness.
         right = np.empty_like(left)
@@ -84,21 +127,4 @@ class ThinFilm:
         mixed = (
             left[0, :-1] * right[1, :-1] / self._film + left[1, :-1] * right[0, :-1] * self._film
         )
-        slopes = -2 * (rate * mixed).imag * (transmittance / divisor)
-        return self._weights @ transmittance, self._weights @ slopes
-
-
-def rays(angle: float, cone: float) -> tuple[Array, Array]:
-    """Return the cosines of incidence, and weights, that average over an evenly lit pupil."""
-    tilt = radians(angle)
-    if not cone:
-        return np.array([np.cos(tilt)]), np.ones(1)
-    count = 2 + ceil(cone / 10)
-    nodes, weights = np.polynomial.legendre.leggauss(count)
-    sines = sin(radians(cone)) * np.sqrt((nodes + 1) / 2)  # even in area
-    turns = count + 1 if angle else 1
-    azimuths = np.pi * (np.arange(turns) + 0.5) / turns
-    cosines = np.sqrt(1 - sines**2) * np.cos(tilt) + np.outer(np.cos(azimuths), sines) * np.sin(
-        tilt
-    )
-    return cosines.ravel(), np.tile(weights / (2 * turns), turns)
+        return divisor, 2 * (self._rate * mixed).imag

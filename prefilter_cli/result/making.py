@@ -1,14 +1,29 @@
 """The parts of a result that belong to coatings and tolerances."""
 
+from typing import NotRequired
+
 from typing_extensions import TypedDict
 
 from prefilter_cli.result.figures import Statistics
+
+
+class Span(TypedDict):
+    least: float  # degrees of incidence
+    most: float
+
+
+class Helps(TypedDict):
+    """Where the design's one matrix beats the bare camera. None if it does so nowhere."""
+
+    flat_fielded: Span | None
+    not_flat_fielded: Span | None
 
 
 class Coating(TypedDict):
     layers: int
     total_thickness_nm: float
     substrate: str
+    helps: NotRequired[Helps]
 
 
 class Price(TypedDict):
@@ -46,4 +61,6 @@ class SensitiveLayer(TypedDict):
 
 class Angles(TypedDict):
     degrees: list[float]
-    delta_e_76: list[float]
+    delta_e_76: list[float]  # with the matrices refitted at each angle
+    flat_fielded: NotRequired[list[float]]  # with the design's matrices, as is the next
+    not_flat_fielded: NotRequired[list[float]]

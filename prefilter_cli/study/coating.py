@@ -6,9 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from prefilter_cli.assess.captures.across_frame import AcrossFrame
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
+from prefilter_cli.fabrication.coating import Stack
+from prefilter_cli.fabrication.coating_rays import Frame
 from prefilter_cli.fabrication.materials import MATERIALS
 from prefilter_cli.fabrication.thin_film import Optics
 from prefilter_cli.result.model import Result
@@ -16,6 +19,7 @@ from prefilter_cli.result.summary import listed
 from prefilter_cli.study.inputs import Inputs, distinct
 from prefilter_cli.study.loading import load_study
 from prefilter_cli.study.model import Material, Study
+from prefilter_cli.study.signals import check_samples
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import exists
@@ -37,12 +41,41 @@ def load_coating(config: Config) -> Study:
         indices[-1][1] = 0
     names = distinct([Path(listed(inputs.records[key])[0]["name"]).stem for key in sources])
     materials = (Material(name, n, k) for name, (n, k) in zip(names, indices, strict=True))
-    return replace(load_study(config, inputs, noisy=True), materials=tuple(materials))
+    if coating.field:
+        _check_field(config, inputs)
+    study = replace(load_study(config, inputs, noisy=True), materials=tuple(materials))
+    return across(study, Frame.of(coating.field)) if coating.field else study
+
+
+def across(study: Study, frame: Frame) -> Study:
+    """Return the study with its pictures taken at these places of the frame."""
+    most = max(len(study.cameras), len(study.test_cameras)) * study.scene.samples
+    check_samples(most * frame.places, "signals × cameras × the places in coating.field")
+    capture = AcrossFrame(study.scene.capture.cameras, frame.places)
+    test = replace(study.test, capture=capture) if study.test else None
+    return replace(study, scene=replace(study.scene, capture=capture), test=test)
 
 
 def coating_curve(result: Result, study: Study) -> Array:
     """Return a result's coating as the study's capture takes it."""
-    return result.transmittance
+    if not study.config.coating.field:
+        return result.transmittance
+    return stack_of(result, study).transmittance(optics(study))
+
+
+def stack_of(result: Result, study: Study) -> Stack:
+    """Return the recipe in a result's layers.csv."""
+    layers, names = result.tables["layers"], [film.name for film in study.materials[:-1]]
+    try:
+        thicknesses = np.array(layers["thickness_nm"], dtype=float)
+        if not len(thicknesses) or not np.all(thicknesses >= 0):
+            raise ValueError
+        return Stack(tuple(names.index(name) for name in layers["material"]), thicknesses)
+    except (KeyError, ValueError):
+        raise InputError(
+            "the result's layers.csv is damaged.\n"
+            f"Each row needs a thickness_nm and a material among {', '.join(names)}."
+        ) from None
 
 
 def optics(study: Study) -> Optics:
@@ -51,7 +84,28 @@ def optics(study: Study) -> Optics:
     n, k = np.array([film.n for film in films]), np.array([film.k for film in films])
     coating = study.config.coating
     indices = n + 1j * k if k.any() else n
-    return Optics(study.grid, indices, substrate.n, coating.angle, coating.cone, coating.back_face)
+    frame = Frame.of(coating.field) if coating.field else None
+    return Optics(
+        study.grid, indices, substrate.n, coating.angle, coating.cone, coating.back_face, frame
+    )
+
+
+def _check_field(config: Config, inputs: Inputs) -> None:
+    if config.shots == 2:
+        raise InputError(
+            "coating.field is offered for one shot only.\nSet shots to 1, or remove coating.field."
+        )
+    if config.matrices == "shared":
+        raise InputError(
+            "coating.field needs a photo of a white sheet under each light, but a shared matrix "
+            "is for a light that is not known.\nSet matrices to per-light, or remove coating.field."
+        )
+    if any(signals.radiances for signals in config.signals):
+        inputs.notes.append("radiances are flat-fielded as by a white of equal energy")
+    if config.noise:
+        inputs.notes.append(
+            "the noise is that of the frame's centre: what flat-fielding adds to it is left out"
+        )
 
 
 def _index(inputs: Inputs, source: Source, key: str) -> Array:

@@ -13,13 +13,13 @@ from prefilter_cli.support.tables import rows
 def stack(result: Result) -> Chart:
     layers = rows(result.tables["layers"])
     series = []
-    for material in dict.fromkeys(each["material"] for each in layers):
-        own = [each for each in layers if each["material"] == material]
+    for material in dict.fromkeys(layer["material"] for layer in layers):
+        own = [layer for layer in layers if layer["material"] == material]
         series.append(
             Series(
                 material,
-                [each["layer"] for each in own],
-                [each["thickness_nm"] for each in own],
+                [layer["layer"] for layer in own],
+                [layer["thickness_nm"] for layer in own],
                 "bars",
             )
         )
@@ -27,14 +27,19 @@ def stack(result: Result) -> Chart:
 
 
 def angles(result: Result) -> Chart:
-    found = result.details["angles"]
-    bare = np.full(len(found["degrees"]), result.summary["delta_e_76"]["native"]["mean"])
-    series = [
-        Series("coating", found["degrees"], found["delta_e_76"], "joined"),
-        Series("no filter", found["degrees"], bare),
-    ]
-    title = "The error at other angles, with the matrices refitted"
-    return Chart(title, "Angle of incidence (degrees)", ERROR, series, y_range=headroom(series))
+    found, bare = result.details["angles"], result.summary["delta_e_76"]["native"]["mean"]
+    degrees = found["degrees"]
+    errors = {
+        "one matrix, flat-fielded": found.get("flat_fielded"),
+        "one matrix, not flat-fielded": found.get("not_flat_fielded"),
+        "a matrix for each angle": found["delta_e_76"],
+    }
+    series = [Series(label, degrees, values) for label, values in errors.items() if values]
+    series.append(Series("no filter", degrees, np.full(len(degrees), bare), colour="black", dash=3))
+    # An unflattened error can grow tenfold, which would squash all that matters.
+    top = min(headroom(series)[1] or 1, 2.5 * max(bare, min(found["delta_e_76"], default=0)))
+    title = "The error against the angle of incidence"
+    return Chart(title, "Angle of incidence (degrees)", ERROR, series, y_range=(0, top or None))
 
 
 def target_band(result: Result) -> Chart:

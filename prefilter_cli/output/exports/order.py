@@ -83,7 +83,7 @@ def _part(result: Result, coating: Coating) -> Iterator[Line]:
 
 def _mounting(coating: Coating) -> Iterator[Line]:
     incidence = f"{coating.angle:g}° of incidence, in air, unpolarised"
-    if field := getattr(coating, "field", 0):
+    if field := coating.field:
         yield "mounting", f"in front of the lens, for a field of {field:g}° half-angle"
         yield "angles", f"the target is at {incidence}; in use, up to {field:g}° from that"
     elif coating.cone:

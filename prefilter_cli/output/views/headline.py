@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from prefilter_cli.output.views import choosing, comparison, light, photos, sweeps
+from prefilter_cli.output.views import choosing, comparison, light, making, photos, sweeps
 from prefilter_cli.output.views.table import (
     FORMULA_NAMES,
     counted,
@@ -66,10 +66,9 @@ def verdict(result: Result) -> str:
     if "recommended" in summary.get("pick", ()) and summary["filter_helps"]:
         return choosing.pick_verdict(result)
     cost = stops_lost(summary["transmittance"]["channel_stops"])
-    change = f"takes the {error} from {before:.2f} to {after:.2f}, and costs the channels {cost}"
-    if tolerance := summary.get("tolerance"):
-        parts = f"{tolerance['yield']['refitted']:.0%} of the simulated parts"
-        change += f"; {parts} score {tolerance['limit']:.2f} or less"
+    change = f"takes the {error} from {before:.2f} to {after:.2f}{making.over_frame(result)}"
+    change += f", and costs the channels {cost}"
+    change += making.yield_clause(result)
     opening = "The filter" if summary["filter_helps"] else "Use no filter: this one"
     if has_two_shots(result):
         opening = (
@@ -84,6 +83,7 @@ def advice(result: Result) -> Iterator[str]:
     """Yield the sentences that follow the verdict."""
     if "compare" in result.summary:
         yield from comparison.advice(result)
+    yield from making.advice(result)
     expected = result.summary.get("expected")
     if "recommended" in result.summary.get("pick", ()):
         expected = result.summary["pick"]["recommended"].get("expected", expected)

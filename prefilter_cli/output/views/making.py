@@ -1,5 +1,7 @@
-"""The tables of coatings and tolerances."""
+"""The tables and sentences of coatings and tolerances."""
 
+from collections.abc import Iterator
+from math import ceil, floor
 from typing import Literal
 
 from prefilter_cli.output.views.table import (
@@ -8,8 +10,68 @@ from prefilter_cli.output.views.table import (
     counted,
     statistics_cells,
 )
+from prefilter_cli.result.making import Span
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.tables import rows
+
+
+def field_of(result: Result) -> float:
+    """Return the half-angle of the picture over which a coating is scored, or 0."""
+    return _stated(result, "coating", "field") if "layers" in result.tables else 0
+
+
+def over_frame(result: Result) -> str:
+    """Return the words that follow an error, if it is that of a whole frame."""
+    field = field_of(result)
+    return f" over a flat-fielded frame out to {field:g}°" if field else ""
+
+
+def yield_clause(result: Result) -> str:
+    """Return the words that end the verdict of a tolerance."""
+    if not (tolerance := result.summary.get("tolerance")):
+        return ""
+    parts = f"{tolerance['yield']['refitted']:.0%} of the simulated parts"
+    if _stated(result, "tolerance", "camera_error"):
+        parts += ", each on another likely camera,"
+    return f"; {parts} score {tolerance['limit']:.2f} or less if the matrices are refitted"
+
+
+def advice(result: Result) -> Iterator[str]:
+    """Yield what a coating's figures assume of the picture, and the angles at which it helps."""
+    coating = result.summary.get("coating")
+    if field_of(result):
+        yield (
+            "That is in front of the lens, with one matrix for the frame, and assumes that every "
+            "picture is divided by a photo of a white sheet (apply --flat)."
+        )
+    if not coating or "helps" not in coating:
+        return
+    degrees = result.details.get("angles", {"degrees": [0.0]})["degrees"]
+    flat = _reach(coating["helps"]["flat_fielded"], degrees)
+    plain = _reach(coating["helps"]["not_flat_fielded"], degrees)
+    yield f"With one matrix, it beats no filter {flat} if flat-fielded, and {plain} if not."
+    if not any(_stated(result, "coating", key) for key in ("field", "cone", "angle")):
+        yield (
+            "The other figures are for light along the axis: set coating.field for a place in "
+            "front of the lens, or coating.cone for one behind it."
+        )
+
+
+def _reach(span: Span | None, degrees: list[float]) -> str:
+    if span is None:
+        return "at no angle"
+    least, most = ceil(span["least"]), floor(span["most"])
+    end = f"{most}° or more" if span["most"] == max(degrees, default=0) else f"{most}°"
+    if least >= most:
+        return f"only at about {(span['least'] + span['most']) / 2:.0f}°"
+    return f"from {least}° to {end}" if least else f"out to {end}"
+
+
+def _stated(result: Result, section: str, key: str) -> float:
+    """Return a number of the result's config. An older one lacks some keys."""
+    keys = result.config.get(section)
+    value = keys.get(key) if isinstance(keys, dict) else None
+    return value if isinstance(value, int | float) else 0
 
 
 def recipe(result: Result) -> View:
@@ -25,8 +87,8 @@ def recipe(result: Result) -> View:
 
 def price(result: Result) -> View:
     lines = [
-        [name, f"{each['mean_delta_e']:.3f}", f"{each['stops']:.2f}"]
-        for name, each in result.summary["comparison"].items()
+        [name, f"{cost['mean_delta_e']:.3f}", f"{cost['stops']:.2f}"]
+        for name, cost in result.summary["comparison"].items()
     ]
     return View("The price of making it", ["", "mean ΔE", "stops"], lines)
 
