@@ -3,6 +3,7 @@ import pytest
 from pytest import approx
 
 import prefilter_cli
+from prefilter_cli.output.views import verdict
 
 from support import SMALL, SMOOTH, camera_file, contents, mean, run
 
@@ -59,6 +60,23 @@ def test_the_layers_sensitivities_add_up_to_the_monte_carlo_loss(coating):
     assert result.summary["sensitive_layers"][0]["layer"] == 1 + np.argmax(increases)
 
 
+def test_perfect_parts_on_likely_cameras_give_the_expected_error():
+    design = run("solve-data", SMALL, filter=SMOOTH)
+    result = simulate(design, camera_error=True)
+    found = result.summary["tolerance"]
+    assert found["refitted"]["mean"] == approx(design.summary["expected"]["mean"], rel=0.08)
+    assert mean(design) < found["refitted"]["mean"] < found["as_designed"]["mean"]
+    assert "likely camera" in verdict(result) and "if the matrices are refitted" in verdict(result)
+    with pytest.raises(prefilter_cli.InputError, match="camera_error is none"):
+        simulate(run("solve-data", SMALL, camera_error="none"), camera_error=True)
+
+
+def test_a_result_without_one_filter_is_refused():
+    swept = prefilter_cli.sweep(SMALL, workers=1, sweep={"over": {"filter.min": [0.5]}})
+    with pytest.raises(prefilter_cli.InputError, match="one of its points"):
+        simulate(swept)
+
+
 def test_the_command_is_seeded_and_leaves_the_design_alone(cli, tmp_path):
     prefilter_cli.save_result(run("solve-data", SMALL, filter=SMOOTH), "design")
     before = contents(tmp_path / "design")
@@ -82,6 +100,8 @@ def test_the_command_is_seeded_and_leaves_the_design_alone(cli, tmp_path):
 def test_a_changed_input_is_noticed(cli, tmp_path):
     cli("solve-data", "--camera", camera_file(tmp_path / "camera.csv"), "--out", "design")
     camera_file(tmp_path / "camera.csv", scale=2)
+    cli("tolerance", "design", "--set", "tolerance.trials=2")  # it has kept a copy
+    camera_file(next(tmp_path.glob("design/inputs/*/camera.csv")), scale=2)
     assert (
         "not the data that the result was made from" in cli("tolerance", "design", status=2).stderr
     )

@@ -1,13 +1,13 @@
 """tolerance: how a design holds under the errors of manufacture, by Monte Carlo."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from time import perf_counter
 
 import numpy as np
 
+from prefilter_cli.assess.estimation import factors
 from prefilter_cli.assess.scene import Scene
-from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.config.loading import Override, load_config
 from prefilter_cli.fabrication.coating import Stack
 from prefilter_cli.fabrication.errors_of_making import PartErrors, coated_part, distorted
@@ -15,8 +15,10 @@ from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Sections
 from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.effort import Effort
-from prefilter_cli.scoring.errors import as_scored, summarise
-from prefilter_cli.study.coating import optics
+from prefilter_cli.scoring.errors import Trial, as_scored, summarise
+from prefilter_cli.scoring.expected import expected
+from prefilter_cli.scoring.parts import Profile, part_error
+from prefilter_cli.study.coating import across, optics, stack_of
 from prefilter_cli.study.model import Study
 from prefilter_cli.study.reopen import config_of, reopen
 from prefilter_cli.support.arrays import Array
@@ -29,48 +31,39 @@ _TASK = 25  # parts scored by one worker at a time
 _DEFAULT_LIMIT = 1.25  # times the design's error
 _COVERED = 0.9  # of the good parts, at each wavelength of the band
 _LISTED_LAYERS = 5
+_NO_PART = {
+    "verify": ("is of a part that has been made and measured", "its design's folder"),
+    "solve-light": ("is a lamp's mix, with no filter to make", "a filter's design"),
+    "estimate": ("holds a camera's curves, and no filter", "a design for that camera"),
+    "compare": ("holds several options", "the result of one of the commands that it lists"),
+    "sweep": ("holds many designs", "the folder of one of its points"),
+}
 
 
 def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result:
-    for key, _ in overrides:
-        if key.split(".")[0] not in ("tolerance", "seed"):
-            raise InputError(
-                f"{key} belongs to the design, which tolerance takes as it is.\n"
-                "Set only seed, or keys such as tolerance.thickness_error."
-            )
-    overrides = for_parts(overrides)
-    config = load_config(config_of(design), [*overrides, ("correction", "linear")])
-    study, started = reopen(design, config), perf_counter()
-    notes = []
-    if design.summary.get("correction") != "linear":
-        notes.append("the parts are scored with a 3×3 matrix, not the result's correction")
-    asked, grid, target = study.config.tolerance, study.grid, design.transmittance
-    stack = _stack(design, study) if "layers" in design.tables else None
-    if stack:
-        target = stack.transmittance(optics(study))
-    else:
-        notes.append("this is no coating, so only shift and transmittance_error apply")
-    errors = PartErrors(
-        asked.thickness_error,
-        asked.index_error,
-        asked.angle,
-        asked.shift,
-        asked.transmittance_error,
-    )
+    study, started = _reopened(design, overrides), perf_counter()
+    asked, notes = study.config.tolerance, list(_notes(design))
+    stack = stack_of(design, study) if "layers" in design.tables else None
+    target = stack.transmittance(optics(study)) if stack else design.transmittance
+    exact = _Scorer.of(study, target)
+    nominal = part_error(exact.scene, target, exact.seed)
 
-    random = Stream.PARTS.generator(config.seed if asked.seed is None else asked.seed)
-    made: Iterable[Array] = [target] * asked.trials
-    if stack:
-        used = optics(study) if asked.cone is None else replace(optics(study), cone=asked.cone)
-        made = (coated_part(stack, used, errors, random) for _ in made)
-    parts = np.array([distorted(grid, each, errors, random) for each in made])
-    score = _Scorer(as_scored(study, study.scene), target, study.config.seed)
-    groups = [parts[i : i + _TASK] for i in range(0, len(parts), _TASK)]
-    scores = runner.map(score, groups, "scoring parts", len(groups))
-    refitted, rebalanced, as_designed = np.vstack(scores).T
+    seed = study.config.seed if asked.seed is None else asked.seed
+    parts, score = _parts(study, stack, exact, target, seed)
+    scores = on_listed = _scores(score, parts, [None] * len(parts), "scoring parts", runner)
+    usual = nominal
+    if asked.camera_error:
+        cameras = _likely_cameras(study, seed)
+        scores = _scores(score, parts, list(cameras), "scoring them on likely cameras", runner)
+        usual = expected(study, Trial(study.scene, target), {"native": 0, "filtered": nominal})[
+            "mean"
+        ]
+        notes.append(
+            "the band in supplier.csv leaves the camera's error out: the shop cannot help it"
+        )
+    refitted, rebalanced, as_designed = scores
 
-    nominal = score.error(target)
-    limit = asked.limit or _DEFAULT_LIMIT * nominal
+    limit = asked.limit or _DEFAULT_LIMIT * usual
     sections: Sections = {
         "tolerance": {
             "trials": asked.trials,
@@ -86,14 +79,17 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
             },
         }
     }
-    good, warnings = parts[refitted <= limit], []
+    good, warnings = parts[on_listed[0] <= (asked.limit or _DEFAULT_LIMIT * nominal)], []
     if len(good) < min(10, len(parts)):
         good = parts
         warnings.append(
             "fewer than ten parts meet the limit, so the band in supplier.csv is that of all parts"
         )
+    measured = study.scene.capture.transmittance
     tables: dict[str, Table] = {
-        "supplier": _band(grid, target, good),
+        "supplier": _band(
+            study.grid, measured(target), np.array([measured(part) for part in good])
+        ),
         "trials": {
             "trial": list(range(1, asked.trials + 1)),
             "delta_e_76_refitted": refitted.tolist(),
@@ -102,7 +98,7 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
         },
     }
     if stack:
-        increases = _sensitivities(study, stack, score, nominal)
+        increases = _sensitivities(study, stack, exact, nominal)
         tables["layers"] = design.tables["layers"]
         tables["materials"] = design.tables["materials"]
         tables["layer_sensitivity"] = {**design.tables["layers"], "delta_e_increase": increases}
@@ -142,47 +138,109 @@ def for_parts(overrides: Sequence[Override]) -> list[Override]:
     return others
 
 
+def _reopened(design: Result, overrides: Sequence[Override]) -> Study:
+    """Return the design's study with the errors asked for, if it can be given them."""
+    command = design.summary["command"]
+    if command in _NO_PART:
+        cause, other = _NO_PART[command]
+        raise InputError(
+            f"tolerance simulates the making of one filter, but a result of {command} {cause}.\n"
+            f"Run it on {other}."
+        )
+    for key, _ in overrides:
+        if key.split(".")[0] not in ("tolerance", "seed"):
+            raise InputError(
+                f"{key} belongs to the design, which tolerance takes as it is.\n"
+                "Set only seed, or keys such as tolerance.thickness_error."
+            )
+    config = load_config(config_of(design), [*for_parts(overrides), ("correction", "linear")])
+    if "layers" in design.tables and config.coating.field and config.tolerance.cone:
+        raise InputError(
+            "tolerance.cone is for a coating behind the lens, but this one has coating.field, "
+            "and goes in front.\nRemove tolerance.cone."
+        )
+    return reopen(design, config)
+
+
+def _notes(design: Result) -> Iterator[str]:
+    if design.summary.get("correction") != "linear":
+        yield "the parts are scored with a 3×3 matrix, not the result's correction"
+    if "layers" not in design.tables:
+        yield "this is no coating, so only shift and transmittance_error apply"
+    if "recommended" in design.tables:
+        yield "these are parts of the best stack; for the recommended one, evaluate recommended.csv"
+    if design.config.get("matrices") == "shared":
+        yield "one matrix serves all lights, so white is rebalanced once, under the first"
+
+
 @dataclass(frozen=True, eq=False)
 class _Scorer:
     scene: Scene
-    target: Array
+    profile: Profile  # the design's, on the listed camera
     seed: int
 
-    def __call__(self, parts: Array) -> Array:
-        """Return each part's mean ΔE*ab under each of the corrections."""
-        designed = [fit.matrices for fit in self.scene.fit(self.target)]
+    @classmethod
+    def of(cls, study: Study, target: Array) -> "_Scorer":
+        scene = as_scored(study, study.scene)
+        return cls(scene, Profile.of(scene, target), study.config.seed)
 
-        def whites(curve: Array) -> list[Array]:
-            return [
-                np.maximum(subject.responses(curve).sensors @ subject.signals.white, 1e-300)
-                for subject in self.scene.subjects
-            ]
-
-        def scores(part: Array) -> list[float]:
-            sets = zip(designed, whites(self.target), whites(part), strict=True)
-            rebalanced = [matrices * (wanted / seen)[:, :, None] for matrices, wanted, seen in sets]
-            return [self.error(part, each) for each in (None, rebalanced, designed)]
-
-        return np.array([scores(each) for each in parts])
-
-    def error(self, part: Array, matrices: Sequence[Array] | None = None) -> float:
-        return float(
-            pooled(colour_errors(self.scene, part, seed=self.seed, matrices=matrices)).mean()
-        )
+    def __call__(self, trials: Sequence[tuple[Array, Array | None]]) -> list[list[float]]:
+        """Return the mean ΔE*ab under each correction, for each part on its own cameras."""
+        found = []
+        for part, cameras in trials:
+            scene = self.scene if cameras is None else self.scene.seen_by(cameras)
+            rebalanced = self.profile.rebalanced(
+                scene, part, once=scene.correction.serves_any_light
+            )
+            corrections = (None, rebalanced, self.profile.matrices)
+            found.append([part_error(scene, part, self.seed, matrices) for matrices in corrections])
+        return found
 
 
-def _stack(design: Result, study: Study) -> Stack:
-    layers, names = design.tables["layers"], [film.name for film in study.materials[:-1]]
-    try:
-        thicknesses = np.array(layers["thickness_nm"], dtype=float)
-        if not len(thicknesses) or not np.all(thicknesses >= 0):
-            raise ValueError
-        return Stack(tuple(names.index(each) for each in layers["material"]), thicknesses)
-    except (KeyError, ValueError):
-        raise InputError(
-            "the result's layers.csv is damaged.\n"
-            f"Each row needs a thickness_nm and a material among {', '.join(names)}."
-        ) from None
+def _parts(
+    study: Study, stack: Stack | None, exact: _Scorer, target: Array, seed: int
+) -> tuple[Array, _Scorer]:
+    """Return the simulated parts' curves, and what scores them."""
+    asked, random, score = study.config.tolerance, Stream.PARTS.generator(seed), exact
+    errors = PartErrors(
+        asked.thickness_error,
+        asked.index_error,
+        asked.angle,
+        asked.shift,
+        asked.transmittance_error,
+    )
+    made: Iterable[Array] = [target] * asked.trials
+    if stack:
+        used = optics(study) if asked.cone is None else replace(optics(study), cone=asked.cone)
+        if used.frame and asked.angle:  # behind a tilted part, one side is unlike the other
+            frame = replace(used.frame, turns=2)
+            used = replace(used, frame=frame)
+            score = _Scorer.of(across(study, frame), stack.transmittance(used))
+        made = (coated_part(stack, used, errors, random) for _ in made)
+    return np.array([distorted(study.grid, curve, errors, random) for curve in made]), score
+
+
+def _likely_cameras(study: Study, seed: int) -> Array:
+    """Return each trial's true curves, as (trials, cameras, 3, wavelengths)."""
+    random, drawn = Stream.CAMERAS_OF_PARTS.generator(seed), []
+    for camera in study.cameras:
+        factor = camera.factor(study.grid)
+        if factor is None:
+            raise InputError(
+                "tolerance.camera_error is on, but the design's camera_error is none.\n"
+                "Turn it off, or set camera_error in the result's config.yaml."
+            )
+        drawn.append(factors.draws(camera.curves, factor, study.config.tolerance.trials, random))
+    return np.stack(drawn, axis=1)
+
+
+def _scores(
+    score: _Scorer, parts: Array, cameras: Sequence[Array | None], task: str, runner: Runner
+) -> Array:
+    """Return the mean ΔE*ab as (refitted, rebalanced and as designed, parts)."""
+    trials = list(zip(parts, cameras, strict=True))
+    groups = [trials[i : i + _TASK] for i in range(0, len(trials), _TASK)]
+    return np.vstack(runner.map(score, groups, task, len(groups))).T
 
 
 def _band(grid: Array, target: Array, parts: Array) -> Table:
@@ -192,7 +250,9 @@ def _band(grid: Array, target: Array, parts: Array) -> Table:
         "lower": np.minimum(lower, target),
         "upper": np.maximum(upper, target),
     }
-    return {"wavelength_nm": grid.tolist()} | {name: each.tolist() for name, each in curves.items()}
+    return {"wavelength_nm": grid.tolist()} | {
+        name: curve.tolist() for name, curve in curves.items()
+    }
 
 
 def _sensitivities(study: Study, stack: Stack, score: _Scorer, nominal: float) -> list[float]:
@@ -200,6 +260,6 @@ def _sensitivities(study: Study, stack: Stack, score: _Scorer, nominal: float) -
 
     def error(change: Array) -> float:
         changed = replace(stack, thicknesses=np.maximum(stack.thicknesses + change, 0))
-        return score.error(changed.transmittance(optics(study)))
+        return part_error(score.scene, changed.transmittance(optics(study)), score.seed)
 
     return [(error(unit) + error(-unit)) / 2 - nominal for unit in np.eye(len(stack.materials))]
