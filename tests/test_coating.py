@@ -14,7 +14,7 @@ from prefilter_cli.design.filters import Bounds
 from prefilter_cli.design.objectives.choice import objective
 from prefilter_cli.fabrication.coating import CoatingModel, Process, Stack
 from prefilter_cli.fabrication.coating_rays import Frame
-from prefilter_cli.fabrication.coating_stand_ins import Bounded, Bowl
+from prefilter_cli.fabrication.coating_stand_ins import Bowl
 from prefilter_cli.fabrication.materials import MATERIALS
 from prefilter_cli.fabrication.thin_film import Optics, ThinFilm
 from prefilter_cli.output.views import advice, verdict
@@ -154,12 +154,25 @@ def test_more_layers_never_give_a_worse_coating():
 def test_the_searchs_stand_in_has_its_gradient_and_touches_the_objective():
     goal, ideal = objective("delta-e-76", scene_of(SMALL), 0), np.linspace(0.5, 0.8, 16)
     spread = np.array([np.interp(GRID, GRID[::2], unit) for unit in np.eye(16)])
-    bowl = Bowl(goal, ideal, spread)
-    assert bowl(ideal)[0] == approx(goal(ideal @ spread)[0])
-    assert bowl(ideal)[1] == approx(spread @ goal(ideal @ spread)[1], abs=1e-9)
-    bounded = Bounded(bowl, Bounds(0.5, 0.8, 0.7), 3, spread)
+    (value,), (slopes,) = Bowl(goal, ideal, spread, Bounds(), 0)(ideal[None])
+    assert value == approx(goal(ideal @ spread)[0])
+    assert slopes == approx(spread @ goal(ideal @ spread)[1], abs=1e-9)
+    bowl = Bowl(goal, ideal, spread, Bounds(0.5, 0.8, 0.7), 3)
     curve = np.random.default_rng(0).uniform(0.3, 0.9, 16)
-    assert bounded(curve)[1] == approx(differences(lambda at: bounded(at)[0], curve), abs=1e-5)
+    expected = differences(lambda at: bowl(at[None])[0][0], curve)
+    assert bowl(curve[None])[1][0] == approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "optics", [OPTICS, replace(ABSORBING, cone=10), replace(OPTICS, frame=Frame.of(20))]
+)
+def test_a_batch_in_single_precision_is_its_stacks(optics):
+    orders, thicknesses = np.array([ORDER, ORDER[::-1]]), np.array([THICKNESSES, 2 * THICKNESSES])
+    curves, slopes = ThinFilm(optics, orders.T, np.float32)(thicknesses.T)
+    for index in range(2):
+        curve, slope = ThinFilm(optics, orders[index])(thicknesses[index])
+        np.testing.assert_allclose(curves[index], curve, atol=2e-5)
+        np.testing.assert_allclose(slopes[:, index], slope, atol=2e-6)
 
 
 @pytest.fixture(scope="module")

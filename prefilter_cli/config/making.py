@@ -59,7 +59,10 @@ class Coating(Section):
     )
     back_face: bool = Field(default=True, description="Count the loss at the uncoated back face.")
     starts: int = Field(
-        default=96, ge=1, le=100_000, description="The stacks tried at each number of layers."
+        default=96,
+        ge=1,
+        le=100_000,
+        description="Ten times as many stacks are tried at each number of layers.",
     )
     robust: Robust = Field(default_factory=Robust)
 

@@ -47,6 +47,14 @@ class Bounds:
         too_bright = transmittance.max(axis=-1) - self.max
         return np.asarray(np.maximum(self.darkness(transmittance), too_bright))
 
+    def penalty(self, transmittance: Array) -> tuple[Array, Array]:
+        """Return the squared excess over the limits and its gradient, for (..., wavelengths)."""
+        excess = transmittance - np.clip(transmittance, self.min, self.max)
+        weights, least = self.means(transmittance.shape[-1])
+        shortfalls = np.minimum(transmittance @ weights.T - least, 0)
+        squares = np.sum(excess**2, axis=-1) + np.sum(shortfalls**2, axis=-1)
+        return squares, 2 * (excess + shortfalls @ weights)
+
     def narrowed(self, margin: float) -> "Bounds":
         """Return the bounds, with each that is set moved inwards."""
         return Bounds(

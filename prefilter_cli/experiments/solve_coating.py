@@ -1,16 +1,18 @@
 """solve-coating: design a thin-film stack."""
 
+from dataclasses import replace
 from math import ceil, log2
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
-from prefilter_cli.design.filters import BasisFilter
+from prefilter_cli.design.filters import BasisFilter, Bounds
 from prefilter_cli.design.ideal import ideal_filter
 from prefilter_cli.design.objectives.choice import coarse_to_fine
 from prefilter_cli.fabrication.coating import Process, Stack
-from prefilter_cli.fabrication.coating_search import Brief, search
+from prefilter_cli.fabrication.coating_breeding import Brief
+from prefilter_cli.fabrication.coating_search import search
 from prefilter_cli.result.figures import formula_key
 from prefilter_cli.result.making import Coating, Price
 from prefilter_cli.result.model import Result
@@ -28,6 +30,7 @@ from prefilter_cli.support.runner import Runner
 from prefilter_cli.support.tables import Table
 
 _IDEAL_STEP = 10.0  # nm between the knots of the ideal filter
+_BRIGHT = 0.4  # mean transmittance: a darker ideal is too unlike any stack to guide the search
 
 
 load = load_coating
@@ -46,14 +49,16 @@ def run(study: Study, runner: Runner) -> Result:
     objective = config.effective_objective
     stopping = config.solver.model_dump(include={"iterations", "tolerance"}, exclude_none=True)
     runner.progress("designing the ideal filter", 0, None)
-    ideal = _ideal(study)
+    ideal = aim = _ideal(study, study.bounds)
+    if ideal.mean() < (bright := _BRIGHT * study.bounds.max):
+        aim = _ideal(study, replace(study.bounds, mean=bright))
     brief = Brief(
         study.scene,
         objective,
         study.bounds,
         optics(study),
         process,
-        ideal,
+        aim,
         config.seed,
         **stopping,
     )
@@ -104,12 +109,12 @@ def run(study: Study, runner: Runner) -> Result:
     )
 
 
-def _ideal(study: Study) -> Array:
-    """Return the best curve within the same bounds, with no thought of making it."""
+def _ideal(study: Study, bounds: Bounds) -> Array:
+    """Return the best curve within the bounds, with no thought of making it."""
     config, grid = study.config, study.grid
     knots = np.linspace(grid[0], grid[-1], ceil((grid[-1] - grid[0]) / _IDEAL_STEP) + 1)
     basis = np.array([np.interp(grid, knots, unit) for unit in np.eye(len(knots))])
-    model = BasisFilter(basis, study.bounds, config.solver.qp)
+    model = BasisFilter(basis, bounds, config.solver.qp)
     # It is the same at every angle, so one place stands for the frame.
     scene = study.scene.native() if config.coating.field else study.scene
     stages = coarse_to_fine(config.effective_objective, scene, config.seed)

@@ -39,6 +39,12 @@ class Stack:
         return ThinFilm(optics, self.materials)(self.thicknesses)[0]
 
 
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    stack: Stack
+    value: float  # of the objective, or of a stand-in for it
+
+
 @dataclass(frozen=True)
 class Process:
     """What the coating shop can lay down, and the errors that a design should bear."""

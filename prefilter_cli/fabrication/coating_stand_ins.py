@@ -1,11 +1,10 @@
-"""Cheap stand-ins for an objective, which a search for a coating asks some 100,000 times."""
+"""Cheap stand-ins for an objective, which a search for a coating asks half a million times."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from prefilter_cli.design.filters import Bounds
-from prefilter_cli.design.objectives.penalties import BoundsPenalty
 from prefilter_cli.design.problem import Objective
 from prefilter_cli.support.arrays import Array
 
@@ -20,8 +19,11 @@ class Bowl:
     brightness, kept apart since only noise makes the brightness matter.
     """
 
-    def __init__(self, objective: Objective, ideal: Array, spread: Array) -> None:
-        """`ideal` is on a coarse grid, which `spread` interpolates onto the objective's."""
+    def __init__(
+        self, objective: Objective, ideal: Array, spread: Array, bounds: Bounds, stiffness: float
+    ) -> None:
+        """`ideal` is on a coarse grid, which `spread` interpolates onto that of the others."""
+        self._spread, self._bounds, self._stiffness = spread, bounds, stiffness
 
         def slopes(point: Array) -> Array:
             shape, brightness = point[:-1].reshape(ideal.shape), np.exp(point[-1])
@@ -36,16 +38,27 @@ class Bowl:
         kept = np.abs(values) > _FAINT * np.abs(values).max()
         self._root = np.ascontiguousarray((vectors * np.sqrt(np.abs(values))).T[kept])
 
-    def __call__(self, curve: Array) -> tuple[float, Array]:
-        total = float(curve.sum())
-        brightness = total / curve.size / self._mean
-        offset = np.append(curve / brightness, np.log(brightness)) - self._origin
-        bent = self._root @ offset
-        rise = max(float(2 * self._slopes @ offset + bent @ bent), -0.99 * self._least)
-        value = (self._least * (self._least + rise)) ** 0.5
-        slopes = (self._slopes + bent @ self._root) * (self._least / max(value, 1e-300))
-        by_curve = slopes[:-1].reshape(curve.shape) / brightness
-        return value, by_curve + (slopes[-1] - np.vdot(by_curve, curve)) / total
+    def __call__(self, curves: Array) -> tuple[Array, Array]:
+        """Return the value of each of a batch, with a penalty beyond the bounds, and its slopes."""
+        flat = curves.reshape(len(curves), -1)
+        totals = np.maximum(flat.sum(axis=1, keepdims=True), 1e-30)
+        brightness = totals / flat.shape[1] / self._mean
+        offsets = np.hstack([flat / brightness, np.log(brightness)]) - self._origin
+        bent = offsets @ self._root.T
+        rises = np.maximum(
+            2 * offsets @ self._slopes + np.sum(bent**2, axis=1), -0.99 * self._least
+        )
+        values = np.sqrt(self._least * (self._least + rises))
+        slopes = (
+            (self._slopes + bent @ self._root) * self._least / np.maximum(values, 1e-300)[:, None]
+        )
+        by_flat = slopes[:, :-1] / brightness
+        by_flat += (slopes[:, -1:] - np.sum(by_flat * flat, axis=1, keepdims=True)) / totals
+
+        centre = len(self._spread)  # a frame's first curve
+        penalties, by_fine = self._bounds.penalty(flat[:, :centre] @ self._spread)
+        by_flat[:, :centre] += self._stiffness * by_fine @ self._spread.T
+        return values + self._stiffness * penalties, by_flat.reshape(curves.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,29 +78,3 @@ class Anchored:
     def __call__(self, curve: Array) -> tuple[float, Array]:
         value, gradient = self.cheap(curve)
         return value + self.offset + float(np.vdot(self.tilt, curve)), gradient + self.tilt
-
-
-class Bounded:
-    """An objective with a penalty beyond the bounds. Of a frame, they hold for the centre."""
-
-    def __init__(
-        self, objective: Objective, bounds: Bounds, stiffness: float, spread: Array | None = None
-    ) -> None:
-        """`spread` interpolates a coarse curve onto the grid of the bounds."""
-        self._objective, self._spread = objective, spread
-        self._penalty = BoundsPenalty(_nothing, bounds, stiffness)
-
-    def __call__(self, curve: Array) -> tuple[float, Array]:
-        value, gradient = self._objective(curve)
-        centre = 0 if curve.ndim == 2 else ...
-        by_penalty = np.zeros(curve.shape)
-        if self._spread is None:
-            penalty, by_penalty[centre] = self._penalty(curve[centre])
-        else:
-            penalty, slope = self._penalty(curve[centre] @ self._spread)
-            by_penalty[centre] = self._spread @ slope
-        return value + penalty, gradient + by_penalty
-
-
-def _nothing(curve: Array) -> tuple[float, Array]:
-    return 0.0, np.zeros(1)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from prefilter_cli.fabrication.coating_rays import Frame, cone_rays
 from prefilter_cli.support.arrays import Array
@@ -27,16 +27,29 @@ class Optics:
 
 
 class ThinFilm:
-    """Layers of given materials, from the air side in, lit by unpolarised light."""
+    """Layers of given materials, from the air side in, lit by unpolarised light.
 
-    def __init__(self, optics: Optics, materials: tuple[int, ...]) -> None:
+    For a batch of stacks, the materials and the thicknesses are (layers, stacks).
+    """
+
+    def __init__(
+        self, optics: Optics, materials: ArrayLike, precision: type[np.floating[Any]] = np.float64
+    ) -> None:
         if optics.frame:
             cosines = optics.frame.cosines(optics.angle)
             weights = np.eye(len(cosines))
         else:
             cosines, weights = cone_rays(optics.angle, optics.cone, optics.rays)
         is_oblique = bool(optics.angle or optics.cone or optics.frame)
-        sine_squared = (1 - cosines**2)[:, None]
+        sine_squared, weights = (
+            (1 - cosines**2)[:, None].astype(precision),
+            weights.astype(precision),
+        )
+        films = optics.films if np.iscomplexobj(optics.films) else optics.films.astype(precision)
+        wavelengths, substrate = (
+            optics.wavelengths.astype(precision),
+            optics.substrate.astype(precision),
+        )
 
         def normal(index: Indices) -> Indices:
             """Return N cos θ by Snell's law, as (..., rays, wavelengths)."""
@@ -47,29 +60,32 @@ class ThinFilm:
             s = normal(index)
             return np.concatenate([s, index[..., None, :] ** 2 / s], axis=-2) if is_oblique else s
 
-        order = list(materials)
+        order = np.asarray(materials)
         self._weights = np.tile(weights / 2, 2) if is_oblique else weights
-        self._phase = (2 * np.pi * normal(optics.films) / optics.wavelengths)[order]  # of 1 nm
+        self._phase = (2 * np.pi * normal(films) / wavelengths)[order]  # of 1 nm
         self._polarisations = 1 + is_oblique
         self._rate = self._polarised(self._phase)
-        self._film = admittance(optics.films)[order]
-        self._air = admittance(np.ones_like(optics.substrate))
-        self._glass = admittance(optics.substrate)
+        self._film = admittance(films)[order]
+        self._air = admittance(np.ones_like(substrate))
+        self._glass = admittance(substrate)
         self._back = optics.back_face * ((self._glass - self._air) / (self._glass + self._air)) ** 2
         self._passed = 4 * self._air * self._glass * (1 - self._back)
-        media = np.concatenate([self._air[None], self._film, self._glass[None]])
+        air, glass = (
+            np.broadcast_to(end, self._film[:1].shape) for end in (self._air, self._glass)
+        )
+        media = np.concatenate([air, self._film, glass])
         self._steps = media[1:] / media[:-1]
 
     def __call__(self, thicknesses: Array) -> tuple[Array, Array]:
         """Return the transmittance, and its slope by each thickness as (layers, ...)."""
-        phase = self._phase * thicknesses[:, None, None]
+        phase = self._phase * thicknesses[..., None, None].astype(self._air.dtype)
         divisor, growth = (self._absorbing if np.iscomplexobj(phase) else self._lossless)(phase)
         transmittance = self._passed / divisor
         growth *= -transmittance / divisor
         return self._weights @ transmittance, self._weights @ growth
 
     def _polarised(self, values: Indices) -> Indices:
-        return np.concatenate([values, values], axis=1) if self._polarisations == 2 else values
+        return np.concatenate([values, values], axis=-2) if self._polarisations == 2 else values
 
     def _lossless(self, phase: Array) -> tuple[Array, Array]:
         """Return what `_absorbing` does, in a third of the time.
@@ -77,10 +93,9 @@ class ThinFilm:
         The matrices are real here. With each row (a, b) of their product held as a + iηb, a layer
         turns it by its phase, and an interface stretches its imaginary part.
         """
-        turns = np.empty(phase.shape, complex)
-        np.cos(phase, out=turns.real)
-        np.sin(phase, out=turns.imag)
-        rows = np.empty((len(phase) + 1, 2, *self._air.shape), complex)
+        turns = np.empty(phase.shape, np.result_type(phase, np.complex64))
+        turns.real, turns.imag = np.cos(phase), np.sin(phase)
+        rows = np.empty((len(phase) + 1, 2, *self._film.shape[1:]), turns.dtype)
         rows[0, 0], rows[0, 1] = 1, 1j * self._steps[0]
         real, imaginary = rows.real, rows.imag
         for before, after, stretched, turn, step in zip(

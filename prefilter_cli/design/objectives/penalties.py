@@ -30,7 +30,10 @@ class NormPenalty:
 
 @dataclass(frozen=True)
 class BoundsPenalty:
-    """Adds the squared excess over bounds, for a model in which they are not linear."""
+    """Adds the squared excess over bounds, for a model in which they are not linear.
+
+    Of a frame's curves, they hold for the first, which is its centre's.
+    """
 
     objective: Objective
     bounds: Bounds
@@ -38,9 +41,7 @@ class BoundsPenalty:
 
     def __call__(self, transmittance: Array) -> tuple[float, Array]:
         value, gradient = self.objective(transmittance)
-        excess = transmittance - np.clip(transmittance, self.bounds.min, self.bounds.max)
-        weights, least = self.bounds.means(len(transmittance))
-        shortfalls = np.minimum(weights @ transmittance - least, 0)
-        penalty = float(excess @ excess + shortfalls @ shortfalls)
-        slope = 2 * (excess + shortfalls @ weights)
-        return value + self.stiffness * penalty, gradient + self.stiffness * slope
+        centre = 0 if transmittance.ndim == 2 else ...
+        slope = np.zeros_like(transmittance)
+        penalty, slope[centre] = self.bounds.penalty(transmittance[centre])
+        return value + self.stiffness * float(penalty), gradient + self.stiffness * slope
