@@ -66,6 +66,18 @@ def camera_file(path, wavelengths=GRID, scale=1.0):
     return write_curves(path, wavelengths, scale * np.array(curves), "wavelength_nm,R,G,B")
 
 
+def photo_of(camera, curve=1, light="D65", noise=0.01, seed=0):
+    """Return a ColorChecker's raw RGB, as this camera sees it through a filter."""
+    scene = scene_of(camera=camera, reflectances="colorchecker", illuminants=light)
+    rgb = scene.sets[0].surfaces @ (scene.camera * scene.sets[0].lights[0] * curve).T
+    rgb *= 1 + noise * np.random.default_rng(seed).standard_normal(rgb.shape)
+    return 0.8 * rgb / rgb.max()
+
+
+def chart(*photos, **keys):
+    return {"photos": [{"rgb": rgb, "illuminant": "D65"} for rgb in photos], **keys}
+
+
 def differences(function, point, step=1e-6):
     """Return the derivative by central differences, one row a coordinate."""
     nudges = step * np.eye(len(point))

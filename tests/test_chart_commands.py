@@ -10,21 +10,9 @@ from pytest import approx
 
 import prefilter_cli
 
-from support import GRID, SMOOTH, mean, run, scene_of
+from support import GRID, SMOOTH, chart, mean, photo_of, run, scene_of
 
 HALF = {"mean": 0.5}
-
-
-def photo_of(camera, curve=1, light="D65", noise=0.01, seed=0):
-    """Return a ColorChecker's raw RGB, as this camera sees it through a filter."""
-    scene = scene_of(camera=camera, reflectances="colorchecker", illuminants=light)
-    rgb = scene.sets[0].surfaces @ (scene.camera * scene.sets[0].lights[0] * curve).T
-    rgb *= 1 + noise * np.random.default_rng(seed).standard_normal(rgb.shape)
-    return 0.8 * rgb / rgb.max()
-
-
-def chart(*photos, **keys):
-    return {"photos": [{"rgb": rgb, "illuminant": "D65"} for rgb in photos], **keys}
 
 
 def test_a_raw_photo_becomes_a_report_in_two_commands(paper, cli, tmp_path):

@@ -3,6 +3,7 @@
 import inspect
 import shutil
 
+import kinds
 import pytest
 import typer
 from pytest import approx
@@ -16,7 +17,7 @@ from prefilter_cli.result import folder
 from prefilter_cli.spectra import catalogue
 from scripts.write_references import section_of
 
-from support import ROOT, SMALL, SMOOTH, commands, contents, mean, run
+from support import ROOT, commands, contents, mean
 
 FIXTURES = ROOT / "tests" / "fixtures"
 STORED = sorted(each.name for each in (FIXTURES / "format-1").iterdir())
@@ -40,7 +41,7 @@ def fields(value, path=""):
         yield path
 
 
-def offered():
+def offered(scratch):
     for path, command in commands(typer.main.get_command(app)).items():
         yield f"command {path}"
         yield from (
@@ -57,25 +58,17 @@ def offered():
         if inspect.isfunction(member):
             yield from (f"python {name} {each}" for each in inspect.signature(member).parameters)
 
-    coating = run("solve-coating", SMALL, coating={"max_layers": 2, "starts": 1})
-    for result in (
-        run("solve-noise", SMALL, test={"holdout": 0.5}, solver={"method": "als", "iterations": 2}),
-        run("sample", SMALL, filter=SMOOTH | {"size": 3}, sampling={"count": 5}),
-        run("pick", SMALL),
-        coating,
-        prefilter_cli.tolerance(coating, trials=2),
-        prefilter_cli.sweep(SMALL, workers=1),
-    ):
+    for result in kinds.results(scratch).values():
         yield from (f"field {each}" for each in fields(result.summary))
         yield from (
             f"column {name}.csv {each}" for name, table in result.tables.items() for each in table
         )
 
 
-def test_all_that_was_offered_is_offered_still():
+def test_all_that_was_offered_is_offered_still(tmp_path):
     pinned, now = (
         set((FIXTURES / "contract.txt").read_text(encoding="utf-8").splitlines()),
-        set(offered()),
+        set(offered(tmp_path)),
     )
     assert pinned - now == set(), "a promise is broken"
     assert now - pinned == set(), "add these lines to contract.txt"
