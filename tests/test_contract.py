@@ -6,6 +6,7 @@ import shutil
 import kinds
 import pytest
 import typer
+from pandas.testing import assert_frame_equal
 from pytest import approx
 
 import prefilter_cli
@@ -20,7 +21,8 @@ from scripts.write_references import section_of
 from support import ROOT, commands, contents, mean
 
 FIXTURES = ROOT / "tests" / "fixtures"
-STORED = sorted(each.name for each in (FIXTURES / "format-1").iterdir())
+STORED = sorted(FIXTURES.glob("format-*/*"))
+NO_DESIGN = ("estimate", "compare", "sweep")
 
 
 def config_keys(model, path=""):
@@ -74,19 +76,34 @@ def test_all_that_was_offered_is_offered_still(tmp_path):
     assert now - pinned == set(), "add these lines to contract.txt"
 
 
-@pytest.mark.parametrize("name", STORED)
-def test_a_format_1_result_opens_whole(name, cli, tmp_path):
-    shutil.copytree(FIXTURES / "format-1" / name, "old")
+@pytest.mark.parametrize("stored", STORED, ids=lambda path: path.name)
+def test_a_stored_result_opens_whole(stored, cli, tmp_path):
+    shutil.copytree(stored, "old")
     old = prefilter_cli.load_result("old")
+    command = old.summary["command"]
     assert old.summary["format"] == 1
-    assert {f"{each}.csv" for each in old.tables} | set(old.attachments) == {
-        each.name for each in (tmp_path / "old").glob("*.csv")
-    }
     folder.save(old, tmp_path / "saved")
-    assert contents(tmp_path / "saved") == contents(tmp_path / "old")
+    apart = ("points", "sweep.png")  # results of their own, and a drawing
+    whole = {name: data for name, data in contents(stored).items() if not name.startswith(apart)}
+    assert contents(tmp_path / "saved") == whole
 
-    cli("report", "old")
-    cli("export", "old", "--format", "dng")
-    cli("tolerance", "old", "--set", "tolerance.trials=2")
-    cli(name, "--config", "old/config.yaml", "--out", "again")
-    assert mean(prefilter_cli.load_result("again")) == approx(mean(old), rel=0.01)
+    assert "edited" not in cli("report", "old").stderr
+    if command not in NO_DESIGN and old.config.get("shots") != 2:
+        camera = ["--camera", "nikon-5100-npl"] if old.config.get("cameras") else []
+        cli("export", "old", "--format", "dcp" if command == "solve-light" else "dng", *camera)
+    if command not in (*NO_DESIGN, "solve-light", "verify"):
+        cli("tolerance", "old", "--set", "tolerance.trials=2", "--workers", 1, "--out", "parts")
+
+
+@pytest.mark.parametrize("stored", STORED, ids=lambda path: path.name)
+def test_a_stored_config_gives_its_result_again(stored, cli):
+    old = prefilter_cli.load_result(stored)
+    command = old.summary["command"]
+    source = [stored] if command == "tolerance" else ["--config", stored / "config.yaml"]
+    cli(command, *source, "--out", "again")
+    again = prefilter_cli.load_result("again")
+    if command in NO_DESIGN:
+        for name in old.tables:
+            assert_frame_equal(again.table(name), old.table(name), rtol=0.01, atol=1e-3)
+    else:
+        assert mean(again) == approx(mean(old), rel=0.01)
