@@ -23,7 +23,7 @@ from support import GRID, ROOT, bell, camera_file, scene_of, write_curves
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 README = PAGES[0].read_text(encoding="utf-8")
-# The coating's row takes half a minute, so `make bench` has it.
+# The coating's row is too slow to run here.
 README_ROWS = re.findall(r"([\d.]+) \| ([\d.]+) \| ([\d.]+) \| `(?!solve-coating)(.*)` \|", README)
 WITH_EXAMPLES = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts)
