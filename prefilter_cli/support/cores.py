@@ -19,6 +19,7 @@ from prefilter_cli.support.errors import PrefilterError
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
+_LARGE_BLOCK = 30_000_000  # bytes; glibc takes no account of one over 32 MiB
 
 
 def on_cores(
@@ -29,7 +30,7 @@ def on_cores(
         return_as="generator_unordered",
         batch_size=1,
         max_nbytes=None,
-        initializer=_end_with_parent,
+        initializer=_start_worker,
         initargs=_lifeline()[:1],
     )
     answers = None
@@ -53,6 +54,13 @@ def on_cores(
 def _lifeline() -> tuple[Connection, Connection]:
     """Return a pipe whose writing end stays here, so that it closes however this process dies."""
     return Pipe(duplex=False)
+
+
+def _start_worker(lifeline: Connection) -> None:
+    _end_with_parent(lifeline)
+    # Until it has freed one large block, glibc hands every array's pages back to the system, and
+    # a fresh worker spends a fifth of its time on getting them again.
+    bytes(_LARGE_BLOCK)
 
 
 def _end_with_parent(lifeline: Connection) -> None:
