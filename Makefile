@@ -31,7 +31,7 @@ tables: $(VENV)/.run
 $(TABLES): $(VENV)/.run
 	$(BIN)/prefilter tables $@
 
-bench: $(VENV)/.run
+bench: $(VENV)/.test
 	$(BIN)/python -m benchmarks.run
 
 # The generated pages of docs/, but for performance.md.

@@ -1,12 +1,13 @@
-"""Time the correction of a 45-megapixel raw file, beside rawpy's own decode and a plain write."""
+"""Time `apply` on a 45-megapixel raw file, beside rawpy's own decode and a plain write."""
 
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.run import ROOT, Cost, python, row
+import prefilter_cli
+from benchmarks.measure import CONFIG, Row, python
 from tests.photo_support import chart_picture, write_dng
 
 HEIGHT, WIDTH = 5464, 8192
@@ -17,53 +18,25 @@ import sys, rawpy, tifffile
 with rawpy.imread(sys.argv[1]) as raw:
     tifffile.imwrite("out.tif", raw.postprocess(output_bps=16))
 """
-DEVELOP = """
-import sys, numpy as np
-from prefilter_cli.photos.develop import Transform, develop
-matrix = np.array([[1.25, 0.25, 0.1], [0.5, 0.9, -0.2], [0.1, -0.25, 1.85]])
-white = np.array([0.5, 1, 0.7])
-develop([sys.argv[1]], "out.tif", Transform(matrix, white, matrix @ white, np.eye(3)))
-"""
-
-Arguments = Callable[[Path], Sequence[object]]  # Python's, to correct that raw file
-
-
-def by_function(image: Path) -> Sequence[object]:
-    return "-c", f"import sys; sys.path.insert(0, {str(ROOT)!r})" + DEVELOP, image
-
-
-def by_command(result: Path) -> Arguments:
-    """Return the arguments of `prefilter apply` with a result folder."""
-    return lambda image: ("-m", "prefilter_cli", "apply", result, image, "--out", "out.tif")
 
 
 def write_large_dng(path: Path) -> Path:
     """Write a frame of small, noisy charts: edges and noise are what make demosaicing slow."""
-    rgb = np.random.default_rng(0).uniform(0.05, 0.8, (24, 3)) * [0.5, 1, 0.7]
+    white = [0.5, 1, 0.7]
+    rgb = np.random.default_rng(0).uniform(0.2, 0.6, (24, 3)) * white
     tile, _ = chart_picture(rgb, pitch=110, size=(HEIGHT // 8, WIDTH // 8), rotation=5, noise=0.02)
-    return write_dng(path, np.tile(tile.astype(np.float32), (8, 8, 1)), white=16383)
+    picture = np.tile(tile.astype(np.float32), (8, 8, 1))
+    return write_dng(path, picture, white=16383, neutral=white, make="Canon", model="EOS 40D")
 
 
-def measure(arguments: Arguments = by_function, repeats: int = 3) -> tuple[Cost, Cost]:
-    """Return the baseline's cost and ours, each as a process of its own."""
+def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        image = write_large_dng(Path(folder, "large.dng"))
-        baseline = python("-c", BASELINE, image, repeats=repeats)
-        return baseline, python(*arguments(image), repeats=repeats)
-
-
-def rows(arguments: Arguments = by_function, repeats: int = 3) -> list[list[str]]:
-    """Return the two rows of docs/performance.md."""
-    baseline, ours = measure(arguments, repeats)
-    ratio = ours.seconds / baseline.seconds
-    met = ratio <= MOST_RATIO and ours.megabytes < MOST_MEGABYTES
-    target = f"{MOST_RATIO} × or less; {MOST_MEGABYTES / 1000:g} GB"
-    return [
-        row("rawpy's decode of a 45-megapixel DNG, and a plain TIFF write", baseline, "", "", None),
-        row("`apply` to that file", ours, f"{ratio:.2f} × the time", target, met),
-    ]
-
-
-if __name__ == "__main__":
-    for cells in rows():
-        print(*cells, sep=" | ")
+        image, result = write_large_dng(Path(folder, "large.dng")), Path(folder, "design")
+        prefilter_cli.save_result(prefilter_cli.solve_data(CONFIG), result)
+        flags = ["--out", "out.tif", "--illuminant", "D65", "--white", "as-shot", "--quiet"]
+        plain = python("-c", BASELINE, image, repeats=3)
+        ours = python("-m", "prefilter_cli", "apply", result, image, *flags, repeats=3)
+    ratio = ours.seconds / plain.seconds
+    is_met = ratio <= MOST_RATIO and ours.megabytes < MOST_MEGABYTES
+    said = f"{ratio:.2f} × rawpy's decode and a TIFF write"
+    yield Row("`apply` to a 45-megapixel DNG", ours, said, is_met)
