@@ -1,7 +1,9 @@
 """Take raw pixels through the matrix into a TIFF, a few rows at a time to save memory."""
 
 import io
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +22,7 @@ from prefilter_cli.support.version import __version__
 
 SPACES = ("prophoto", "srgb", "xyz")
 _PIXELS_AT_ONCE = 100_000  # few enough to stay in the processor's cache
+_MOST_THREADS = 8  # each holds a strip's working arrays
 _BLUR, _BLUR_REACH = 1.5, 4  # pixels
 Mask = NDArray[np.bool_]
 
@@ -59,17 +62,34 @@ def render(
     transform: Transform,
     encoding: Encoding,
 ) -> Rendered:
-    stream, clipped_in, clipped_out = io.BytesIO(), 0, 0
-    canvas = _blank_tiff(stream, photos[0], encoding)
-    for rows, values, clipped in _strips(photos, gains, shift, transform, encoding):
-        clipped_in += clipped
-        if encoding.curve is not None:
-            # Half a step's grace, so that rounding alone is not counted.
-            clipped_out += int(np.count_nonzero(_any(np.abs(values - 0.5) > 0.5 + 1e-5)))
-            values = 65535 * encode(np.clip(values, 0, 1, out=values), encoding.curve) + 0.5
-        canvas[rows] = values
-    del canvas  # with no view left, the stream gives up its bytes without a copy
+    stream = io.BytesIO()
+    # No view of the pixels outlives this call, so the stream gives up its bytes without a copy.
+    clipped_in, clipped_out = _paint(
+        _blank_tiff(stream, photos[0], encoding),
+        _Strips(photos, gains, shift, transform, encoding),
+    )
     return Rendered(stream.getvalue(), clipped_in, clipped_out)
+
+
+def _paint(canvas: Pixels, strips: "_Strips") -> tuple[int, int]:
+    """Fill the canvas. Return how many pixels came clipped, and how many are clipped now."""
+    curve = strips.encoding.curve
+
+    def paint(rows: slice) -> tuple[int, int]:
+        values, clipped_in = strips.linear(rows)
+        clipped_out = 0
+        if curve is not None:
+            # Half a step's grace, so that rounding alone is not counted.
+            clipped_out = int(np.count_nonzero(_any(np.abs(values - 0.5) > 0.5 + 1e-5)))
+            values = 65535 * encode(np.clip(values, 0, 1, out=values), curve) + 0.5
+        canvas[rows] = values
+        return clipped_in, clipped_out
+
+    # Threads, not a Runner's processes: they share the picture, and NumPy lets go of the GIL.
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+        counts = list(pool.map(paint, strips.rows()))
+    clipped_in, clipped_out = map(sum, zip(*counts, strict=True))
+    return clipped_in, clipped_out
 
 
 def _blank_tiff(stream: io.BytesIO, photo: Photo, encoding: Encoding) -> Pixels:
@@ -94,29 +114,37 @@ def _blank_tiff(stream: io.BytesIO, photo: Photo, encoding: Encoding) -> Pixels:
     return pixels[:: -1 if photo.flip & 2 else 1, :: -1 if photo.flip & 1 else 1]
 
 
-def _strips(
-    photos: Sequence[Photo],
-    gains: Sequence[Gains],
-    shift: Array,
-    transform: Transform,
-    encoding: Encoding,
-) -> Iterator[tuple[slice, Pixels, int]]:
-    """Yield some rows, their linear values in the output's space, and how many came clipped."""
-    height, width, _ = photos[0].pixels.shape
-    matrix = (encoding.from_xyz @ transform.matrix).T.astype(np.float32)
-    gains = [own.times(photo.scale) for photo, own in zip(photos, gains, strict=True)]
-    columns = np.arange(width, dtype=float)
-    margin = _BLUR_REACH * (len(photos) - 1)
-    step = max(_PIXELS_AT_ONCE // width, 16, 12 * margin)
-    for top in range(0, height, step):
-        bottom = min(top + step, height)
-        rows = slice(max(top - margin, 0), min(bottom + margin, height))
+@dataclass(frozen=True, eq=False)
+class _Strips:
+    photos: Sequence[Photo]
+    gains: Sequence[Gains]
+    shift: Array
+    transform: Transform
+    encoding: Encoding
+
+    @property
+    def _margin(self) -> int:
+        return _BLUR_REACH * (len(self.photos) - 1)
+
+    def rows(self) -> list[slice]:
+        height, width, _ = self.photos[0].pixels.shape
+        step = max(_PIXELS_AT_ONCE // width, 16, 12 * self._margin)
+        return [slice(top, min(top + step, height)) for top in range(0, height, step)]
+
+    def linear(self, wanted: slice) -> tuple[Pixels, int]:
+        """Return these rows' linear values in the output's space, and how many came clipped."""
+        photos, shift, transform = self.photos, self.shift, self.transform
+        height, width, _ = photos[0].pixels.shape
+        matrix = (self.encoding.from_xyz @ transform.matrix).T.astype(np.float32)
+        gains = [own.times(photo.scale) for photo, own in zip(photos, self.gains, strict=True)]
+        rows = slice(max(wanted.start - self._margin, 0), min(wanted.stop + self._margin, height))
         lines = np.arange(rows.start, rows.stop, dtype=float)
+        columns = np.arange(width, dtype=float)
         rgb = photos[0].pixels[rows].astype(np.float32, order="C")
         full = _full(rgb, photos[0])
         rgb *= gains[0].at(lines, columns)
         clipped = _any(full)
-        if encoding.is_for_viewing and clipped.any():
+        if self.encoding.is_for_viewing and clipped.any():
             rgb[clipped] = _whitened(rgb[clipped], full[clipped], transform.camera_white[:3])
         values = rgb @ matrix[:3]
         if len(photos) == 2:
@@ -127,8 +155,8 @@ def _strips(
             usable = np.zeros_like(clipped)
             usable[(lines >= shared_rows.start) & (lines < shared_rows.stop), shared_columns] = True
             values += _steadied(second, rgb, usable & ~clipped, transform) @ matrix[3:]
-        kept = slice(top - rows.start, bottom - rows.start)
-        yield slice(top, bottom), values[kept], int(np.count_nonzero(clipped[kept]))
+        kept = slice(wanted.start - rows.start, wanted.stop - rows.start)
+        return values[kept], int(np.count_nonzero(clipped[kept]))
 
 
 def _steadied(second: Pixels, first: Pixels, usable: Mask, transform: Transform) -> Pixels:
