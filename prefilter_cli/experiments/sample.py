@@ -1,6 +1,7 @@
 """sample: many starts, a few ALS steps from each, and the best. Finlayson and Zhu 2021, III-D."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from time import perf_counter
 
@@ -72,8 +73,8 @@ def run(study: Study, runner: Runner) -> Result:
         np.vstack, zip(*runner.map(refine, chunks, "refining", len(chunks)), strict=True)
     )
 
-    unrefined = _leaders(study, model, first, scores[:, 0])[0]
-    leaders = _leaders(study, model, last, scores[:, 1])
+    unrefined = _leaders(study, model, first, scores[:, 0], runner)[0]
+    leaders = _leaders(study, model, last, scores[:, 1], runner)
     _, index, transmittance = leaders[0]
     objective = config.effective_objective
     if objective == "xyz":
@@ -163,12 +164,13 @@ def _screened(scene: Scene, curves: Array) -> Array:
 
 
 def _leaders(
-    study: Study, model: BasisFilter, parameters: Array, screened: Array
+    study: Study, model: BasisFilter, parameters: Array, screened: Array, runner: Runner
 ) -> list[tuple[float, int, Array]]:
     """Rescore the best on all the data. Return their scores, rows and curves, best first."""
     rows = np.argsort(screened, kind="stable")[: max(_RESCORED, study.config.sampling.polish)]
-    curves = {int(row): model.brightest(parameters[row]) for row in rows}
-    return sorted((mean_error(study, curve), row, curve) for row, curve in curves.items())
+    curves = [model.brightest(parameters[row]) for row in rows]
+    scores = runner.map(partial(mean_error, study), curves, "rescoring", len(curves), float)
+    return sorted(zip(scores, map(int, rows), curves, strict=True))
 
 
 def _retraced(study: Study, model: BasisFilter, seed: Array) -> tuple[float, ...]:
