@@ -1,7 +1,13 @@
 import numpy as np
 import pytest
 
-from prefilter_cli.assess.cielab import cielab, delta_e_76, delta_e_2000, delta_e_2000_metric
+from prefilter_cli.assess.cielab import (
+    cielab,
+    compress,
+    delta_e_76,
+    delta_e_2000,
+    delta_e_2000_metric,
+)
 from prefilter_cli.assess.corrections.regression import REGRESSIONS, hue_plane
 from prefilter_cli.assess.vora import vora_value
 
@@ -18,6 +24,12 @@ def test_cielab_matches_colour_science_above_and_below_the_knee():
     xyz = np.random.default_rng(0).uniform(-0.2, 1.1, (2000, 3)) ** 3
     expected = colour.XYZ_to_Lab(xyz, colour.XYZ_to_xy(WHITE))
     np.testing.assert_allclose(cielab((xyz / WHITE).T).T, expected, atol=1e-9)
+
+
+def test_the_cube_root_is_exact_to_rounding_and_finite_for_any_value():
+    relative = np.geomspace(0.009, 1e37, 100_000)
+    np.testing.assert_allclose(compress(relative)[0], np.cbrt(relative), rtol=2e-15)
+    assert np.isfinite(compress(np.array([-1e300, 0, 1e300]))).all()
 
 
 @pytest.mark.parametrize(
