@@ -11,8 +11,8 @@ def refractive_index(formula: int, coefficients: Array, um: Array) -> Array:
     """Return n at wavelengths in µm, or NaN where the formula gives no positive number.
 
     >>> silica = np.array([0, 0.6961663, 0.0684043, 0.4079426, 0.1162414, 0.8974794, 9.896161])
-    >>> refractive_index(1, silica, np.array([0.5876])).round(4)
-    array([1.4585])
+    >>> refractive_index(1, silica, np.array([0.5876])).round(4).tolist()
+    [1.4585]
     """
     padded = np.zeros(17)
     padded[: len(coefficients)] = coefficients
