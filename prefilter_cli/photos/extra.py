@@ -27,5 +27,5 @@ def library(name: str) -> Any:
             ) from None
         raise InputError(
             f"reading photos needs the photo extra, and {name} did not load: {error}.\n"
-            "Install prefilter again with it, as in: pip install 'prefilter[photo]'"
+            'Install prefilter with that extra: pip install ".[photo]" in a clone.'
         ) from None

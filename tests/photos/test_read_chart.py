@@ -198,7 +198,7 @@ def test_files_that_are_not_linear_camera_rgb_are_refused(tmp_path, monkeypatch)
 @pytest.mark.parametrize(
     ("module", "cause", "fix"),
     [
-        ("rawpy", "No module named 'rawpy'", r"prefilter\[photo\]"),
+        ("rawpy", "No module named 'rawpy'", r"\.\[photo\]"),
         ("cv2", "libGL.so.1: cannot open shared object file", "apt install libgl1.*--corners"),
     ],
 )
