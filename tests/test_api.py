@@ -121,5 +121,5 @@ def test_a_sweep_is_refused_wherever_one_filter_is_needed():
         lambda: prefilter_cli.tolerance(sweep),
         lambda: sweep.matrices,
     ):
-        with pytest.raises(prefilter_cli.InputError, match="many (filters|designs)"):
+        with pytest.raises(prefilter_cli.InputError, match=r"many (filters|designs)"):
             call()
