@@ -34,7 +34,7 @@ def _decoded(
     rawpy: Any, raw: Any, label: str, names: tuple[str, str], sharp_for: Array | None
 ) -> Photo:
     check_size(raw.sizes.height, raw.sizes.width, label)
-    raw.unpack()
+    _ = raw.raw_type  # unpacks the file; after `unpack()`, rawpy 0.24 would do so twice and fail
     if raw.num_colors != 3 or not raw.color_desc.startswith(b"RGB"):
         raise InputError(
             f"{label} is not from a sensor with red, green and blue channels.\n"
