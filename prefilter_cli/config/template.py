@@ -3,6 +3,7 @@
 from typing import Any
 
 from prefilter_cli.config import yaml_text
+from prefilter_cli.config.base import Section
 from prefilter_cli.config.model import Config
 
 SCHEMA_FILE = "prefilter.schema.json"
@@ -42,6 +43,8 @@ def starting_config(name: str, camera: Any, start: float, stop: float) -> str:
 
 def json_schema() -> dict[str, Any]:
     """Return pydantic's schema, widened to the short forms that a config may use."""
+    for model in Section.__subclasses__():
+        model.model_rebuild()  # older pydantics cannot write a default whose class is not yet built
     schema = Config.model_json_schema()
     definitions = schema["$defs"]
     for section in (schema, *definitions.values()):
