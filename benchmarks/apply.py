@@ -1,5 +1,6 @@
 """Time `apply` on a 45-megapixel raw file, beside rawpy's own decode and a plain write."""
 
+import shutil
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,10 +8,11 @@ from pathlib import Path
 import numpy as np
 
 import prefilter_cli
-from benchmarks.measure import CONFIG, Row, python
+from benchmarks.measure import CONFIG, Cost, Row, python
 from tests.photo_support import chart_picture, write_dng
 
 HEIGHT, WIDTH = 5464, 8192
+FURTHER = 2  # pictures, which share the first one's start-up
 MOST_RATIO, MOST_MEGABYTES = 1.5, 2000
 
 BASELINE = """
@@ -33,10 +35,16 @@ def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         image, result = write_large_dng(Path(folder, "large.dng")), Path(folder, "design")
         prefilter_cli.save_result(prefilter_cli.solve_data(CONFIG), result)
-        flags = ["--out", "out.tif", "--illuminant", "D65", "--white", "as-shot", "--quiet"]
+        copies = [shutil.copy(image, Path(folder, f"copy-{n}.dng")) for n in range(FURTHER)]
+        flags = ["--out", "pictures", "--illuminant", "D65", "--white", "as-shot", "--quiet"]
         plain = python("-c", BASELINE, image, repeats=3)
         ours = python("-m", "prefilter_cli", "apply", result, image, *flags, repeats=3)
+        batch = python("-m", "prefilter_cli", "apply", result, image, *copies, *flags, repeats=3)
     ratio = ours.seconds / plain.seconds
     is_met = ratio <= MOST_RATIO and ours.megabytes < MOST_MEGABYTES
     said = f"{ratio:.2f} × rawpy's decode and a TIFF write"
     yield Row("`apply` to a 45-megapixel DNG", ours, said, is_met)
+    each = Cost((batch.seconds - ours.seconds) / FURTHER, batch.megabytes)
+    yield Row(
+        "each further picture in that call", each, f"{each.seconds / plain.seconds:.2f} × the same"
+    )
