@@ -114,11 +114,13 @@ def test_the_readmes_figures_are_real(row, paper, cli):
     *shown, command = row
     config = ROOT / "configs" / "canon40d.yaml"
     summary = json.loads(cli(*command.split(), "--config", config, "--json").stdout)
-    assert shown == [
-        f"{summary['delta_e_76']['filtered']['mean']:.2f}",
-        f"{summary['expected']['mean']:.2f}",
-        f"{np.mean(summary['transmittance']['channel_stops']):.1f}",
-    ]
+    if "pick" in summary:  # its headline is the stack to buy, which may not be the first
+        part = summary["pick"]["recommended"]
+        simulated, expected, stops = part["delta_e_76"], part["expected"], part["channel_stops"]
+    else:
+        simulated, expected = summary["delta_e_76"]["filtered"]["mean"], summary["expected"]
+        stops = summary["transmittance"]["channel_stops"]
+    assert shown == [f"{simulated:.2f}", f"{expected['mean']:.2f}", f"{np.mean(stops):.1f}"]
 
 
 def test_the_readme_counts_the_reproduced_values():
