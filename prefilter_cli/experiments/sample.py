@@ -1,6 +1,6 @@
 """sample: many starts, a few ALS steps from each, and the best. Finlayson and Zhu 2021, III-D."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from time import perf_counter
@@ -73,8 +73,10 @@ def run(study: Study, runner: Runner) -> Result:
         np.vstack, zip(*runner.map(refine, chunks, "refining", len(chunks)), strict=True)
     )
 
-    unrefined = _leaders(study, model, first, scores[:, 0], runner)[0]
-    leaders = _leaders(study, model, last, scores[:, 1], runner)
+    # One chunk has started no workers, and rescoring alone would not repay their start.
+    rescorer = runner if len(chunks) > 1 else replace(runner, workers=1, scheduler=None)
+    unrefined = _leaders(study, model, first, scores[:, 0], rescorer)[0]
+    leaders = _leaders(study, model, last, scores[:, 1], rescorer)
     _, index, transmittance = leaders[0]
     objective = config.effective_objective
     if objective == "xyz":
