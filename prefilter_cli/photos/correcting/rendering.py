@@ -63,6 +63,7 @@ def render(
     encoding: Encoding,
 ) -> Rendered:
     stream = io.BytesIO()
+    gains = [own.times(photo.scale) for photo, own in zip(photos, gains, strict=True)]
     # No view of the pixels outlives this call, so the stream gives up its bytes without a copy.
     clipped_in, clipped_out = _paint(
         _blank_tiff(stream, photos[0], encoding),
@@ -117,7 +118,7 @@ def _blank_tiff(stream: io.BytesIO, photo: Photo, encoding: Encoding) -> Pixels:
 @dataclass(frozen=True, eq=False)
 class _Strips:
     photos: Sequence[Photo]
-    gains: Sequence[Gains]
+    gains: Sequence[Gains]  # with each photo's scale in them
     shift: Array
     transform: Transform
     encoding: Encoding
@@ -133,10 +134,9 @@ class _Strips:
 
     def linear(self, wanted: slice) -> tuple[Pixels, int]:
         """Return these rows' linear values in the output's space, and how many came clipped."""
-        photos, shift, transform = self.photos, self.shift, self.transform
+        photos, gains, shift, transform = self.photos, self.gains, self.shift, self.transform
         height, width, _ = photos[0].pixels.shape
         matrix = (self.encoding.from_xyz @ transform.matrix).T.astype(np.float32)
-        gains = [own.times(photo.scale) for photo, own in zip(photos, self.gains, strict=True)]
         rows = slice(max(wanted.start - self._margin, 0), min(wanted.stop + self._margin, height))
         lines = np.arange(rows.start, rows.stop, dtype=float)
         columns = np.arange(width, dtype=float)
