@@ -115,11 +115,11 @@ def test_a_light_that_rises_is_not_taken_for_wavelengths(pack, rising):
 
 def test_a_sweep_is_refused_wherever_one_filter_is_needed():
     sweep = prefilter_cli.sweep(SMALL, sweep={"over": {"filter.min": [0.8]}}, workers=1)
-    for call in (
-        lambda: prefilter_cli.evaluate(filter=sweep),
-        lambda: prefilter_cli.solve_data(solver={"start": sweep}),
-        lambda: prefilter_cli.tolerance(sweep),
-        lambda: sweep.matrices,
+    for call, words in (
+        (lambda: prefilter_cli.evaluate(filter=sweep), "many filters"),
+        (lambda: prefilter_cli.solve_data(solver={"start": sweep}), "many filters"),
+        (lambda: prefilter_cli.tolerance(sweep), "one filter, .* many designs"),
+        (lambda: sweep.matrices, "many filters"),
     ):
-        with pytest.raises(prefilter_cli.InputError, match=r"many (filters|designs)"):
+        with pytest.raises(prefilter_cli.InputError, match=words):
             call()
