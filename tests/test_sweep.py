@@ -1,5 +1,7 @@
 import json
+import os
 from pathlib import Path
+from unittest import mock
 
 import pandas
 import pytest
@@ -91,7 +93,11 @@ def test_28_cameras_give_one_answer_on_joblib_and_on_dask(paper):
     assert all(local.tables["sweep"]["converged"])
     # The workers are given no data folder, so all that they use must be sent to them.
     options = {"host": "127.0.0.1", "dashboard_address": None, "env": {"PREFILTER_DATA": ""}}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+    with (
+        # As docs/sweeps.md advises. It also undoes what Dask sets, which slows later subprocesses.
+        mock.patch.dict(os.environ, MALLOC_TOP_PAD_="30000000"),
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+    ):
         remote = prefilter_cli.sweep(keys, scheduler=cluster.scheduler_address)
     assert remote.tables == local.tables
 
