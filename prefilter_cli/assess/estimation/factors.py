@@ -37,6 +37,8 @@ def slope(curves: Array, grid: Array) -> Array:
 def compact(factor: Array, lost: float = 1e-6) -> Array:
     """Return the principal terms, largest first, less those that hold `lost` of the variance."""
     flat = factor.reshape(len(factor), np.prod(factor.shape[1:]))
+    if len(flat) > flat.shape[1]:
+        flat = np.linalg.qr(flat)[1]  # the same covariance in fewer terms, for speed
     variances, vectors = np.linalg.eigh(flat @ flat.T)
     kept = np.cumsum(variances) > lost * variances.sum()
     terms = vectors.T[kept][::-1] @ flat
