@@ -15,6 +15,8 @@ demo: $(VENV)/.run
 
 # pytest's workers fill the cores already.
 test test-oldest: export OPENBLAS_NUM_THREADS = 1
+# Without bytecode, every command that a test starts compiles the package again.
+test test-oldest: export PYTHONDONTWRITEBYTECODE =
 
 test: $(VENV)/.test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
