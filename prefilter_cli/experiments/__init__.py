@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 from typing import Protocol
 
-from threadpoolctl import threadpool_limits
-
 from prefilter_cli.config.model import Config
 from prefilter_cli.result.model import Result
 from prefilter_cli.study.model import Study
+from prefilter_cli.support.blas import one_thread
 from prefilter_cli.support.errors import PrefilterError
 from prefilter_cli.support.runner import Runner
 
@@ -28,7 +27,7 @@ def experiment(command: str) -> Experiment:
 
 def run_experiment(command: str, config: Config, runner: Runner) -> Result:
     chosen = experiment(command)
-    with threadpool_limits(1):  # more threads only slow such small matrices down
+    with one_thread():  # more threads only slow such small matrices down
         return chosen.run(chosen.load(config), runner)
 
 
@@ -47,7 +46,7 @@ def run_many(
     def prepared() -> Iterator[tuple[str, Study] | None]:
         for index, (command, config) in enumerate(runs):
             try:
-                with threadpool_limits(1):  # idle BLAS threads would spin on the workers' cores
+                with one_thread():  # idle BLAS threads would spin on the workers' cores
                     study = experiment(command).load(config)
                 if known := finished(index, study):
                     settled[index] = known

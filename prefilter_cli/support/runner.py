@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol, TypeVar
 
-from threadpoolctl import threadpool_limits
+from prefilter_cli.support.blas import one_thread
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -84,5 +84,5 @@ class Runner:
 
 def _call(function: Callable[[Item], Answer], numbered: tuple[int, Item]) -> tuple[int, Answer]:
     # The matrices are small, and one thread gives the same sums on any number of workers.
-    with threadpool_limits(1):
+    with one_thread():
         return numbered[0], function(numbered[1])
