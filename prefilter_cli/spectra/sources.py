@@ -102,7 +102,7 @@ def _unknown(name: str, kind: Kind | None) -> str:
     return f"{name!r} is neither a file nor a known {what}.\n{hint if known else 'Check the path.'}"
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=256)  # room for the whole catalogue, so that cameras evict nothing
 def _read_named(entry: catalogue.Entry, data: bytes, options: ReadOptions) -> Spectra:
     if not (entry.path.endswith(".mat") or entry.kind == "filter"):
         units = options.units or ("fraction" if entry.kind == "reflectance" else None)
