@@ -119,7 +119,8 @@ def test_delta_e_minimised_directly(paper, keys, expected):
 
 def test_delta_e_minimised_for_28_cameras(paper):  # test_sweep.py has the smooth filters
     cameras = catalogue.matching("filterdesign/*")
-    results = [run("solve-data", paper, camera=each.name) for each in cameras]
+    solver = {"method": "bfgs"}  # as auto does, which would also design a brighter alternative
+    results = [run("solve-data", paper, camera=each.name, solver=solver) for each in cameras]
     assert all(each.summary["solver"]["converged"] for each in results)
     assert np.mean([mean(each, "native") for each in results]) == printed(1.633)
     assert np.mean([mean(each) for each in results]) == approx(0.386, rel=0.01)
