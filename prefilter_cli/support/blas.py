@@ -16,5 +16,8 @@ def one_thread() -> Iterator[None]:
 
 @lru_cache(maxsize=1)
 def _libraries(modules: int) -> ThreadpoolController:
-    """Finding them can take longer than a task, and only an import can load another."""
+    """Finding them can take longer than a task, and only an import can load another.
+
+    So the number of imported `modules` is the cache's key, and has no other use.
+    """
     return ThreadpoolController()
