@@ -119,7 +119,7 @@ def test_delta_e_minimised_directly(paper, keys, expected):
 
 def test_delta_e_minimised_for_28_cameras(paper):  # test_sweep.py has the smooth filters
     cameras = catalogue.matching("filterdesign/*")
-    solver = {"method": "bfgs"}  # as auto does, which would also design a brighter alternative
+    solver = {"method": "bfgs"}  # auto's choice; naming it saves designing a brighter filter too
     results = [run("solve-data", paper, camera=each.name, solver=solver) for each in cameras]
     assert all(each.summary["solver"]["converged"] for each in results)
     assert np.mean([mean(each, "native") for each in results]) == printed(1.633)
