@@ -33,7 +33,7 @@ def program(name):
     """Return the path of a checking program. Absent, it fails CI and skips elsewhere."""
     path = shutil.which(name)
     if not path:
-        _absent(f"{name} is not installed")
+        absent(f"{name} is not installed")
     return path
 
 
@@ -41,11 +41,12 @@ def shared(name):
     """Return a path among other people's files. Absent, it fails CI and skips elsewhere."""
     path = Path(__file__).parent.parent.parent / "shared" / name
     if not path.exists():
-        _absent(f"{path} is not there")
+        absent(f"{path} is not there")
     return path
 
 
-def _absent(reason):
+def absent(reason):
+    """What a test needs is not there: that fails CI, and skips the test elsewhere."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 

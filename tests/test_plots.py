@@ -4,6 +4,7 @@ import warnings
 import numpy as np
 import pytest
 from matplotlib import font_manager, get_data_path
+from photo_support import absent
 from pytest import approx
 
 import prefilter_cli
@@ -30,8 +31,12 @@ def bundled_fonts_only(monkeypatch):
 
 
 def test_with_a_font_for_them_cjk_names_are_drawn():
-    if not any("CJK" in font.name for font in font_manager.fontManager.ttflist):
-        pytest.skip("no CJK font is installed")
+    installed = [path for path in font_manager.findSystemFonts() if "CJK" in path]
+    if not installed:
+        absent("no CJK font is installed")
+    for path in installed:  # Matplotlib's cached list may be older than the font
+        font_manager.fontManager.addfont(path)
+    fonts_for.cache_clear()
     assert undrawable([chart_of("蛍光灯", "형광등")]) == ""
     # Boxes would make any two names of one length look alike.
     first, second = (render([chart_of(name, "A")], ["png", "pdf"]) for name in ("蛍光灯", "白熱灯"))

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 
 import pytest
+from photo_support import absent
 
 import prefilter_cli
 from prefilter_cli.output.charts import charts
@@ -88,7 +89,7 @@ PROBE = """<iframe style="width: {width}px; height: 800px; border: 0" srcdoc="{p
 def test_in_a_browser_every_picture_loads_and_nothing_overflows(reported, tmp_path, width):
     browser = shutil.which("chromium") or shutil.which("google-chrome")
     if not browser:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+        absent("Chromium is not installed")
     page = html.escape((reported / "report.html").read_text(encoding="utf-8"))
     (tmp_path / "probe.html").write_text(
         "<meta charset=utf-8>" + PROBE.format(width=width, page=page), encoding="utf-8"
