@@ -110,6 +110,7 @@ def test_verify_takes_two_shots():
     through = photo_of("nikon-5100-npl", design.transmittance, noise=0.003)
     checked = prefilter_cli.verify(design, filter=design, chart=chart(bare, through))
     assert checked.summary["verify"]["agrees"] and checked.matrices["A"].shape == (3, 6)
+    assert checked.summary["two_bare_shots"] == approx(design.summary["two_bare_shots"])
     absent = prefilter_cli.verify(design, filter=design, chart=chart(bare, again))
     assert not absent.summary["verify"]["agrees"]
     with pytest.raises(prefilter_cli.InputError, match="each bare photo"):

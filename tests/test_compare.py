@@ -83,3 +83,15 @@ def test_with_no_keys_it_buys_a_real_gel_under_a_stated_noise(paper):
 )
 def test_more_trouble_is_recommended_only_where_it_pays(expected, choice):
     assert recommend([{"option": name, "expected": e} for name, e in expected.items()]) == choice
+
+
+def test_a_gel_that_only_averages_the_noise_is_not_recommended(tmp_path):
+    write_curves(tmp_path / "pale.csv", GRID, [0.9 - 0.05 * bell(550, 40)], "nm,T")
+    noise = {"electrons": 300, "exposure": "matched", "draws": 20}
+    result = run("compare", QUICK, stock={"folder": tmp_path}, noise=noise)
+    comparison = result.summary["compare"]
+    expected = {row["option"]: row["expected"] for row in comparison["options"]}
+    assert expected["two-shots"] < 0.8 * min(expected["bare"], expected["root-polynomial"])
+    assert comparison["two_bare_shots"] == approx(expected["two-shots"], rel=0.03)
+    assert verdict(result).startswith("Buy nothing")
+    assert "For the least error" not in " ".join(advice(result))

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import prefilter_cli
-from prefilter_cli.output.views import verdict
+from prefilter_cli.output.views import advice, verdict
 
 from support import GRID, SMALL, SMOOTH, bell, colour, mean, run, scene_of
 
@@ -52,3 +52,19 @@ def test_two_shots_assume_a_noise_and_say_so(cli):
 def test_the_papers_methods_refuse_two_shots(command):
     with pytest.raises(prefilter_cli.InputError, match="solve-data"):
         run(command, SMALL, shots=2)
+
+
+def test_two_bare_shots_score_as_one_of_twice_the_light():
+    noise = {"electrons": 1000, "read_noise": 0, "exposure": "matched"}
+    two = prefilter_cli.evaluate(SMALL, filter=(GRID, PURPLE), shots=2, noise=noise)
+    one = run("evaluate", SMALL, noise=noise | {"electrons": 2000})
+    assert two.summary["two_bare_shots"]["delta_e_76"] == approx(mean(one), rel=0.01)
+    assert "two_bare_shots" not in one.summary
+
+
+def test_a_grey_filter_gets_no_credit_for_averaging_the_noise():
+    noise = {"electrons": 1000, "exposure": "matched"}
+    grey = prefilter_cli.evaluate(SMALL, filter=(GRID, np.full(31, 0.5)), shots=2, noise=noise)
+    assert mean(grey) < 0.8 * mean(grey, "native")
+    assert not grey.summary["filter_helps"] and verdict(grey).startswith("Use no filter")
+    assert f"Two bare shots, averaged, give {mean(grey):.2f}" in " ".join(advice(grey))

@@ -9,7 +9,7 @@ from prefilter_cli.config.loading import Override, load_config, parse_setting
 from prefilter_cli.config.model import Config
 from prefilter_cli.experiments import run_experiment
 from prefilter_cli.result.model import FORMAT, Result
-from prefilter_cli.result.summary import Option, Records, Summary
+from prefilter_cli.result.summary import Comparison, Option, Records, Summary
 from prefilter_cli.scoring.errors import counts
 from prefilter_cli.scoring.polynomial import best_root_polynomial
 from prefilter_cli.scoring.recommendation import recommend
@@ -91,18 +91,23 @@ def run(study: Study, runner: Runner) -> Result:
             "the lamp takes the place of the lights, so its row is for XYZ under the target, or "
             "the first light, alone"
         )
+    comparison: Comparison = {
+        "recommended": recommend(options),
+        "for_one_shot": recommend([row for row in options if row["option"] != "two-shots"]),
+        "options": options,
+        "missing": missing,
+        "data": counts(study.scene),
+        "test": counts(study.test),
+    }
+    if "two-shots" in (option["option"] for option in options):
+        twice = run_experiment("evaluate", load_config(study.config, [("shots", 2)]), Runner())
+        comparison["two_bare_shots"] = _expected(twice.summary)
+        comparison["recommended"] = recommend(options, comparison["two_bare_shots"])
     summary: Summary = {
         "format": FORMAT,
         "version": __version__,
         "command": "compare",
-        "compare": {
-            "recommended": recommend(options),
-            "for_one_shot": recommend([row for row in options if row["option"] != "two-shots"]),
-            "options": options,
-            "missing": missing,
-            "data": counts(study.scene),
-            "test": counts(study.test),
-        },
+        "compare": comparison,
         "inputs": inputs,
         "notes": notes,
         "warnings": warnings,
@@ -149,8 +154,6 @@ def _not_asked_for(config: Config) -> Iterator[str]:
 def _option(route: _Route, result: Result) -> Option:
     summary = result.summary
     held_out = summary["test"]["delta_e_76"]["filtered"]
-    # The expected error is found on the training surfaces, so it is carried over as a ratio.
-    penalty = summary["expected"]["mean"] / max(summary["delta_e_76"]["filtered"]["mean"], 1e-300)
     stops = fmean(summary["transmittance"]["channel_stops"])
     if "light" in summary:
         stops = summary["light"]["mix"]["stops"]
@@ -163,11 +166,17 @@ def _option(route: _Route, result: Result) -> Option:
         "label": route.label,
         "delta_e": held_out["mean"],
         "delta_e_p95": held_out["p95"],
-        "expected": held_out["mean"] * penalty,
+        "expected": _expected(summary),
         "stops": stops,
         "buy": route.buy,
         "command": _command_line(route.command, route.settings, route.option),
     }
+
+
+def _expected(summary: Summary) -> float:
+    """It is found on the training surfaces, so it is carried over to the others as a ratio."""
+    penalty = summary["expected"]["mean"] / max(summary["delta_e_76"]["filtered"]["mean"], 1e-300)
+    return summary["test"]["delta_e_76"]["filtered"]["mean"] * penalty
 
 
 def _command_line(command: str, settings: Sequence[str], option: str) -> str:

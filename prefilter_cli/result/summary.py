@@ -5,7 +5,7 @@ from typing import NotRequired
 from typing_extensions import TypedDict
 
 from prefilter_cli.result.charts import Estimate, Verify
-from prefilter_cli.result.figures import Errors, Pair, Statistics
+from prefilter_cli.result.figures import Errors, FormulaKey, Pair, Statistics
 from prefilter_cli.result.making import Coating, Price, SensitiveLayer, Tolerance
 
 
@@ -159,6 +159,7 @@ class Option(TypedDict):
 class Comparison(TypedDict):
     recommended: str  # an option
     for_one_shot: str
+    two_bare_shots: NotRequired[float]  # their expected error, which a second shot's gel must beat
     options: list[Option]
     missing: list[str]
     data: Counts
@@ -199,6 +200,7 @@ class Sections(TypedDict, total=False):
     estimate: Estimate
     verify: Verify
     few_signals: bool
+    two_bare_shots: dict[FormulaKey, float]
     within_two_stops: Brighter
     kept_iteration: int
     sampling: Sampling

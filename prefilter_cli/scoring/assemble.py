@@ -1,9 +1,11 @@
 """Assemble the result that every design shares."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from prefilter_cli.assess.captures.two_shots import TwoShots
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.vora import vora_value
 from prefilter_cli.result.details import Details
@@ -12,7 +14,14 @@ from prefilter_cli.result.model import FORMAT, Result
 from prefilter_cli.result.summary import Condition, Sections, Summary
 from prefilter_cli.scoring.details import shared_details
 from prefilter_cli.scoring.effort import Effort
-from prefilter_cli.scoring.errors import Trial, by_light, counts, pooled_statistics, under_noise
+from prefilter_cli.scoring.errors import (
+    Trial,
+    by_light,
+    counts,
+    mean_errors,
+    pooled_statistics,
+    under_noise,
+)
 from prefilter_cli.scoring.expected import expected
 from prefilter_cli.scoring.fleet import by_camera
 from prefilter_cli.scoring.light import light_lost
@@ -54,6 +63,11 @@ def scored(
     if "verify" not in (sections or ()):  # there the camera has been measured
         simulated = by_side(errors["delta_e_76"], lambda found: found["mean"])
         shared["expected"] = expected(study, trial, simulated)
+    to_beat = judged["native"]["mean"]
+    if study.scene.capture.shots == 2:  # any second shot averages the noise, filter or none
+        twice = replace(study.scene, capture=TwoShots(study.scene.capture.cameras))
+        shared["two_bare_shots"] = mean_errors(study, twice, twice.capture.clear)
+        to_beat = shared["two_bare_shots"][formula_key(objective)]
     if config.cameras or study.test_cameras:
         shared["cameras"] = by_camera(study, trial, samples)
     if all(is_thin := thin_sets(study.scene)):
@@ -80,7 +94,7 @@ def scored(
         },
         "data": counts(study.scene),
         **shared,
-        "filter_helps": judged["filtered"]["mean"] < (1 - WORTHWHILE) * judged["native"]["mean"],
+        "filter_helps": judged["filtered"]["mean"] < (1 - WORTHWHILE) * to_beat,
         **(sections or Sections()),
         "inputs": dict(study.records),
         "notes": [*study.notes, *notes],

@@ -1,6 +1,7 @@
 """The tables and sentences of `compare`."""
 
 from collections.abc import Iterator
+from math import inf
 
 from prefilter_cli.output.views.choosing import GELS
 from prefilter_cli.output.views.table import View, counted, noise_level
@@ -13,7 +14,7 @@ _TO_THE_EYE = (
     (1.0, "is hard to see, even side by side"),
     (2.3, "shows on a close look, side by side"),
     (5.0, "is plain side by side, but passes alone"),
-    (float("inf"), "shows at a glance"),
+    (inf, "shows at a glance"),
 )
 _ACTIONS = {
     "bare": "buy nothing, and use a matrix made for your light",
@@ -57,14 +58,22 @@ def advice(result: Result) -> Iterator[str]:
             "profiles that prefilter exports hold matrices only."
         )
     best = min(options.values(), key=lambda option: option["expected"])
-    if best["option"] != "ideal" and pays(best, choice):
+    averaged = comparison.get("two_bare_shots", inf)
+    named = [choice, one_shot]
+    if best["option"] != "ideal" and pays(best, choice, averaged):
+        named.append(best)
         yield f"For the least error, {_action(best)}: expect {best['expected']:.2f}."
+    if averaged < inf:
+        yield (
+            f"Two bare shots, averaged, cost nothing: expect {averaged:.2f}. A filter for the "
+            "second earns only what it gains over that."
+        )
     if "ideal" in options and "coating" not in options and pays(options["ideal"], one_shot):
         yield (
             f"A filter made to order might reach {options['ideal']['expected']:.2f} in one shot; "
             "--set compare.coating=true tries a real coating."
         )
-    if any(option["buy"].startswith("Lee ") for option in (choice, one_shot, best)):
+    if any(option["buy"].startswith("Lee ") for option in named):
         yield GELS
     yield (
         f"Every row assumes {noise_level(result)}, and matrices fitted to your own camera. "

@@ -74,7 +74,7 @@ def verdict(result: Result) -> str:
         opening = (
             "A second shot, through the filter,"
             if summary["filter_helps"]
-            else "Take one shot: a second"
+            else "Use no filter: a second shot through this one"
         )
     return f"{opening} {change}{noise_level(result, ', at ')}."
 
@@ -84,6 +84,12 @@ def advice(result: Result) -> Iterator[str]:
     if "compare" in result.summary:
         yield from comparison.advice(result)
     yield from making.advice(result)
+    if averaged := result.summary.get("two_bare_shots"):
+        key = formula_key(result.summary["objective"])
+        yield (
+            f"Two bare shots, averaged, give {averaged[key]:.2f}: a filter earns only what it "
+            "gains over that."
+        )
     expected = result.summary.get("expected")
     if "recommended" in result.summary.get("pick", ()):
         expected = result.summary["pick"]["recommended"].get("expected", expected)
