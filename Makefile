@@ -15,8 +15,8 @@ demo: $(VENV)/.run
 
 # pytest's workers fill the cores already.
 test test-oldest: export OPENBLAS_NUM_THREADS = 1
-# Without bytecode, every command that a test starts compiles the package again.
-test test-oldest: export PYTHONDONTWRITEBYTECODE =
+# Without bytecode, every command that a test or a benchmark starts compiles the package again.
+test test-oldest bench: export PYTHONDONTWRITEBYTECODE =
 
 test: $(VENV)/.test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
