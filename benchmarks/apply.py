@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import prefilter_cli
-from benchmarks.measure import CONFIG, Cost, Row, python
+from benchmarks.measure import CONFIG, Cost, Row, in_turn
 from tests.photo_support import chart_picture, write_dng
 
 HEIGHT, WIDTH = 5464, 8192
@@ -37,9 +37,10 @@ def rows() -> Iterator[Row]:
         prefilter_cli.save_result(prefilter_cli.solve_data(CONFIG), result)
         copies = [shutil.copy(image, Path(folder, f"copy-{n}.dng")) for n in range(FURTHER)]
         flags = ["--out", "pictures", "--illuminant", "D65", "--white", "as-shot", "--quiet"]
-        plain = python("-c", BASELINE, image, repeats=3)
-        ours = python("-m", "prefilter_cli", "apply", result, image, *flags, repeats=3)
-        batch = python("-m", "prefilter_cli", "apply", result, image, *copies, *flags, repeats=3)
+        apply = ["-m", "prefilter_cli", "apply", result, image]
+        plain, ours, batch = in_turn(
+            ["-c", BASELINE, image], [*apply, *flags], [*apply, *copies, *flags]
+        )
     ratio = ours.seconds / plain.seconds
     is_met = ratio <= MOST_RATIO and ours.megabytes < MOST_MEGABYTES
     said = f"{ratio:.2f} × rawpy's decode and a TIFF write"

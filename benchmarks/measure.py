@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -37,7 +37,10 @@ class Row:
 
 
 def repeated(measure: Callable[[], Cost], repeats: int) -> Cost:
-    costs = [measure() for _ in range(repeats + (repeats > 1))][-repeats:]
+    return _typical([measure() for _ in range(repeats + (repeats > 1))][-repeats:])
+
+
+def _typical(costs: Sequence[Cost]) -> Cost:
     return Cost(median(cost.seconds for cost in costs), costs[-1].megabytes)
 
 
@@ -57,6 +60,12 @@ def python(*arguments: object, repeats: int = 5) -> Cost:
             return Cost(*map(float, subprocess.check_output(launch, cwd=folder).split()))
 
     return repeated(measure, repeats)
+
+
+def in_turn(*lines: Sequence[object], repeats: int = 5) -> list[Cost]:
+    """Time processes by turns, so that the machine's drift stays out of their ratios."""
+    rounds = [[python(*line, repeats=1) for line in lines] for _ in range(repeats + 1)]
+    return [_typical(costs) for costs in zip(*rounds[1:], strict=True)]
 
 
 def command(line: str, *settings: str, config: Path | None = CONFIG, repeats: int = 5) -> Cost:
