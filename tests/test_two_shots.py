@@ -36,8 +36,9 @@ def test_the_score_is_that_of_counting_electrons(shots, exposure):
     assert result.matrices["A"] == approx(matrix, abs=0.03 * np.abs(matrix).max())
 
 
-def test_two_shots_assume_a_noise_and_say_so(cli):
-    result = run("solve-data", SMALL, shots=2, filter=SMOOTH)
+@pytest.mark.parametrize("command", ["solve-data", "solve-noise"])
+def test_two_shots_assume_a_noise_and_say_so(cli, command):
+    result = run(command, SMALL, shots=2, filter=SMOOTH)
     assert result.config["noise"]["electrons"] == 100_000
     assert (
         "100,000 electrons" in verdict(result) and "noise is taken as" in result.summary["notes"][0]

@@ -13,7 +13,7 @@ _DEFAULT_SNR_DB = 50
 
 
 def load(config: Config) -> Study:
-    if config.noise:
+    if config.noise or config.shots == 2:  # two shots assume one noise in every command
         return ideal.load(config, noisy=True)
     inputs = Inputs.of(config)
     inputs.notes.append(f"the config gives no noise, so noise.snr_db is {_DEFAULT_SNR_DB}")
