@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import inf
 from statistics import fmean
 
 from prefilter_cli.config.loading import Override, load_config, parse_setting
@@ -91,18 +92,17 @@ def run(study: Study, runner: Runner) -> Result:
             "the lamp takes the place of the lights, so its row is for XYZ under the target, or "
             "the first light, alone"
         )
+    averaged = _two_bare_shots(study, options)
     comparison: Comparison = {
-        "recommended": recommend(options),
+        "recommended": recommend(options, averaged),
         "for_one_shot": recommend([row for row in options if row["option"] != "two-shots"]),
         "options": options,
         "missing": missing,
         "data": counts(study.scene),
         "test": counts(study.test),
     }
-    if "two-shots" in (option["option"] for option in options):
-        twice = run_experiment("evaluate", load_config(study.config, [("shots", 2)]), Runner())
-        comparison["two_bare_shots"] = _expected(twice.summary)
-        comparison["recommended"] = recommend(options, comparison["two_bare_shots"])
+    if averaged < inf:
+        comparison["two_bare_shots"] = averaged
     summary: Summary = {
         "format": FORMAT,
         "version": __version__,
@@ -171,6 +171,14 @@ def _option(route: _Route, result: Result) -> Option:
         "buy": route.buy,
         "command": _command_line(route.command, route.settings, route.option),
     }
+
+
+def _two_bare_shots(study: Study, options: Sequence[Option]) -> float:
+    """Return their expected error, or infinity if no row has to beat it."""
+    if "two-shots" not in (option["option"] for option in options):
+        return inf
+    twice = load_config(study.config, [("shots", 2)])
+    return _expected(run_experiment("evaluate", twice, Runner()).summary)
 
 
 def _expected(summary: Summary) -> float:
