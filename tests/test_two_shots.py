@@ -5,7 +5,7 @@ from pytest import approx
 import prefilter_cli
 from prefilter_cli.output.views import advice, verdict
 
-from support import GRID, SMALL, SMOOTH, bell, colour, mean, run, scene_of
+from support import GRID, SMALL, SMOOTH, bell, colour, mean, run, scene_of, write_curves
 
 NOISE = {"electrons": 100_000, "read_noise": 3, "exposure": "matched"}
 PURPLE = 0.6 - 0.55 * bell(540, 50)
@@ -69,3 +69,9 @@ def test_a_grey_filter_gets_no_credit_for_averaging_the_noise():
     assert mean(grey) < 0.8 * mean(grey, "native")
     assert not grey.summary["filter_helps"] and verdict(grey).startswith("Use no filter")
     assert f"Two bare shots, averaged, give {mean(grey):.2f}" in " ".join(advice(grey))
+
+
+def test_the_warning_names_what_a_useless_gel_was_judged_against(tmp_path):
+    write_curves(tmp_path / "grey.csv", GRID, [np.full(31, 0.5)], "nm,T")
+    result = run("pick", SMALL, shots=2, stock={"folder": tmp_path})
+    assert any("2% of two bare shots' error" in text for text in result.summary["warnings"])

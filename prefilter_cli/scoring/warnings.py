@@ -62,9 +62,10 @@ def design_warnings(
         return found
     if not summary["filter_helps"]:
         where = "at this noise level" if study.scene.noise else "here"
+        bare = "two bare shots'" if "two_bare_shots" in summary else "the bare camera's"
         found.append(
             f"no filter is the better choice {where}: the best one found removes less than "
-            f"{WORTHWHILE:.0%} of the bare camera's error"
+            f"{WORTHWHILE:.0%} of {bare} error"
         )
     elif "expected" in summary and summary["expected"]["mean"] > summary["expected"]["native_mean"]:
         found.append(
