@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from photo_support import absent
 from typer.testing import CliRunner
 
 from prefilter_cli.cli.app import app
@@ -26,7 +27,7 @@ settings.load_profile("quick")
 def _needed(folder):
     """Other people's files are read in place: absent, they fail CI and skip elsewhere."""
     if not folder.is_dir():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{folder} is not there")
+        absent(f"{folder} is not there")
     return folder.resolve()
 
 
