@@ -43,8 +43,8 @@ same iterates as our ALS.
   chiefly SciPy's. `sample`, `sweep` and `solve-coating` have two workers.
 - A time is the median of three or five runs, after one that warms the caches. `sample` and
   `solve-coating` are timed once.
-- `apply` and rawpy are timed by turns; single pairs differ by a fifth either way. A further picture
-  is half of what two more add to one call, so it has no start-up.
+- `apply` and rawpy are timed by turns. A further picture is half of what two more add to one call,
+  so it has no start-up.
 - Peak memory is that of the largest single process.
 - The larger sets are ten copies of the surfaces or the lights, each value changed by up to 1 %,
   read from a CSV file.
