@@ -14,7 +14,7 @@ from prefilter_cli.design.filters import Bounds
 from prefilter_cli.design.objectives.choice import objective
 from prefilter_cli.fabrication.coating import CoatingModel, Process, Stack
 from prefilter_cli.fabrication.coating_rays import Frame
-from prefilter_cli.fabrication.coating_stand_ins import Bowl
+from prefilter_cli.fabrication.coating_stand_ins import Surrogate
 from prefilter_cli.fabrication.materials import MATERIALS
 from prefilter_cli.fabrication.thin_film import Optics, ThinFilm
 from prefilter_cli.output.views import advice, verdict
@@ -151,16 +151,16 @@ def test_more_layers_never_give_a_worse_coating():
     assert errors[-1] < errors[0]
 
 
-def test_the_searchs_stand_in_has_its_gradient_and_touches_the_objective():
+def test_the_surrogate_has_its_gradient_and_touches_the_objective():
     goal, ideal = objective("delta-e-76", scene_of(SMALL), 0), np.linspace(0.5, 0.8, 16)
     spread = np.array([np.interp(GRID, GRID[::2], unit) for unit in np.eye(16)])
-    (value,), (slopes,) = Bowl(goal, ideal, spread, Bounds(), 0)(ideal[None])
+    (value,), (slopes,) = Surrogate(goal, ideal, spread, Bounds(), 0)(ideal[None])
     assert value == approx(goal(ideal @ spread)[0])
     assert slopes == approx(spread @ goal(ideal @ spread)[1], abs=1e-9)
-    bowl = Bowl(goal, ideal, spread, Bounds(0.5, 0.8, 0.7), 3)
+    surrogate = Surrogate(goal, ideal, spread, Bounds(0.5, 0.8, 0.7), 3)
     curve = np.random.default_rng(0).uniform(0.3, 0.9, 16)
-    expected = differences(lambda at: bowl(at[None])[0][0], curve)
-    assert bowl(curve[None])[1][0] == approx(expected, abs=1e-5)
+    expected = differences(lambda at: surrogate(at[None])[0][0], curve)
+    assert surrogate(curve[None])[1][0] == approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from prefilter_cli.design.filters import BasisFilter, Bounds
 from prefilter_cli.design.ideal import ideal_filter
 from prefilter_cli.design.objectives.choice import coarse_to_fine
 from prefilter_cli.fabrication.coating import Process, Stack
-from prefilter_cli.fabrication.coating_breeding import Brief
+from prefilter_cli.fabrication.coating_breeding import Specification
 from prefilter_cli.fabrication.coating_search import search
 from prefilter_cli.result.figures import formula_key
 from prefilter_cli.result.making import Coating, Price
@@ -52,7 +52,7 @@ def run(study: Study, runner: Runner) -> Result:
     ideal = aim = _ideal(study, study.bounds)
     if ideal.mean() < (bright := _BRIGHT * study.bounds.max):
         aim = _ideal(study, replace(study.bounds, mean=bright))
-    brief = Brief(
+    spec = Specification(
         study.scene,
         objective,
         study.bounds,
@@ -62,7 +62,7 @@ def run(study: Study, runner: Runner) -> Result:
         config.seed,
         **stopping,
     )
-    found = search(brief, coating.starts, runner)
+    found = search(spec, coating.starts, runner)
     if not found:
         raise InputError(
             f"no stack of up to {process.layers} layers was found within the filter's bounds; an "

@@ -42,7 +42,7 @@ class Stack:
 @dataclass(frozen=True, eq=False)
 class Candidate:
     stack: Stack
-    value: float  # of the objective, or of a stand-in for it
+    value: float  # of the objective, or of its surrogate
 
 
 @dataclass(frozen=True)

@@ -10,22 +10,22 @@ from math import ceil
 import numpy as np
 
 from prefilter_cli.fabrication.coating import Candidate, Process, Stack
-from prefilter_cli.fabrication.coating_stand_ins import Bowl
+from prefilter_cli.fabrication.coating_stand_ins import Surrogate
 from prefilter_cli.fabrication.thin_film import Optics, ThinFilm
 from prefilter_cli.support.arrays import Array
 
 Goal = Callable[[Array], tuple[Array, Array]]  # of each row: its value and gradient
 
-_HEATS = ((1, 20), (1 / 2, 20), (1 / 6, 50))  # the share of the batch in each, and its steps
+_RUNGS = ((1, 20), (1 / 2, 20), (1 / 6, 50))  # the share of the batch in each, and its steps
 _FIRST_STEP = 40.0  # nm
-_BEND = 3.0  # nm over which a layer rounds off into its least thickness
+_SOFTENING = 3.0  # nm over which a layer rounds off into its least thickness
 _TOO_THICK = 100.0  # nm beyond the total, which doubles the value
 
 
-def sifted(
-    stacks: Sequence[Stack], bowl: Bowl, optics: Optics, process: Process
+def successive_halving(
+    stacks: Sequence[Stack], surrogate: Surrogate, optics: Optics, process: Process
 ) -> list[Candidate]:
-    """Return those that reach the last heat, the best first."""
+    """Return those that reach the last rung, the best first."""
     # Shorter stacks are filled up with layers of no thickness.
     shape = len(stacks), max(len(stack.materials) for stack in stacks)
     materials, is_layer, points = np.zeros(shape, int), np.zeros(shape), np.zeros(shape)
@@ -33,14 +33,14 @@ def sifted(
         own = row, slice(len(stack.materials))
         materials[own], is_layer[own] = stack.materials, 1
         extra = np.maximum(stack.thicknesses - process.min_thickness, 1)
-        points[own] = np.sqrt((extra + _BEND) ** 2 - _BEND**2)
+        points[own] = np.sqrt((extra + _SOFTENING) ** 2 - _SOFTENING**2)
 
     running, inverses = np.arange(len(stacks)), None
-    for share, steps in _HEATS:
+    for share, steps in _RUNGS:
         kept = slice(ceil(share * len(stacks)))
         running, points = running[kept], points[kept]
         film = ThinFilm(optics, materials[running].T, np.float32)
-        goal = _goal(bowl, film, is_layer[running], process)
+        goal = _goal(surrogate, film, is_layer[running], process)
         values, points, inverses = _bfgs(
             goal, points, None if inverses is None else inverses[kept], steps
         )
@@ -64,20 +64,20 @@ def sifted(
 
 def _thicknesses(points: Array, process: Process) -> Array:
     """Any point gives layers that are thick enough, so the steps need no bounds."""
-    return np.asarray(process.min_thickness + np.hypot(points, _BEND) - _BEND)
+    return np.asarray(process.min_thickness + np.hypot(points, _SOFTENING) - _SOFTENING)
 
 
-def _goal(bowl: Bowl, film: ThinFilm, is_layer: Array, process: Process) -> Goal:
+def _goal(surrogate: Surrogate, film: ThinFilm, is_layer: Array, process: Process) -> Goal:
     def goal(points: Array) -> tuple[Array, Array]:
         thicknesses = is_layer * _thicknesses(points, process)
         curves, slopes = film(thicknesses.T)
-        values, by_curves = bowl(curves.astype(float))
+        values, by_curves = surrogate(curves.astype(float))
         by_curves = by_curves.reshape(len(points), -1, 1).astype(slopes.dtype)
         gradients = (slopes.reshape(*points.T.shape, -1).swapaxes(0, 1) @ by_curves)[..., 0]
         excess = np.maximum(thicknesses.sum(axis=1) - process.max_total_thickness, 0) / _TOO_THICK
         factors = 1 + excess**2
         gradients = gradients * factors[:, None] + (2 * values * excess / _TOO_THICK)[:, None]
-        return values * factors, gradients * is_layer * points / np.hypot(points, _BEND)
+        return values * factors, gradients * is_layer * points / np.hypot(points, _SOFTENING)
 
     return goal
 
@@ -95,14 +95,14 @@ def _bfgs(
         moves = -lengths * (inverses @ gradients[..., None])[..., 0]
         tried, slopes = goal(points + moves)
         is_better, changes = tried < values, slopes - gradients
-        bends = np.sum(moves * changes, axis=1)
-        # Only a step that meets a convex slope can teach, or the matrix would not stay definite.
-        teaches = is_better & (bends > 1e-12 * values)
-        rho = (teaches / np.where(teaches, bends, 1))[:, None, None]
+        curvatures = np.sum(moves * changes, axis=1)
+        # The curvature condition: without it, the update would not keep the matrix definite.
+        is_convex = is_better & (curvatures > 1e-12 * values)
+        rho = (is_convex / np.where(is_convex, curvatures, 1))[:, None, None]
         turn = np.eye(points.shape[1]) - rho * moves[:, :, None] * changes[:, None, :]
         inverses = turn @ inverses @ turn.swapaxes(1, 2) + rho * moves[:, :, None] * moves[:, None]
         values, is_better = np.where(is_better, tried, values), is_better[:, None]
         points = np.where(is_better, points + moves, points)
         gradients = np.where(is_better, slopes, gradients)
-        lengths = np.where(teaches[:, None], 1, np.where(is_better, 2 * lengths, 0.3 * lengths))
+        lengths = np.where(is_convex[:, None], 1, np.where(is_better, 2 * lengths, 0.3 * lengths))
     return values, points, inverses

@@ -21,12 +21,12 @@ from prefilter_cli.fabrication.coating_breeding import (
     FEW,
     MARGIN,
     PARENTS,
-    Breeder,
-    Brief,
-    Judged,
-    leaders,
+    Evolution,
+    Scored,
+    Specification,
+    elite,
 )
-from prefilter_cli.fabrication.coating_stand_ins import Anchored
+from prefilter_cli.fabrication.coating_stand_ins import FirstOrderCorrected
 from prefilter_cli.support.runner import Runner
 from prefilter_cli.support.streams import Stream
 
@@ -38,21 +38,21 @@ _DECIMALS = 3  # of a nanometre in the recipe
 
 
 @dataclass(frozen=True, eq=False)
-class Finished(Candidate):
+class Refined(Candidate):
     solution: Solution
 
 
-def search(brief: Brief, starts: int, runner: Runner) -> Finished | None:
+def search(spec: Specification, starts: int, runner: Runner) -> Refined | None:
     """Return the best stack found, or None if none keeps within the bounds on transmittance."""
-    waiting = sorted(_finalists(brief, starts, runner), key=lambda found: found.with_errors)
-    best: Finished | None = None
+    waiting = sorted(_finalists(spec, starts, runner), key=lambda found: found.with_errors)
+    best: Refined | None = None
     while waiting:
         limit = _HOPELESS * (best.value if best else waiting[0].with_errors)
         if not (stacks := [found.stack for found in waiting if found.with_errors <= limit]):
             break
         waiting = waiting[len(stacks) :]
         refined = runner.map(
-            partial(_refined, brief),
+            partial(_refined, spec),
             stacks,
             "refining",
             len(stacks),
@@ -62,50 +62,50 @@ def search(brief: Brief, starts: int, runner: Runner) -> Finished | None:
     return best
 
 
-def _finalists(brief: Brief, starts: int, runner: Runner) -> list[Judged]:
+def _finalists(spec: Specification, starts: int, runner: Runner) -> list[Scored]:
     """Return each count's leader, and the stack that bears the errors of manufacture best."""
-    task, most = "adding layers", brief.process.layers
+    task, most = "adding layers", spec.process.layers
     runner.progress(task, 0, most)
-    random, breeder = Stream.COATING_SEARCH.generator(brief.seed), Breeder(brief)
+    random, evolution = Stream.COATING_SEARCH.generator(spec.seed), Evolution(spec)
     batches = ceil(2 * starts / _BATCH)  # whatever the number of workers
     size, rounds = ceil(2 * starts / batches), min(_ROUNDS, starts)
-    pool: list[Judged] = []
-    finalists: list[Judged] = []
+    pool: list[Scored] = []
+    finalists: list[Scored] = []
     for layers in range(1, most + 1):
-        breed = partial(breeder, leaders(pool, PARENTS), layers, size, rounds)
+        breed = partial(evolution, elite(pool, PARENTS), layers, size, rounds)
         pool += chain(*runner.silent().map(breed, random.spawn(batches), task, batches))
         leader = min(pool, key=lambda found: found.value)
-        sturdiest = min(pool, key=lambda found: found.with_errors)
-        finalists += [leader, sturdiest]
-        runner.progress(task, layers, most, sturdiest.with_errors)
+        most_robust = min(pool, key=lambda found: found.with_errors)
+        finalists += [leader, most_robust]
+        runner.progress(task, layers, most, most_robust.with_errors)
     return list(dict.fromkeys(finalists))
 
 
-def _refined(brief: Brief, stack: Stack) -> Finished | None:
+def _refined(spec: Specification, stack: Stack) -> Refined | None:
     """Descend to the end, stiffening the penalty until the bounds hold.
 
     Each stage asks all the signals only once, to correct the subsample where it starts.
     """
-    few = objective(brief.objective, brief.scene, brief.seed, FEW)
-    full = objective(brief.objective, brief.scene, brief.seed)
-    capture, inside = brief.scene.capture, brief.bounds.narrowed(MARGIN)
-    bare, model = few(capture.clear)[0], CoatingModel(brief.optics, stack, brief.process)
+    few = objective(spec.objective, spec.scene, spec.seed, FEW)
+    full = objective(spec.objective, spec.scene, spec.seed)
+    capture, inside = spec.scene.capture, spec.bounds.narrowed(MARGIN)
+    bare, model = few(capture.clear)[0], CoatingModel(spec.optics, stack, spec.process)
     rule, history = QuasiNewton(), list[float]()
     thicknesses = stack.thicknesses
-    goal = Anchored.at(stack.transmittance(brief.optics), few, full)
+    goal = FirstOrderCorrected.at(stack.transmittance(spec.optics), few, full)
     for stage, stiffness in enumerate(_STIFFER):
         descent = descend(
             Problem(BoundsPenalty(goal, inside, stiffness * bare), model),
             rule,
             thicknesses,
-            iterations=brief.iterations - len(history[:-1]),
-            tolerance=brief.tolerance,
+            iterations=spec.iterations - len(history[:-1]),
+            tolerance=spec.tolerance,
         )
         thicknesses, history = descent.parameters, [*history[:-1], *descent.history]
-        made = replace(stack, thicknesses=brief.process.allowed(thicknesses.round(_DECIMALS)))
-        curve = made.transmittance(brief.optics)
-        goal = Anchored.at(curve, few, full)
-        if stage > 0 and brief.bounds.violation(capture.transmittance(curve)) <= 0:
+        made = replace(stack, thicknesses=spec.process.allowed(thicknesses.round(_DECIMALS)))
+        curve = made.transmittance(spec.optics)
+        goal = FirstOrderCorrected.at(curve, few, full)
+        if stage > 0 and spec.bounds.violation(capture.transmittance(curve)) <= 0:
             solution = Solution(made.thicknesses, curve, "bfgs", tuple(history), descent.stop)
-            return Finished(made, Problem(goal, model)(made.thicknesses)[0], solution)
+            return Refined(made, Problem(goal, model)(made.thicknesses)[0], solution)
     return None

@@ -12,7 +12,7 @@ _NUDGE = 1e-4  # of transmittance, for the Hessian's differences
 _FAINT = 1e-5  # of the greatest curvature: a direction with less is left out
 
 
-class Bowl:
+class Surrogate:
     """The root of a quadratic that touches the objective at the ideal filter.
 
     Like ΔE, it grows as a cone further away. Its variables are the curve's shape and its
@@ -62,7 +62,7 @@ class Bowl:
 
 
 @dataclass(frozen=True, eq=False)
-class Anchored:
+class FirstOrderCorrected:
     """A subsample's objective, tilted to have the whole's value and gradient at one curve."""
 
     cheap: Objective
@@ -70,7 +70,7 @@ class Anchored:
     tilt: Array
 
     @classmethod
-    def at(cls, curve: Array, cheap: Objective, full: Objective) -> "Anchored":
+    def at(cls, curve: Array, cheap: Objective, full: Objective) -> "FirstOrderCorrected":
         (rough, rough_slope), (value, slope) = cheap(curve), full(curve)
         tilt = slope - rough_slope
         return cls(cheap, value - rough - float(np.vdot(tilt, curve)), tilt)
