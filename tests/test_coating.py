@@ -13,10 +13,9 @@ import prefilter_cli
 from prefilter_cli.design.filters import Bounds
 from prefilter_cli.design.objectives.choice import objective
 from prefilter_cli.fabrication.coating import CoatingModel, Process, Stack
-from prefilter_cli.fabrication.coating_rays import Frame
-from prefilter_cli.fabrication.coating_stand_ins import Surrogate
+from prefilter_cli.fabrication.coating_surrogate import Surrogate
 from prefilter_cli.fabrication.materials import MATERIALS
-from prefilter_cli.fabrication.thin_film import Optics, ThinFilm
+from prefilter_cli.fabrication.thin_film import Frame, Optics, ThinFilm
 from prefilter_cli.output.views import advice, verdict
 
 from support import GRID, SMALL, camera_file, colour, differences, mean, run, scene_of, write_curves

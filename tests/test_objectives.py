@@ -17,7 +17,7 @@ from prefilter_cli.assess.vora import vora_value
 from prefilter_cli.design.filters import Bounds
 from prefilter_cli.design.objectives.choice import ObjectiveName, objective
 from prefilter_cli.design.objectives.least_squares import LeastSquares
-from prefilter_cli.design.objectives.penalties import BoundsPenalty, NormPenalty
+from prefilter_cli.design.problem import BoundsPenalty, NormPenalty
 
 from support import SMALL, differences, scene_of
 

@@ -4,11 +4,10 @@ from pytest import approx
 from scipy.stats import ks_2samp
 
 from prefilter_cli.design import seeds
+from prefilter_cli.design.als import Alternating, AlternatingBatch
 from prefilter_cli.design.filters import BasisFilter, Bounds, cosine_basis
 from prefilter_cli.design.objectives.delta_e import MeanDeltaE
 from prefilter_cli.design.objectives.least_squares import LeastSquares
-from prefilter_cli.design.solvers.als import Alternating
-from prefilter_cli.design.solvers.als_batch import AlternatingBatch
 from prefilter_cli.experiments.sample import _screened
 
 from support import SMALL, SMOOTH, mean, run, scene_of

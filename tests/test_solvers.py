@@ -227,7 +227,7 @@ def test_pivoting_takes_the_step_of_a_dense_solver(bounds, monkeypatch):
 
 
 def test_a_dense_solver_takes_over_where_pivoting_gives_up(monkeypatch):
-    monkeypatch.setattr("prefilter_cli.design.pivoting._ROUNDS", 1)
+    monkeypatch.setattr("prefilter_cli.design.qp._ROUNDS", 1)
     curve = np.linspace(-1, 2, 80)
     nearest = BasisFilter(np.eye(80), Bounds(0.2)).nearest(curve)
     np.testing.assert_allclose(nearest, np.clip(curve, 0.2, 1), atol=1e-9)

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from prefilter_cli.assess.scene import Scene
+from prefilter_cli.design.als import Alternating
+from prefilter_cli.design.descent import Watcher
 from prefilter_cli.design.filters import BasisFilter, Bounds
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.problem import Objective, Problem
 from prefilter_cli.design.solve import Method, Solution, has_hessian, solve
-from prefilter_cli.design.solvers.als import Alternating
-from prefilter_cli.design.solvers.descent import Watcher
 from prefilter_cli.support.arrays import Array
 
 

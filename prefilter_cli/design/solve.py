@@ -8,15 +8,22 @@ import numpy as np
 
 from prefilter_cli.assess.captures.one_shot import OneShot
 from prefilter_cli.assess.scene import Scene
+from prefilter_cli.design.als import Alternating
+from prefilter_cli.design.descent import (
+    Gradient,
+    Hessian,
+    Newton,
+    QuasiNewton,
+    StepRule,
+    StopReason,
+    Watcher,
+    descend,
+    differenced_hessian,
+)
 from prefilter_cli.design.filters import BasisFilter
 from prefilter_cli.design.objectives.delta_e import MeanDeltaE
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.problem import Objective, Problem
-from prefilter_cli.design.solvers.als import Alternating
-from prefilter_cli.design.solvers.descent import StepRule, StopReason, Watcher, descend
-from prefilter_cli.design.solvers.gradient import Gradient
-from prefilter_cli.design.solvers.newton import Hessian, Newton, differenced_hessian
-from prefilter_cli.design.solvers.quasi_newton import QuasiNewton
 from prefilter_cli.support.arrays import Array
 
 Method = Literal["auto", "als", "gradient", "newton", "gauss-newton", "bfgs"]

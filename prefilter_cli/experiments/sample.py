@@ -10,12 +10,12 @@ import numpy as np
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.config.model import Config
+from prefilter_cli.design.als import AlternatingBatch
 from prefilter_cli.design.filters import BasisFilter
 from prefilter_cli.design.objectives.choice import coarse_to_fine
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.seeds import TREE_TERMS, draw_seeds, neighbour_angles
 from prefilter_cli.design.solve import Solution
-from prefilter_cli.design.solvers.als_batch import AlternatingBatch
 from prefilter_cli.result.figures import Statistics
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Sampling

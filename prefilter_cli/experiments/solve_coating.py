@@ -11,8 +11,7 @@ from prefilter_cli.design.filters import BasisFilter, Bounds
 from prefilter_cli.design.ideal import ideal_filter
 from prefilter_cli.design.objectives.choice import coarse_to_fine
 from prefilter_cli.fabrication.coating import Process, Stack
-from prefilter_cli.fabrication.coating_breeding import Specification
-from prefilter_cli.fabrication.coating_search import search
+from prefilter_cli.fabrication.coating_search import Specification, search
 from prefilter_cli.result.figures import formula_key
 from prefilter_cli.result.making import Coating, Price
 from prefilter_cli.result.model import Result

@@ -6,8 +6,7 @@ from time import perf_counter
 
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.design.objectives.choice import ObjectiveName, coarse_to_fine
-from prefilter_cli.design.objectives.penalties import NormPenalty
-from prefilter_cli.design.problem import Objective
+from prefilter_cli.design.problem import NormPenalty, Objective
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Brighter, Sections
 from prefilter_cli.scoring.assemble import scored

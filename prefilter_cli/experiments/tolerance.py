@@ -9,8 +9,7 @@ import numpy as np
 from prefilter_cli.assess.estimation import factors
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.config.loading import Override, load_config
-from prefilter_cli.fabrication.coating import Stack
-from prefilter_cli.fabrication.errors_of_making import PartErrors, coated_part, distorted
+from prefilter_cli.fabrication.coating import PartErrors, Stack, coated_part, distorted
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Sections
 from prefilter_cli.scoring.assemble import scored

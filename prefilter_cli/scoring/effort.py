@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from prefilter_cli.design.descent import StopReason
 from prefilter_cli.design.solve import Solution
-from prefilter_cli.design.solvers.descent import StopReason
 
 
 @dataclass(frozen=True)

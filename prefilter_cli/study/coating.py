@@ -11,9 +11,8 @@ from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
 from prefilter_cli.fabrication.coating import Stack
-from prefilter_cli.fabrication.coating_rays import Frame
 from prefilter_cli.fabrication.materials import MATERIALS
-from prefilter_cli.fabrication.thin_film import Optics
+from prefilter_cli.fabrication.thin_film import Frame, Optics
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import listed
 from prefilter_cli.study.inputs import Inputs, distinct

@@ -1,1 +1,0 @@
-"""Solvers: one descent loop, and one file for each rule that shapes its steps."""
