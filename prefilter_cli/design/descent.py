@@ -45,10 +45,6 @@ class Descent:
     history: tuple[float, ...]  # the objective at the start and after each step
     stop: StopReason
 
-    @property
-    def value(self) -> float:
-        return self.history[-1]
-
 
 def descend(
     problem: Problem,

@@ -1,6 +1,6 @@
 """Minimise any objective on any model, by any solver."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -57,16 +57,14 @@ def solve(
     iterations: int = 2_000,
     tolerance: float = 1e-7,
     watch: Watcher | None = None,
-    is_enough: Callable[[int, Array], bool] = lambda stage, parameters: False,
 ) -> Solution:
     """Minimise each problem in turn, from where the last ended, with one budget of steps.
 
-    `start` holds feasible parameters, and `watch` sees each iterate and its value. The rest of the
-    stages are left out once `is_enough` accepts what one of them reached.
+    `start` holds feasible parameters, and `watch` sees each iterate and its value.
     """
     parameters, history = start, list[float]()
     rule: StepRule | None = None
-    for stage, problem in enumerate(stages):
+    for problem in stages:
         if not isinstance(rule, QuasiNewton):  # what BFGS has learnt serves the next stage too
             rule = _rule(method, problem)
         earlier = history[:-1]  # this stage begins with the last one's end
@@ -79,8 +77,6 @@ def solve(
             watch=watch,
         )
         parameters, history = descent.parameters, [*earlier, *descent.history]
-        if is_enough(stage, parameters):
-            break
     return Solution(
         parameters, problem.model.curve(parameters), method, tuple(history), descent.stop
     )
