@@ -10,11 +10,15 @@ from prefilter_cli.support.version import __version__
 
 if TYPE_CHECKING:
     from prefilter_cli.api import (
+        apply,
         compare,
         estimate,
         evaluate,
+        export,
         load_result,
         pick,
+        read_chart,
+        report,
         sample,
         save_result,
         solve_coating,
@@ -27,7 +31,6 @@ if TYPE_CHECKING:
         tolerance,
         verify,
     )
-    from prefilter_cli.api_files import apply, export, read_chart, report
     from prefilter_cli.result.model import Result
 
 __all__ = [
@@ -62,9 +65,9 @@ def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `prefilter --help` need not wait for NumPy.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from prefilter_cli import api, api_files
+    from prefilter_cli import api
 
-    return getattr(api if hasattr(api, name) else api_files, name)
+    return getattr(api, name)
 
 
 def __dir__() -> list[str]:

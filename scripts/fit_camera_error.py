@@ -11,7 +11,7 @@ from scipy.linalg import block_diag
 from scipy.optimize import brentq, minimize
 from scipy.stats import multivariate_normal
 
-from prefilter_cli.assess.estimation.camera_error import PUBLISHED, CameraError
+from prefilter_cli.assess.estimation.priors import PUBLISHED, CameraError
 from scripts.simulation import FILTERS, GRID, PAIRS, both_ways, camera, designed_for, score
 
 

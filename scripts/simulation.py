@@ -6,7 +6,7 @@ import numpy as np
 
 import prefilter_cli as prefilter
 from prefilter_cli.assess.cielab import cielab, delta_e_76
-from prefilter_cli.assess.estimation.photo import Photo
+from prefilter_cli.assess.estimation.observation import Observation
 from prefilter_cli.assess.estimation.priors import population
 from prefilter_cli.spectra.catalogue import matching
 from prefilter_cli.spectra.curves import ReadOptions
@@ -80,7 +80,7 @@ def shoot(curves, random, light="D65", noise=0.01, flare=0.0, uneven=0.0, grid=G
     lit = chart * (1 + uneven * ramp / ramp.max())[:, None] + flare
     rgb = lit * lamp @ curves.T
     rgb *= 1 + noise * random.standard_normal(rgb.shape)
-    return Photo(rgb / rgb.max(), chart, lamp, places)
+    return Observation(rgb / rgb.max(), chart, lamp, places)
 
 
 def d3x_photo(captures, grid=GRID):
@@ -88,7 +88,7 @@ def d3x_photo(captures, grid=GRID):
     folder = captures / "nikon-d3x"
     rgb = np.loadtxt(folder / "rgb-96.csv", delimiter=",", skiprows=1, usecols=(1, 2, 3))
     chart = load(folder / "reflectance-96.csv", "reflectance", grid)
-    return Photo(rgb, chart, load("D65", "illuminant", grid)[0], positions(8, 12))
+    return Observation(rgb, chart, load("D65", "illuminant", grid)[0], positions(8, 12))
 
 
 def rms_error(curves, truth):

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 import tifffile
 
-from prefilter_cli.photos.colour_spaces import SRGB, bradford
+from prefilter_cli.profiles.colour_spaces import SRGB, bradford
 
 _SRGB_FROM_XYZ = np.linalg.solve(SRGB.to_d50, bradford(np.array([0.9505, 1, 1.089])))
 # What a camera stores, for each TIFF orientation, when the viewer is to show `upright`.

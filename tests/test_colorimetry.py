@@ -8,8 +8,8 @@ from prefilter_cli.assess.cielab import (
     delta_e_2000,
     delta_e_2000_metric,
 )
-from prefilter_cli.assess.corrections.regression import REGRESSIONS, hue_plane
-from prefilter_cli.assess.vora import vora_value
+from prefilter_cli.assess.measures import vora_value
+from prefilter_cli.assess.regression import REGRESSIONS, hue_plane
 
 from support import SMALL, SMOOTH, colour, mean, run, scene_of
 

@@ -8,10 +8,9 @@ from scipy.linalg import block_diag
 from scipy.stats import multivariate_normal
 
 from prefilter_cli.assess.estimation import factors
-from prefilter_cli.assess.estimation.camera_error import PUBLISHED, CameraError
 from prefilter_cli.assess.estimation.estimate import estimate
 from prefilter_cli.assess.estimation.linear_gaussian import LinearGaussian
-from prefilter_cli.assess.estimation.priors import centred
+from prefilter_cli.assess.estimation.priors import PUBLISHED, CameraError, centred
 from prefilter_cli.assess.estimation.verification import left_out_errors, verify
 from prefilter_cli.support.errors import InputError
 from scripts import fit_camera_error

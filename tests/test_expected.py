@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import prefilter_cli
-from prefilter_cli.assess.estimation.camera_error import PUBLISHED
+from prefilter_cli.assess.estimation.priors import PUBLISHED
 from prefilter_cli.assess.scores import colour_errors, pooled
 
 from support import GRID, SMOOTH, mean, run, scene_of

@@ -5,15 +5,11 @@ from typing import get_args
 import numpy as np
 import pytest
 
-from prefilter_cli.assess.captures.across_frame import AcrossFrame
-from prefilter_cli.assess.captures.designed_light import DesignedLight
-from prefilter_cli.assess.captures.one_shot import OneShot
-from prefilter_cli.assess.captures.two_shots import TwoShots
+from prefilter_cli.assess.captures import AcrossFrame, DesignedLight, OneShot, TwoShots
 from prefilter_cli.assess.cielab import delta_e_2000
-from prefilter_cli.assess.corrections.per_light import PerLight
-from prefilter_cli.assess.corrections.shared import Shared
+from prefilter_cli.assess.matrices import PerLight, Shared
+from prefilter_cli.assess.measures import vora_value
 from prefilter_cli.assess.scores import colour_errors, pooled
-from prefilter_cli.assess.vora import vora_value
 from prefilter_cli.design.filters import Bounds
 from prefilter_cli.design.objectives.choice import ObjectiveName, objective
 from prefilter_cli.design.objectives.least_squares import LeastSquares

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prefilter_cli.assess.captures.base import Capture
+from prefilter_cli.assess.captures import Capture
 from prefilter_cli.assess.noise import Noise
 from prefilter_cli.assess.signals import SignalSet
 from prefilter_cli.support.arrays import Array

@@ -6,10 +6,8 @@ from math import ceil
 
 import numpy as np
 
-from prefilter_cli.assess.captures.base import Capture
-from prefilter_cli.assess.captures.one_shot import OneShot
-from prefilter_cli.assess.corrections.linear import Fit, LinearCorrection
-from prefilter_cli.assess.corrections.per_light import PerLight
+from prefilter_cli.assess.captures import Capture, OneShot
+from prefilter_cli.assess.matrices import Fit, Matrices, PerLight
 from prefilter_cli.assess.noise import Noise
 from prefilter_cli.assess.responses import Subject
 from prefilter_cli.assess.signals import SignalSet
@@ -23,7 +21,7 @@ class Scene:
     capture: Capture
     observer: Array  # (3, wavelengths)
     sets: tuple[SignalSet, ...]
-    correction: LinearCorrection = field(default_factory=PerLight)
+    matrices: Matrices = field(default_factory=PerLight)
     noise: Noise | None = None
     ridge: float = 0.0  # on the matrices, relative to the bare camera's mean square response
     is_matched: bool = False  # each shot is exposed until white is as bright as with no filter
@@ -38,7 +36,7 @@ class Scene:
 
     def fit(self, curve: Array) -> list[Fit]:
         """Return each set's sensors and matrices behind a curve."""
-        fits = self.correction.fit(self.subjects, curve)
+        fits = self.matrices.fit(self.subjects, curve)
         if not self.fitted_to:
             return fits
         matrix = replace(self, sets=self.fitted_to, fitted_to=()).fit(curve)[0].matrices[:, :1]
@@ -60,7 +58,7 @@ class Scene:
     def is_as_published(self) -> bool:
         """Whether it has one camera, one shot and a matrix for each light, as ALS needs."""
         is_one_shot = type(self.capture) is OneShot and self.capture.variants == 1
-        return is_one_shot and isinstance(self.correction, PerLight) and not self.is_matched
+        return is_one_shot and isinstance(self.matrices, PerLight) and not self.is_matched
 
     @property
     def samples(self) -> int:
@@ -74,7 +72,7 @@ class Scene:
 
     def looking_at(self, signals: SignalSet) -> "Scene":
         """Return the scene in use on other signals. A matrix that serves any light is kept."""
-        kept = (self.fitted_to or self.sets) if self.correction.serves_any_light else ()
+        kept = (self.fitted_to or self.sets) if self.matrices.serves_any_light else ()
         return replace(self, sets=(signals,), fitted_to=kept)
 
     def seen_by(self, cameras: Array) -> "Scene":

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 
 from prefilter_cli.assess.cielab import cielab, delta_e_76
-from prefilter_cli.assess.corrections.linear import Fit
-from prefilter_cli.assess.corrections.regression import Regression, Transform
+from prefilter_cli.assess.matrices import Fit
+from prefilter_cli.assess.regression import Regression, Transform
 from prefilter_cli.assess.responses import respond
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.support.arrays import Array

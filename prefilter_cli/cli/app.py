@@ -6,10 +6,8 @@ from typing import Annotated, NamedTuple
 import typer
 
 from prefilter_cli.cli import (
-    apply,
     datasets,
     experiments,
-    export,
     init,
     process,
     read_chart,
@@ -96,13 +94,13 @@ _TOOLS: dict[str, list[Entry]] = {
         ),
         Entry(
             "export",
-            export.export,
+            results.export,
             "Write a profile for a raw converter, an order, or another format.",
             "results/default/solve-data --format dcp --out camera.dcp",
         ),
         Entry(
             "apply",
-            apply.apply,
+            results.apply,
             "Correct raw pictures with a result's matrix.",
             "results/default/solve-data through.dng --out picture.tif",
         ),

@@ -1,13 +1,14 @@
-"""The commands that start from a result folder: tolerance and report."""
+"""The commands that start from a result folder: tolerance, report, export and apply."""
 
 from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from prefilter_cli.cli.options import Json, Quiet, Report, Require, ResultFolder, Settings, Workers
 from prefilter_cli.cli.process import reporting_errors
+from prefilter_cli.output.exports import FORMATS
 from prefilter_cli.support.errors import InputError
 
 
@@ -67,3 +68,127 @@ def report(
         terminal.tell("warning", warning)
     if not quiet:
         terminal.say(f"Wrote {out / 'report.html'}, and its plots in {out / 'plots'}")
+
+
+OneCamera = Annotated[
+    str | None, Option("--camera", metavar="NAME", help="Which one, if the result has several.")
+]
+
+
+@reporting_errors()
+def export(
+    result: ResultFolder,
+    kind: Annotated[
+        str, Option("--format", metavar="FORMAT", help=f"One of {', '.join(FORMATS)}.")
+    ],
+    out: Annotated[
+        Path | None,
+        Option(
+            "--out", metavar="FILE", help="The file to write; by default one in the result folder."
+        ),
+    ] = None,
+    illuminants: Annotated[
+        list[str] | None,
+        Option(
+            "--illuminant",
+            metavar="NAME|FILE",
+            help="One for icc or clf, and one or two for dcp (else the result's own); "
+            "two for dng (else A and D65).",
+        ),
+    ] = None,
+    camera: OneCamera = None,
+    make: Annotated[
+        str | None,
+        Option("--make", metavar="TEXT", help="The camera's make, if not its photo's or data's."),
+    ] = None,
+    model: Annotated[
+        str | None,
+        Option("--model", metavar="TEXT", help="Its model, as your raw converter spells it."),
+    ] = None,
+    gamma: Annotated[
+        float | None,
+        Option(
+            "--gamma", metavar="NUMBER", help="For icc: that of the camera's RGB, if not linear."
+        ),
+    ] = None,
+    quiet: Quiet = False,
+) -> None:
+    from prefilter_cli.cli.running import announce, open_result
+    from prefilter_cli.output.exports import writing
+    from prefilter_cli.output.exports.request import Request
+    from prefilter_cli.result import folder
+
+    request = Request(open_result(result), tuple(illuminants or ()), camera, make, model, gamma)
+    announce(writing.export(request, folder.locate(result), kind, out), quiet=quiet)
+
+
+@reporting_errors()
+def apply(
+    result: ResultFolder,
+    images: Annotated[
+        list[Path],
+        Argument(
+            metavar="IMAGE...",
+            help="Raw files or linear TIFFs. For two shots, in pairs: bare, then filtered.",
+        ),
+    ],
+    out: Annotated[
+        Path,
+        Option("--out", metavar="FILE|DIR", help="The TIFF to write, or a folder for several."),
+    ],
+    illuminant: Annotated[
+        str | None,
+        Option(
+            "--illuminant",
+            metavar="NAME|FILE",
+            help="The light in the pictures; by default the result's first.",
+        ),
+    ] = None,
+    space: Annotated[
+        str, Option("--space", metavar="SPACE", help="prophoto, srgb, or xyz as floats.")
+    ] = "prophoto",
+    floating: Annotated[
+        bool, Option("--float", help="Write linear 32-bit floats, which nothing clips.")
+    ] = False,
+    flats: Annotated[
+        list[Path] | None,
+        Option(
+            "--flat",
+            metavar="IMAGE",
+            help="A photo of a white sheet, to divide by. For two shots, one or one for each.",
+        ),
+    ] = None,
+    white: Annotated[
+        str | None,
+        Option(
+            "--white",
+            metavar="WHITE",
+            help="The white balance: design, as-shot, or the raw R,G,B of a grey.",
+        ),
+    ] = None,
+    camera: OneCamera = None,
+    quiet: Quiet = False,
+) -> None:
+    from prefilter_cli.cli.running import announce, open_result
+    from prefilter_cli.output import applying
+    from prefilter_cli.output.exports.request import Request
+    from prefilter_cli.output.progress import progress_display
+
+    request = Request(open_result(result), () if illuminant is None else (illuminant,), camera)
+    written = []
+    try:
+        with progress_display(quiet=quiet) as progress:
+            for picture in applying.apply(
+                request,
+                images,
+                out,
+                space=space,
+                flats=flats or (),
+                white=white,
+                floating=floating,
+                progress=progress,
+            ):
+                written.append(picture)
+    finally:  # the pictures before a bad one are kept
+        for picture in written:
+            announce(picture, quiet=quiet)

@@ -14,7 +14,7 @@ from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Typed
 from prefilter_cli.output import saving, terminal
 from prefilter_cli.output.progress import progress_display
-from prefilter_cli.output.written import Written
+from prefilter_cli.output.saving import Written
 from prefilter_cli.result import folder
 from prefilter_cli.result.keeping import with_inputs
 from prefilter_cli.result.model import Result

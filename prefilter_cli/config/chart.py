@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from prefilter_cli.assess.estimation.camera_error import PUBLISHED
+from prefilter_cli.assess.estimation.priors import PUBLISHED
 from prefilter_cli.config.base import Section
 from prefilter_cli.config.source import Location, OneOrMore, Source, as_list, named
 
@@ -26,7 +26,7 @@ class CameraError(Section):
     )
 
 
-class Photo(Section):
+class PhotoSource(Section):
     """A list of photos of the chart. Each is a table of its patches, or the picture itself."""
 
     rgb: Location | tuple[tuple[float, float, float], ...] | None = Field(
@@ -64,4 +64,4 @@ class Chart(Section):
         default="population",
         description="Start from the 52 rawtoaces cameras, or refine the config's camera.",
     )
-    photos: Annotated[tuple[Photo, ...], BeforeValidator(as_list), Field(max_length=50)] = ()
+    photos: Annotated[tuple[PhotoSource, ...], BeforeValidator(as_list), Field(max_length=50)] = ()

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from prefilter_cli.assess.captures.one_shot import OneShot
+from prefilter_cli.assess.captures import OneShot
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.design.als import Alternating
 from prefilter_cli.design.descent import (

@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from prefilter_cli.assess.estimation.estimate import estimate
-from prefilter_cli.result.charts import Estimate
 from prefilter_cli.result.model import FORMAT, Result
-from prefilter_cli.result.summary import Summary
-from prefilter_cli.scoring.chart import doubts
+from prefilter_cli.result.summary import Estimate, Summary
+from prefilter_cli.scoring.warnings import doubts
 from prefilter_cli.study.chart import pictures
 from prefilter_cli.study.estimating import Estimation, load_estimation
 from prefilter_cli.support.runner import Runner

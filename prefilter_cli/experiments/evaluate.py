@@ -5,7 +5,7 @@ from dataclasses import replace
 from prefilter_cli.config.model import Config
 from prefilter_cli.result.model import Result
 from prefilter_cli.scoring.assemble import scored
-from prefilter_cli.scoring.effort import Effort
+from prefilter_cli.scoring.warnings import Effort
 from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.study.loading import load_study
 from prefilter_cli.study.model import Study

@@ -9,15 +9,13 @@ import numpy as np
 from prefilter_cli.config.model import Config
 from prefilter_cli.design.objectives.choice import objective
 from prefilter_cli.fabrication.stock import Choice, Ranking, rank_stacks
-from prefilter_cli.result.figures import formula_key
 from prefilter_cli.result.model import Result
-from prefilter_cli.result.summary import Pick, Stack
+from prefilter_cli.result.summary import Pick, Stack, formula_key
 from prefilter_cli.scoring.assemble import scored
-from prefilter_cli.scoring.effort import Effort
-from prefilter_cli.scoring.errors import Trial, mean_error, mean_errors
+from prefilter_cli.scoring.errors import Trial, channel_stops, light_lost, mean_error, mean_errors
 from prefilter_cli.scoring.expected import expected
-from prefilter_cli.scoring.light import channel_stops, light_lost
 from prefilter_cli.scoring.polynomial import best_root_polynomial
+from prefilter_cli.scoring.warnings import Effort
 from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.study.loading import load_study
 from prefilter_cli.study.model import Study

@@ -16,12 +16,11 @@ from prefilter_cli.design.objectives.choice import coarse_to_fine
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.seeds import TREE_TERMS, draw_seeds, neighbour_angles
 from prefilter_cli.design.solve import Solution
-from prefilter_cli.result.figures import Statistics
 from prefilter_cli.result.model import Result
-from prefilter_cli.result.summary import Sampling
+from prefilter_cli.result.summary import Sampling, Statistics
 from prefilter_cli.scoring.assemble import scored
-from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import mean_error, summarise
+from prefilter_cli.scoring.warnings import Effort
 from prefilter_cli.study import ideal
 from prefilter_cli.study.model import Study
 from prefilter_cli.support import limits

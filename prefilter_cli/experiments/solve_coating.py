@@ -12,14 +12,12 @@ from prefilter_cli.design.ideal import ideal_filter
 from prefilter_cli.design.objectives.choice import coarse_to_fine
 from prefilter_cli.fabrication.coating import Process, Stack
 from prefilter_cli.fabrication.coating_search import Specification, search
-from prefilter_cli.result.figures import formula_key
-from prefilter_cli.result.making import Coating, Price
 from prefilter_cli.result.model import Result
-from prefilter_cli.scoring.angles import by_angle, helpful
+from prefilter_cli.result.summary import Coating, Price, formula_key
 from prefilter_cli.scoring.assemble import scored
-from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import as_scored, mean_error
-from prefilter_cli.scoring.parts import part_error
+from prefilter_cli.scoring.parts import by_angle, helpful, part_error
+from prefilter_cli.scoring.warnings import Effort
 from prefilter_cli.study.coating import load_coating, optics
 from prefilter_cli.study.ideal import qp_backend
 from prefilter_cli.study.model import Study

@@ -10,10 +10,8 @@ from prefilter_cli.design.problem import NormPenalty, Objective
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Brighter, Sections
 from prefilter_cli.scoring.assemble import scored
-from prefilter_cli.scoring.effort import Effort
-from prefilter_cli.scoring.errors import mean_error
-from prefilter_cli.scoring.light import channel_stops, light_lost
-from prefilter_cli.scoring.warnings import DARK
+from prefilter_cli.scoring.errors import channel_stops, light_lost, mean_error
+from prefilter_cli.scoring.warnings import DARK, Effort
 from prefilter_cli.study import ideal
 from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array

@@ -12,8 +12,8 @@ from prefilter_cli.fabrication.lamp import Lamp, chromaticity
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Light, MixFigures
 from prefilter_cli.scoring.assemble import scored
-from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import mean_error
+from prefilter_cli.scoring.warnings import Effort
 from prefilter_cli.study.ideal import qp_backend
 from prefilter_cli.study.light import load_light
 from prefilter_cli.study.model import Study

@@ -13,10 +13,10 @@ from prefilter_cli.fabrication.coating import PartErrors, Stack, coated_part, di
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Sections
 from prefilter_cli.scoring.assemble import scored
-from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import Trial, as_scored, summarise
 from prefilter_cli.scoring.expected import expected
 from prefilter_cli.scoring.parts import Profile, part_error
+from prefilter_cli.scoring.warnings import Effort
 from prefilter_cli.study.coating import across, optics, stack_of
 from prefilter_cli.study.model import Study
 from prefilter_cli.study.reopen import config_of, reopen
@@ -188,9 +188,7 @@ class _Scorer:
         found = []
         for part, cameras in trials:
             scene = self.scene if cameras is None else self.scene.seen_by(cameras)
-            rebalanced = self.profile.rebalanced(
-                scene, part, once=scene.correction.serves_any_light
-            )
+            rebalanced = self.profile.rebalanced(scene, part, once=scene.matrices.serves_any_light)
             corrections = (None, rebalanced, self.profile.matrices)
             found.append([part_error(scene, part, self.seed, matrices) for matrices in corrections])
         return found

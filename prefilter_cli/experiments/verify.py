@@ -7,12 +7,11 @@ import numpy as np
 
 from prefilter_cli.assess.estimation.priors import Prior
 from prefilter_cli.assess.estimation.verification import verify
-from prefilter_cli.result.charts import Verify
 from prefilter_cli.result.model import Result
+from prefilter_cli.result.summary import Verify
 from prefilter_cli.scoring.assemble import scored
-from prefilter_cli.scoring.chart import doubts
-from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import summarise
+from prefilter_cli.scoring.warnings import Effort, doubts
 from prefilter_cli.study.chart import pictures
 from prefilter_cli.study.model import Study
 from prefilter_cli.study.verifying import SENSORS, as_measured, load_verification

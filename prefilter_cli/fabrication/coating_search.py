@@ -13,7 +13,7 @@ from math import ceil
 
 import numpy as np
 
-from prefilter_cli.assess.captures.across_frame import AcrossFrame
+from prefilter_cli.assess.captures import AcrossFrame
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.design.descent import QuasiNewton, descend
 from prefilter_cli.design.filters import Bounds

@@ -10,7 +10,7 @@ from prefilter_cli.output.exports.cautions import cautions
 from prefilter_cli.output.exports.identity import plain_names
 from prefilter_cli.output.exports.lights import one_light
 from prefilter_cli.output.exports.request import Request
-from prefilter_cli.output.written import Written
+from prefilter_cli.output.saving import Written
 from prefilter_cli.photos.correcting.balance import White
 from prefilter_cli.photos.develop import Developed, develop_all
 from prefilter_cli.spectra import catalogue

@@ -1,11 +1,23 @@
 """Write a result folder with the pictures that go with it."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
-from prefilter_cli.output.written import Written
 from prefilter_cli.result import folder
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.atomic import write_files
+
+
+@dataclass(frozen=True)
+class Written:
+    """It can stand wherever a path does."""
+
+    path: Path
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __fspath__(self) -> str:
+        return str(self.path)
 
 
 def save(result: Result, out: Path, *, report: bool = False) -> Written:

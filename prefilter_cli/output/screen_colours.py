@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefilter_cli.photos.colour_spaces import SRGB, encode
+from prefilter_cli.profiles.colour_spaces import SRGB, encode
 from prefilter_cli.spectra.curves import ReadOptions
 from prefilter_cli.spectra.sources import open_source
 from prefilter_cli.support.arrays import Array

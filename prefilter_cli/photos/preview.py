@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from prefilter_cli.photos.colour_spaces import encode
 from prefilter_cli.photos.extra import library
 from prefilter_cli.photos.files.photo import Photo
+from prefilter_cli.profiles.colour_spaces import encode
 from prefilter_cli.support.arrays import Array
 
 _WIDTH = 1400

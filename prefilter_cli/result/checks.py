@@ -8,9 +8,8 @@ from typing import Any
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from prefilter_cli.result.details import Details
-from prefilter_cli.result.figures import SIDES
 from prefilter_cli.result.model import Result
-from prefilter_cli.result.summary import Scores, Summary
+from prefilter_cli.result.summary import SIDES, Scores, Summary
 
 # The columns that are read back: those that hold names, and those that hold numbers.
 _COLUMNS = {

@@ -4,8 +4,7 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict
 
-from prefilter_cli.result.figures import Pair
-from prefilter_cli.result.making import Angles
+from prefilter_cli.result.summary import Angles, Pair
 
 Rows = list[list[float]]
 

@@ -1,12 +1,137 @@
 """summary.json, field by field. docs/results.md says what each means."""
 
-from typing import NotRequired
+from collections.abc import Callable
+from typing import Generic, Literal, NotRequired, TypeVar
 
-from typing_extensions import TypedDict
+from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
-from prefilter_cli.result.charts import Estimate, Verify
-from prefilter_cli.result.figures import Errors, FormulaKey, Pair, Statistics
-from prefilter_cli.result.making import Coating, Price, SensitiveLayer, Tolerance
+Figure = TypeVar("Figure")
+Given = TypeVar("Given")
+Side = Literal["native", "filtered"]
+FormulaKey = Literal["delta_e_76", "delta_e_2000"]
+StatisticName = Literal["mean", "median", "p90", "p95", "p99", "max"]
+
+SIDES: tuple[Side, ...] = ("native", "filtered")
+STATISTICS: tuple[StatisticName, ...] = ("mean", "median", "p90", "p95", "p99", "max")
+
+
+class Pair(TypedDict, Generic[Figure]):
+    """A figure without the design, and with it."""
+
+    native: Figure
+    filtered: Figure
+
+
+class Statistics(TypedDict):
+    mean: float
+    median: float
+    p90: float
+    p95: float
+    p99: float
+    max: float
+
+
+class Errors(TypedDict):
+    delta_e_76: Pair[Statistics]
+    delta_e_2000: Pair[Statistics]
+
+
+def by_side(pair: Pair[Given], change: Callable[[Given], Figure]) -> Pair[Figure]:
+    return {"native": change(pair["native"]), "filtered": change(pair["filtered"])}
+
+
+def formula_key(objective: str | None) -> FormulaKey:
+    """Return the summary's key for the ΔE by which designs for this objective are judged."""
+    return "delta_e_2000" if objective == "delta-e-2000" else "delta_e_76"
+
+
+class PhotoFit(TypedDict):
+    name: str
+    illuminant: str
+    patches: int
+    misfit: float
+    flare: float
+    uneven: float
+    noise: float
+
+
+class Estimate(TypedDict):
+    prior: str
+    make: str
+    model: str
+    misfit: float
+    uncertainty: float
+    belongs: bool
+    photos: list[PhotoFit]
+
+
+class Verify(TypedDict):
+    patches: int
+    measured: Statistics
+    predicted: Statistics
+    flawless: Statistics
+    agrees: bool
+    finding: str
+    reason: str
+
+
+class Span(TypedDict):
+    least: float  # degrees of incidence
+    most: float
+
+
+class Helps(TypedDict):
+    """Where the design's one matrix beats the bare camera. None if it does so nowhere."""
+
+    flat_fielded: Span | None
+    not_flat_fielded: Span | None
+
+
+class Coating(TypedDict):
+    layers: int
+    total_thickness_nm: float
+    substrate: str
+    helps: NotRequired[Helps]
+
+
+class Price(TypedDict):
+    mean_delta_e: float
+    stops: float
+
+
+class Yield(TypedDict):
+    refitted: float
+    rebalanced: float
+    as_designed: float
+
+
+# `yield` is a keyword, so this one cannot be a class.
+Tolerance = TypedDict(
+    "Tolerance",
+    {
+        "trials": int,
+        "nominal": float,
+        "limit": float,
+        "refitted": Statistics,
+        "rebalanced": Statistics,
+        "as_designed": Statistics,
+        "yield": Yield,
+    },
+)
+
+
+class SensitiveLayer(TypedDict):
+    layer: int
+    material: str
+    thickness_nm: float
+    delta_e_increase: float
+
+
+class Angles(TypedDict):
+    degrees: list[float]
+    delta_e_76: list[float]  # with the matrices refitted at each angle
+    flat_fielded: NotRequired[list[float]]  # with the design's matrices, as is the next
+    not_flat_fielded: NotRequired[list[float]]
 
 
 class InputRecord(TypedDict):

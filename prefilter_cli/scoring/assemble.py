@@ -5,27 +5,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli.assess.captures.two_shots import TwoShots
+from prefilter_cli.assess.captures import TwoShots
+from prefilter_cli.assess.measures import vora_value
 from prefilter_cli.assess.scene import Scene
-from prefilter_cli.assess.vora import vora_value
 from prefilter_cli.result.details import Details
-from prefilter_cli.result.figures import by_side, formula_key
 from prefilter_cli.result.model import FORMAT, Result
-from prefilter_cli.result.summary import Condition, Sections, Summary
+from prefilter_cli.result.summary import Condition, Sections, Summary, by_side, formula_key
 from prefilter_cli.scoring.details import shared_details
-from prefilter_cli.scoring.effort import Effort
 from prefilter_cli.scoring.errors import (
     Trial,
+    by_camera,
     by_light,
     counts,
+    light_lost,
     mean_errors,
     pooled_statistics,
     under_noise,
 )
 from prefilter_cli.scoring.expected import expected
-from prefilter_cli.scoring.fleet import by_camera
-from prefilter_cli.scoring.light import light_lost
-from prefilter_cli.scoring.warnings import FEW_SIGNALS, WORTHWHILE, design_warnings, thin_sets
+from prefilter_cli.scoring.warnings import (
+    FEW_SIGNALS,
+    WORTHWHILE,
+    Effort,
+    design_warnings,
+    thin_sets,
+)
 from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.tables import Table, columns, to_fifteen_digits

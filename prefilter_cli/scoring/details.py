@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from prefilter_cli.assess.cielab import cielab, delta_e_76
-from prefilter_cli.assess.corrections.regression import REGRESSIONS
+from prefilter_cli.assess.measures import noise_figures
+from prefilter_cli.assess.regression import REGRESSIONS
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.assess.signals import SignalSet
-from prefilter_cli.assess.snr import noise_figures
 from prefilter_cli.config.source import Source
 from prefilter_cli.result.details import (
     Convergence,
@@ -20,7 +20,7 @@ from prefilter_cli.result.details import (
     Surface,
     Swatches,
 )
-from prefilter_cli.result.figures import by_side
+from prefilter_cli.result.summary import by_side
 from prefilter_cli.scoring.errors import Samples, Trial
 from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.study.model import Study

@@ -2,27 +2,31 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from math import log2
 from typing import Any
 
 import numpy as np
 
 from prefilter_cli.assess.cielab import delta_e_76, delta_e_2000
-from prefilter_cli.assess.corrections.regression import REGRESSIONS
+from prefilter_cli.assess.measures import noise_figures
+from prefilter_cli.assess.regression import REGRESSIONS
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import Formula, colour_errors, pooled, statistics
-from prefilter_cli.assess.snr import noise_figures
-from prefilter_cli.result.figures import (
+from prefilter_cli.result.summary import (
     SIDES,
     STATISTICS,
+    CameraScores,
+    Counts,
     Errors,
     Figure,
     FormulaKey,
+    Noise,
     Pair,
     Statistics,
+    Transmittance,
     by_side,
 )
-from prefilter_cli.result.summary import Counts, Noise
-from prefilter_cli.study.model import Study
+from prefilter_cli.study.model import Camera, Study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.tables import Table
 
@@ -131,3 +135,56 @@ def under_noise(study: Study, trial: Trial) -> Noise:
         "rho": study.rho,
         "without_noise": pooled_statistics(noiseless.samples(study)),
     }
+
+
+def channel_stops(scene: Scene, transmittance: Array) -> Array:
+    """Return what each channel loses under a flat light, as (cameras, 3)."""
+    passed = scene.filtered(transmittance).sum(axis=-1) / scene.capture.cameras.sum(axis=-1)
+    return np.asarray(np.abs(np.log2(np.maximum(passed, 1e-30))))
+
+
+def light_lost(scene: Scene, transmittance: Array) -> Transmittance:
+    """Return the papers' measures, and the most that each channel loses in any camera."""
+    mean = float(transmittance.mean())
+    return {
+        "min": float(transmittance.min()),
+        "mean": mean,
+        "max": float(transmittance.max()),
+        "exposure_factor": 1 / mean,
+        "stops": abs(log2(mean)),
+        "channel_stops": channel_stops(scene, transmittance).max(axis=0).tolist(),
+    }
+
+
+def by_camera(study: Study, trial: Trial, samples: Samples) -> list[CameraScores]:
+    """Return a line for each camera that the design is for, then for each test camera."""
+    lines = _lines(study.cameras, trial, samples, is_test=False)
+    if study.test_cameras:
+        curves = np.array([camera.curves for camera in study.test_cameras])
+        unseen = replace(trial, scene=trial.scene.seen_by(curves))
+        lines += _lines(study.test_cameras, unseen, unseen.samples(study), is_test=True)
+    return lines
+
+
+def _lines(
+    cameras: tuple[Camera, ...], trial: Trial, samples: Samples, *, is_test: bool
+) -> list[CameraScores]:
+    def means(sets: list[Array]) -> Array:
+        """Return them as (formulae, cameras)."""
+        flat = [errors.reshape(len(errors), len(cameras), -1) for errors in sets]
+        return np.asarray(np.concatenate(flat, axis=-1).mean(axis=-1))
+
+    native, filtered = means(samples["native"]), means(samples["filtered"])
+    stops = channel_stops(trial.scene, trial.transmittance).mean(axis=1)
+    return [
+        {
+            "camera": camera.name,
+            "test": is_test,
+            "native_mean": float(native[0, i]),
+            "filtered_mean": float(filtered[0, i]),
+            "native_mean_2000": float(native[1, i]),
+            "filtered_mean_2000": float(filtered[1, i]),
+            "channel_stops": float(stops[i]),
+        }
+        for i, camera in enumerate(cameras)
+    ]

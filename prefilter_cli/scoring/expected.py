@@ -5,13 +5,12 @@ from math import ceil
 
 import numpy as np
 
-from prefilter_cli.assess.corrections.regression import REGRESSIONS
 from prefilter_cli.assess.estimation import factors
-from prefilter_cli.assess.estimation.camera_error import CameraError
+from prefilter_cli.assess.estimation.priors import CameraError
+from prefilter_cli.assess.regression import REGRESSIONS
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import colour_errors
-from prefilter_cli.result.figures import Pair
-from prefilter_cli.result.summary import Expected
+from prefilter_cli.result.summary import Expected, Pair
 from prefilter_cli.scoring.errors import Trial
 from prefilter_cli.study.model import Camera, Study
 from prefilter_cli.support.arrays import Array
@@ -66,7 +65,7 @@ def _likely(camera: Camera, grid: Array, count: int, random: np.random.Generator
 
 def _subsample(scene: Scene) -> Scene:
     thinned = scene.thinned(_SAMPLES)
-    if scene.correction.serves_any_light:
+    if scene.matrices.serves_any_light:
         thinned = replace(thinned, fitted_to=scene.fitted_to or scene.sets)
     return thinned.repeated(ceil(_SAMPLES / thinned.samples) if scene.noise else 1)
 

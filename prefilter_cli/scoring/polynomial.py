@@ -10,7 +10,7 @@ _SURFACES = {"rpcc2": 24, "rpcc3": 100}  # the fewest that each is fitted to
 def best_root_polynomial(study: Study) -> RootPolynomial | None:
     """Return the better degree and its scores; None if there is no fitting one to each light."""
     scene = study.scene.native()
-    if scene.correction.serves_any_light:
+    if scene.matrices.serves_any_light:
         return None
     surfaces = min(len(signals.training) for signals in scene.sets)
     found: list[RootPolynomial] = []

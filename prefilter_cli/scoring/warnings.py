@@ -1,15 +1,39 @@
-"""What deserves attention in a design's result."""
+"""What deserves attention in a result."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from statistics import fmean
 
 import numpy as np
 
+from prefilter_cli.assess.estimation.estimate import ADVICE, Estimate
 from prefilter_cli.assess.scene import Scene
+from prefilter_cli.design.descent import StopReason
+from prefilter_cli.design.solve import Solution
 from prefilter_cli.result.summary import Summary
-from prefilter_cli.scoring.effort import Effort
-from prefilter_cli.study.model import Study
+from prefilter_cli.study.model import ChartPhoto, Study
 from prefilter_cli.study.signals import independent
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.names import some
+
+
+@dataclass(frozen=True)
+class Effort:
+    """By default the curve was given, and took none."""
+
+    method: str = "none"
+    seconds: float = 0.0
+    history: tuple[float, ...] = ()  # a solver's objective, at the start and after each step
+    stop: StopReason = "converged"
+
+    @classmethod
+    def of(cls, solution: Solution, seconds: float) -> "Effort":
+        return cls(solution.method, seconds, solution.history, solution.stop)
+
+    @property
+    def iterations(self) -> int:
+        return max(len(self.history) - 1, 0)
+
 
 WORTHWHILE = 0.02  # the share of the error that a filter must remove to be worth having
 DARK = 0.25  # mean transmittance
@@ -25,7 +49,7 @@ def thin_sets(scene: Scene) -> list[bool]:
     """Return whether each set's matrices are fitted to hardly more signals than they have terms."""
     enough = _SIGNALS_A_CHANNEL * scene.subjects[0].unfiltered.shape[2]
     counts = [_distinct(signals.training) for signals in scene.sets]
-    if scene.correction.serves_any_light:
+    if scene.matrices.serves_any_light:
         total = sum(n * len(signals.lights) for n, signals in zip(counts, scene.sets, strict=True))
         counts = [total] * len(counts)
     return [count < enough for count in counts]
@@ -85,3 +109,16 @@ def design_warnings(
             "barely see"
         )
     return found
+
+
+def doubts(found: Estimate, photos: Sequence[ChartPhoto]) -> list[str]:
+    """Return a warning for each sign that photo, chart and light do not belong together."""
+    warnings = []
+    for doubt in found.verdict.doubts:
+        advice = ADVICE[doubt]
+        if doubt == "patches":
+            by_photo = zip(photos, found.verdict.bad_patches, strict=True)
+            names = [f"{photo.patches[i]} in {photo.name}" for photo, bad in by_photo for i in bad]
+            advice += f" They are {some(names, 6)}."
+        warnings.append(f"the photo, chart and light may not belong together: {advice}")
+    return warnings

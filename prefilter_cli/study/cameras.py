@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from prefilter_cli.assess.estimation.camera_error import PUBLISHED, CameraError
+from prefilter_cli.assess.estimation.priors import PUBLISHED, CameraError
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
-from prefilter_cli.result.as_input import UNCERTAINTY
+from prefilter_cli.result.keeping import UNCERTAINTY
 from prefilter_cli.result.summary import listed
 from prefilter_cli.spectra import catalogue
 from prefilter_cli.spectra.curves import Spectra

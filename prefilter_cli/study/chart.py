@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from prefilter_cli.assess.estimation.photo import Photo
+from prefilter_cli.assess.estimation.observation import Observation
 from prefilter_cli.config import chart as sections
 from prefilter_cli.photos.chart_photo import read_chart
 from prefilter_cli.photos.layouts import chart_layout, guess_layout
@@ -56,7 +56,7 @@ def read_photos(
             expected = surfaces * illumination @ typical_camera.T
             inputs.warnings += check_order(seen.rgb, expected, layout, seen.label, seen.indices)
         positions = layout.cells[seen.indices].astype(float) if layout else None
-        photo = Photo(seen.rgb, surfaces, illumination, positions)
+        photo = Observation(seen.rgb, surfaces, illumination, positions)
         photo.check(typical_camera, seen.label)
         photos.append(
             ChartPhoto(
@@ -92,7 +92,7 @@ class _Patches:
 
 
 def _patches(
-    stated: sections.Photo, chart: sections.Chart, opened: Opened, inputs: Inputs, key: str
+    stated: sections.PhotoSource, chart: sections.Chart, opened: Opened, inputs: Inputs, key: str
 ) -> _Patches:
     if stated.image:
         label = Path(stated.image).name

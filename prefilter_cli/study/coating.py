@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from prefilter_cli.assess.captures.across_frame import AcrossFrame
+from prefilter_cli.assess.captures import AcrossFrame
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source

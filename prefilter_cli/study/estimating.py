@@ -7,7 +7,7 @@ from math import ceil, floor
 import numpy as np
 
 from prefilter_cli.assess.estimation import priors
-from prefilter_cli.assess.estimation.camera_error import PUBLISHED
+from prefilter_cli.assess.estimation.priors import PUBLISHED
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source, named
 from prefilter_cli.result.summary import InputRecord, Records, listed

@@ -10,7 +10,7 @@ import numpy as np
 
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
-from prefilter_cli.result.as_input import as_file
+from prefilter_cli.result.keeping import as_file
 from prefilter_cli.result.reading import command_of, load
 from prefilter_cli.result.summary import InputRecord, Records, listed
 from prefilter_cli.spectra.catalogue import MAXIMUM_IGNORANCE

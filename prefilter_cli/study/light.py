@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli.assess.captures.designed_light import DesignedLight
+from prefilter_cli.assess.captures import DesignedLight
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.sections import Filter

@@ -4,10 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli.assess.captures.one_shot import OneShot
-from prefilter_cli.assess.captures.two_shots import TwoShots
-from prefilter_cli.assess.corrections.per_light import PerLight
-from prefilter_cli.assess.corrections.shared import Shared
+from prefilter_cli.assess.captures import OneShot, TwoShots
+from prefilter_cli.assess.matrices import PerLight, Shared
 from prefilter_cli.assess.noise import Noise, ShotNoise, WhiteNoise, fit_rho, model_correlation
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.config import sections

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from prefilter_cli.assess.estimation.camera_error import CameraError
-from prefilter_cli.assess.estimation.photo import Photo
+from prefilter_cli.assess.estimation.observation import Observation
+from prefilter_cli.assess.estimation.priors import CameraError
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.signals import SignalSet
 from prefilter_cli.config.model import Config
@@ -61,7 +61,7 @@ class Leds:
 class ChartPhoto:
     name: str
     patches: tuple[str, ...]
-    photo: Photo  # lit by the light, behind the optics and the known filter
+    photo: Observation  # lit by the light, behind the optics and the known filter
     light_name: str
     light: Array
     known_filter: Array

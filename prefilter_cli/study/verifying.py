@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli.assess.captures.as_measured import AsMeasured
+from prefilter_cli.assess.captures import AsMeasured
 from prefilter_cli.config.model import Config
 from prefilter_cli.study.chart import read_photos, require_photos
 from prefilter_cli.study.inputs import Inputs

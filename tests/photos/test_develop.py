@@ -9,8 +9,8 @@ import pytest
 import tifffile
 from photo_support import chart_picture, patch_means, program, shared, write_dng, write_tiff
 
-from prefilter_cli.photos.colour_spaces import D50
 from prefilter_cli.photos.develop import Transform, develop, develop_all
+from prefilter_cli.profiles.colour_spaces import D50
 from prefilter_cli.spectra.curves import ReadOptions
 from prefilter_cli.spectra.sources import open_source
 from prefilter_cli.support.errors import InputError

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from photo_support import shared
 
-from prefilter_cli.photos.colour_spaces import encode
 from prefilter_cli.photos.layouts import open_layout
 from prefilter_cli.photos.patch_tables import check_order, read_patches
+from prefilter_cli.profiles.colour_spaces import encode
 from prefilter_cli.support.errors import InputError
 
 CLASSIC = open_layout()

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from photo_support import program
 
-from prefilter_cli.photos.colour_spaces import D50, PROPHOTO, SRGB, bradford, decode, encode
-from prefilter_cli.photos.icc import matrix_profile
+from prefilter_cli.profiles.colour_spaces import D50, PROPHOTO, SRGB, bradford, decode, encode
+from prefilter_cli.profiles.icc import matrix_profile
 
 from support import colour
 

@@ -14,10 +14,10 @@ from typer.testing import CliRunner
 
 from prefilter_cli.cli import read_chart as command
 from prefilter_cli.photos.chart_photo import read_chart, write_chart
-from prefilter_cli.photos.colour_spaces import SRGB, encode
 from prefilter_cli.photos.files.tiff import camera_names
-from prefilter_cli.photos.icc import matrix_profile
 from prefilter_cli.photos.layouts import layout_of, open_layout
+from prefilter_cli.profiles.colour_spaces import SRGB, encode
+from prefilter_cli.profiles.icc import matrix_profile
 from prefilter_cli.support.errors import InputError
 
 CLASSIC = open_layout()

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from prefilter_cli.assess.estimation.factors import for_each_channel
 from prefilter_cli.assess.estimation.linear_gaussian import LinearGaussian, Posterior, Size
-from prefilter_cli.assess.estimation.photo import Flaws, Photo
+from prefilter_cli.assess.estimation.observation import Flaws, Observation
 from prefilter_cli.assess.estimation.priors import Prior
 from prefilter_cli.support.arrays import Array
 
@@ -32,7 +32,7 @@ DARK = 0.05  # of white: a patch darker than this counts as this bright in a rel
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class ChartFit:
     unknowns: Array
     sizes: Array
     posterior: Posterior
@@ -42,7 +42,7 @@ class Fit:
 class ChartModel:
     """The unknowns are the prior's terms, each channel's gain, then each photo's flaws."""
 
-    def __init__(self, prior: Prior, photos: Sequence[Photo]) -> None:
+    def __init__(self, prior: Prior, photos: Sequence[Observation]) -> None:
         from scipy.linalg import block_diag
 
         # Start with the prior at the photos' balance, and each photo's brightest channel near 1.
@@ -86,7 +86,7 @@ class ChartModel:
             names += [name] * terms.shape[2]
         self._names = np.array(names)
 
-    def fit(self, used: NDArray[np.bool_] | None = None, start: Fit | None = None) -> Fit:
+    def fit(self, used: NDArray[np.bool_] | None = None, start: ChartFit | None = None) -> ChartFit:
         """Return the most probable unknowns and sizes, from the patches that are `used`."""
         used = np.ones(len(self.values), dtype=bool) if used is None else used
         unknowns = start.unknowns if start else np.zeros(len(self._names))
@@ -98,24 +98,24 @@ class ChartModel:
             unknowns = posterior.mean
             if np.abs((self.lit(unknowns) - before) / (np.abs(before) + DARK)).max() < _SETTLED:
                 break
-        return Fit(unknowns, sizes, posterior, evidence)
+        return ChartFit(unknowns, sizes, posterior, evidence)
 
     def lit(self, unknowns: Array) -> Array:
         """Return the patches' values, on the scale of `values`, before flare and noise."""
         responses = self._at_centre + self._by_terms @ unknowns[: len(self._terms)]
         return np.asarray(self._gain(unknowns) * responses)
 
-    def curves(self, fit: Fit) -> Prior:
+    def curves(self, fit: ChartFit) -> Prior:
         """Return what is known of the curves after the photos. They may dip below zero."""
         count = len(self._terms)
         mean = self._centre + np.tensordot(fit.unknowns[:count], self._terms, 1)
         return Prior(mean, np.tensordot(fit.posterior.root[:, :count], self._terms, 1))
 
-    def distance(self, fit: Fit) -> float:
+    def distance(self, fit: ChartFit) -> float:
         """Return how many standard deviations the fitted curves lie from the prior's."""
         return float(np.linalg.norm(fit.unknowns[self._names == "curves"]))
 
-    def flaws(self, fit: Fit, peak: float) -> tuple[Flaws, ...]:
+    def flaws(self, fit: ChartFit, peak: float) -> tuple[Flaws, ...]:
         """Return each photo's flaws, for curves that have been divided by `peak`."""
         sizes = dict(zip(SIZES, fit.sizes.tolist(), strict=True))
         exposure, tint, light, flare = (self._flaw(name, fit.unknowns) for name in self._flaws)

@@ -1,18 +1,70 @@
-"""A camera's curves from photos of a chart."""
+"""A camera's curves from photos of a chart, and whether photos, chart and light belong together."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from prefilter_cli.assess.estimation import factors
-from prefilter_cli.assess.estimation.chart_model import DARK, ChartModel, Fit
-from prefilter_cli.assess.estimation.photo import Flaws, Photo
+from prefilter_cli.assess.estimation.chart_model import DARK, ChartFit, ChartModel
+from prefilter_cli.assess.estimation.observation import Flaws, Observation
 from prefilter_cli.assess.estimation.priors import Prior, under_any_light
-from prefilter_cli.assess.estimation.verdict import Verdict
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
+
+Doubt = Literal["chart", "linearity", "patches", "balance", "light", "camera", "lights"]
+
+ADVICE: dict[Doubt, str] = {
+    "chart": "no camera gives these values for this chart. Check its name and the patches' order.",
+    "linearity": "the dark patches are far too light or too dark. Check for a tone curve, a wrong "
+    "black level or strong glare.",
+    "patches": "some patches do not fit the rest, and were left out. Check them for glare, shadow "
+    "or dirt.",
+    "balance": "the channels are far from the expected balance. Check the light, name any filter, "
+    "and apply no white balance.",
+    "light": "the photo fits another light much better. Check the light, and name any filter.",
+    "camera": "the curves are far from those expected. Check the light and the channels' order.",
+    "lights": "the photos disagree about the channels' balance. Check each one's light and filter.",
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What speaks against an estimate. Of several photos, each figure is the worst.
+
+    Each limit lies just beyond what honest simulations of the papers' 28 cameras reach.
+    scripts/measure_estimates.py counts the false alarms and the misses.
+    """
+
+    colour_misfit: float  # the RMS leave-one-out misfit, but for brightness, as a fraction
+    flare: float  # its size, as a fraction of white
+    imbalance: float  # the greatest ratio of two channels' gains, against the prior's
+    other_light: float  # the log of the Bayes factor for an unknown light over the stated one
+    distance: float  # of the curves from the prior, in standard deviations
+    tint: float  # as imbalance, but of one photo against them all
+    bad_patches: tuple[tuple[int, ...], ...]  # for each photo, counted from 0
+
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """The keys of ADVICE that apply, the most telling first."""
+        if self.colour_misfit > 0.06:
+            return ("chart",)  # and then the other figures mean nothing
+        raised: dict[Doubt, bool] = {
+            "linearity": self.flare > 0.045,
+            "patches": any(self.bad_patches),
+            "balance": self.imbalance > 2.75,
+            "light": self.other_light > 4,
+            "camera": self.distance > 17,
+            "lights": self.tint > 1.1,
+        }
+        return tuple(doubt for doubt, is_raised in raised.items() if is_raised)
+
+    @property
+    def belongs(self) -> bool:
+        return not self.doubts
+
 
 _SUSPECTS = 8  # one patch in this many is set aside, and judged by the rest
 _BAD_SURPRISE, _BAD_MISFIT = 20.0, 0.1  # a bad patch passes both: χ² a channel, and a fraction
@@ -36,7 +88,7 @@ class Estimate:
         return factors.draws(self.curves, self.factor, count, random)
 
 
-def estimate(prior: Prior, photos: Sequence[Photo], grid: Array) -> Estimate:
+def estimate(prior: Prior, photos: Sequence[Observation], grid: Array) -> Estimate:
     """Return the most probable curves. Bad patches are left out, and named in the verdict."""
     check_photos(prior, photos)
     model = ChartModel(prior, photos)
@@ -71,7 +123,7 @@ def estimate(prior: Prior, photos: Sequence[Photo], grid: Array) -> Estimate:
     )
 
 
-def check_photos(prior: Prior, photos: Sequence[Photo]) -> None:
+def check_photos(prior: Prior, photos: Sequence[Observation]) -> None:
     """Raise InputError unless the photos can be fitted."""
     if not photos:
         raise InputError("there is no photo to estimate the curves from.\nAdd one to chart.photos.")
@@ -79,7 +131,7 @@ def check_photos(prior: Prior, photos: Sequence[Photo]) -> None:
         photo.check(prior.curves, f"photo {number}")
 
 
-def _fit_to_good_patches(model: ChartModel) -> tuple[Fit, NDArray[np.bool_]]:
+def _fit_to_good_patches(model: ChartModel) -> tuple[ChartFit, NDArray[np.bool_]]:
     """Bad patches inflate the noise and so hide themselves: judge the worst from outside."""
     whole = model.fit()
     ranks = [
@@ -93,7 +145,7 @@ def _fit_to_good_patches(model: ChartModel) -> tuple[Fit, NDArray[np.bool_]]:
     return (model.fit(~bad, trimmed) if bad.any() else whole), bad
 
 
-def _misfits(model: ChartModel, fit: Fit) -> tuple[Array, Array]:
+def _misfits(model: ChartModel, fit: ChartFit) -> tuple[Array, Array]:
     """Return each patch's relative leave-one-out misfit, and the part that is not brightness."""
     errors = fit.posterior.left_out / model.white
     predicted = model.values / model.white - errors

@@ -5,9 +5,59 @@ from dataclasses import dataclass
 import numpy as np
 
 from prefilter_cli.assess.estimation import factors
-from prefilter_cli.assess.estimation.camera_error import PUBLISHED, CameraError, visible_peaks
 from prefilter_cli.assess.estimation.factors import for_each_channel, smooth_terms
 from prefilter_cli.support.arrays import Array
+
+# The model's form, read from the laboratory pairs; see docs/estimating-curves.md.
+_GAIN_LENGTH, _RIPPLE_LENGTH, _CUT_OFF_LENGTH = 40.0, 5.0, 12.0  # nm
+_STRAY_LIGHT = 0.04  # of a channel's peak, for each unit of gain
+_CUT_OFFS = (420.0, 450.0, 640.0, 670.0), (1.0, 0.0, 0.0, 1.0)  # where the curves' ends move
+_WHOLE_SHIFT = 0.1  # the share of `shift` by which the curves move as a whole
+
+
+@dataclass(frozen=True)
+class CameraError:
+    """Standard deviations of the difference between a camera and its listed curves."""
+
+    gain: float  # a fraction, smooth in wavelength: once shared, and once more in each channel
+    ripple: float  # a fraction, shared by the channels and unrelated from one 10 nm to the next
+    shift: float  # nm, of the violet and red ends, which a lens or a cut filter sets
+
+    def factor(self, curves: Array, grid: Array) -> Array:
+        """Return the error of (channels, wavelengths) as a factor; see `factors`."""
+        smooth = self.gain * smooth_terms(grid, _GAIN_LENGTH)
+        ripple = self.ripple * smooth_terms(grid, _RIPPLE_LENGTH)
+        ends = np.interp(grid, *_CUT_OFFS) * smooth_terms(grid, _CUT_OFF_LENGTH)
+        shifts = self.shift * np.vstack([ends, np.full(len(grid), _WHOLE_SHIFT)])
+        terms = [
+            np.vstack([smooth, ripple])[:, None, :] * curves,
+            shifts[:, None, :] * factors.slope(curves, grid),
+            for_each_channel(smooth, curves),
+            for_each_channel(smooth, _STRAY_LIGHT * visible_peaks(curves, grid)),
+        ]
+        return factors.compact(np.concatenate(terms))
+
+    def covariance(self, curves: Array, grid: Array) -> Array:
+        """Return the covariance of the channels laid end to end, before draws are cut at zero."""
+        return factors.covariance(self.factor(curves, grid))
+
+    def draws(self, curves: Array, grid: Array, count: int, random: np.random.Generator) -> Array:
+        """Return likely true curves, as (count, channels, wavelengths). An even count is best."""
+        return factors.draws(curves, self.factor(curves, grid), count, random)
+
+
+def visible_peaks(curves: Array, grid: Array) -> Array:
+    """Return each channel's peak, held over 400–700 nm: the scale of an added error.
+
+    The measurements end there, and an error added across the infrared would swamp the rest.
+    """
+    visible = np.interp(grid, (390, 400, 700, 710), (0, 1, 1, 0))
+    return np.asarray(curves.max(axis=1, keepdims=True) * visible)
+
+
+# What scripts/fit_camera_error.py prints.
+PUBLISHED = CameraError(gain=0.07, ripple=0.038, shift=4.2)
+
 
 # Dyes that no camera of the population has: each channel's own error, and its own shift.
 _OTHER_DYES, _DYE_LENGTH, _DYE_SHIFT = 0.01, 30.0, 2.0  # of the channel's peak; nm; nm

@@ -10,7 +10,7 @@ from prefilter_cli.assess.cielab import cielab, delta_e_76
 from prefilter_cli.assess.estimation import factors
 from prefilter_cli.assess.estimation.chart_model import ChartModel
 from prefilter_cli.assess.estimation.estimate import Estimate, check_photos, estimate
-from prefilter_cli.assess.estimation.photo import Photo
+from prefilter_cli.assess.estimation.observation import Observation
 from prefilter_cli.assess.estimation.priors import Prior
 from prefilter_cli.support.arrays import Array
 
@@ -61,7 +61,7 @@ def verify(
     camera: Prior,
     transmittance: Array,
     observer: Array,
-    photos: Sequence[Photo],
+    photos: Sequence[Observation],
     grid: Array,
     random: np.random.Generator,
     *,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from prefilter_cli.assess.cielab import OPPONENTS, cielab, compress, delta_e_2000_metric
-from prefilter_cli.assess.corrections.linear import Fit
+from prefilter_cli.assess.matrices import Fit
 from prefilter_cli.assess.responses import Subject, respond
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.support.arrays import Array
@@ -40,7 +40,7 @@ class MeanDeltaE:
             value += float(weight) * total
             direct.append(weight * by_sensor)
             by_matrices.append(weight * by_matrix)
-        through_fit = self.scene.correction.pull_back(fits, by_matrices)
+        through_fit = self.scene.matrices.pull_back(fits, by_matrices)
         by_sensors = [a + b for a, b in zip(direct, through_fit, strict=True)]
         return value, self.scene.pull_back(curve, by_sensors)
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli.assess.corrections.linear import Fit
+from prefilter_cli.assess.matrices import Fit
+from prefilter_cli.assess.measures import orthonormal
 from prefilter_cli.assess.scene import Scene
-from prefilter_cli.assess.vora import orthonormal
 from prefilter_cli.support.arrays import Array
 
 
@@ -19,7 +19,7 @@ class LeastSquares:
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
-        weights = [scene.correction.weights(subject) for subject in scene.subjects]
+        weights = [scene.matrices.weights(subject) for subject in scene.subjects]
         energy = scene.capture.variants * sum(
             float(np.einsum("l,lkn,lkn->", weight, subject.observer_gram, subject.observer))
             for weight, subject in zip(weights, scene.subjects, strict=True)

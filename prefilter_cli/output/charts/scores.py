@@ -9,8 +9,8 @@ import numpy as np
 from prefilter_cli.output.charts.common import CHANNEL_COLOURS, ERROR, NM, headroom, transmittances
 from prefilter_cli.output.plots import COLOURS, Chart, Series
 from prefilter_cli.output.views import sides
-from prefilter_cli.result.figures import Side
 from prefilter_cli.result.model import Result
+from prefilter_cli.result.summary import Side
 
 _LOOK = {"native": (COLOURS[1], 1), "filtered": (COLOURS[0], 0)}  # colour and dash
 _NAMED_POINTS = 30

@@ -6,8 +6,8 @@ import numpy as np
 
 from prefilter_cli.output.exports.camera import FilteredCamera
 from prefilter_cli.output.exports.lights import Light, surfaces_of
-from prefilter_cli.photos.colour_spaces import D50, bradford
 from prefilter_cli.photos.correcting.transform import Transform
+from prefilter_cli.profiles.colour_spaces import D50, bradford
 from prefilter_cli.support.arrays import Array
 
 

@@ -41,7 +41,7 @@ class FilteredCamera:
     @property
     def serves_any_light(self) -> bool:
         """Whether one matrix takes raw RGB, with no white balance, to XYZ under any light."""
-        return self.scene.correction.serves_any_light and self.gains_known and not self.target
+        return self.scene.matrices.serves_any_light and self.gains_known and not self.target
 
     @property
     def needs_flat(self) -> bool:

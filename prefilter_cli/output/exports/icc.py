@@ -4,7 +4,7 @@ from prefilter_cli.output.exports.calibration import balanced_to_d50, calibrate
 from prefilter_cli.output.exports.camera import flat_warnings, for_profile
 from prefilter_cli.output.exports.lights import one_light
 from prefilter_cli.output.exports.request import Exported, Request
-from prefilter_cli.photos.icc import matrix_profile
+from prefilter_cli.profiles.icc import matrix_profile
 from prefilter_cli.support.errors import InputError
 
 

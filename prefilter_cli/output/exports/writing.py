@@ -7,7 +7,7 @@ from pathlib import Path
 from prefilter_cli.output.exports import FORMATS
 from prefilter_cli.output.exports.cautions import cautions
 from prefilter_cli.output.exports.request import Exported, Request
-from prefilter_cli.output.written import Written
+from prefilter_cli.output.saving import Written
 from prefilter_cli.photos.files.opening import refuse_overwriting
 from prefilter_cli.result import folder
 from prefilter_cli.result.model import Result

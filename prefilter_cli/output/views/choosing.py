@@ -10,9 +10,8 @@ from prefilter_cli.output.views.table import (
     noise_level,
     stops_lost,
 )
-from prefilter_cli.result.figures import formula_key
 from prefilter_cli.result.model import Result
-from prefilter_cli.result.summary import listed
+from prefilter_cli.result.summary import formula_key, listed
 from prefilter_cli.support.tables import rows
 
 GELS = (

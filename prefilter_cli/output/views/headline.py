@@ -12,9 +12,8 @@ from prefilter_cli.output.views.table import (
     noise_level,
     stops_lost,
 )
-from prefilter_cli.result.figures import SIDES, formula_key
 from prefilter_cli.result.model import Result
-from prefilter_cli.result.summary import listed
+from prefilter_cli.result.summary import SIDES, formula_key, listed
 
 _KNOWN = {
     "published": "how far laboratories' curves of one model differ",

@@ -10,8 +10,8 @@ from prefilter_cli.output.views.table import (
     counted,
     statistics_cells,
 )
-from prefilter_cli.result.making import Span
 from prefilter_cli.result.model import Result
+from prefilter_cli.result.summary import Span
 from prefilter_cli.support.tables import rows
 
 

@@ -10,14 +10,15 @@ from prefilter_cli.output.views.table import (
     sides,
     statistics_cells,
 )
-from prefilter_cli.result.figures import (
+from prefilter_cli.result.model import Result
+from prefilter_cli.result.summary import (
     SIDES,
     Errors,
     Pair,
+    Summary,
     by_side,
+    listed,
 )
-from prefilter_cli.result.model import Result
-from prefilter_cli.result.summary import Summary, listed
 
 
 def errors(result: Result) -> View:

@@ -7,8 +7,8 @@ from statistics import fmean
 from typing import Any
 
 from prefilter_cli.output.views.table import View, counted
-from prefilter_cli.result.figures import SIDES
 from prefilter_cli.result.model import Result
+from prefilter_cli.result.summary import SIDES
 from prefilter_cli.support.tables import rows
 
 # The sections that a designer chooses. The other keys are circumstances, which can be averaged.

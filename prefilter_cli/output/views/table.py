@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from prefilter_cli.result.figures import SIDES, STATISTICS, FormulaKey, Side, Statistics
 from prefilter_cli.result.model import Result
-from prefilter_cli.result.summary import Counts
+from prefilter_cli.result.summary import SIDES, STATISTICS, Counts, FormulaKey, Side, Statistics
 
 FORMULA_NAMES: dict[FormulaKey, str] = {"delta_e_76": "ΔE*ab", "delta_e_2000": "ΔE00"}
 STATISTIC_NAMES = ("mean", "median", "90 %", "95 %", "99 %", "max")

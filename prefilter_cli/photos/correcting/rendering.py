@@ -9,14 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from prefilter_cli.photos.colour_spaces import PROPHOTO, SRGB, Curve, bradford, encode
 from prefilter_cli.photos.correcting.alignment import overlap, shifted
 from prefilter_cli.photos.correcting.flat_field import Gains
 from prefilter_cli.photos.correcting.transform import Transform
 from prefilter_cli.photos.extra import library
 from prefilter_cli.photos.files.photo import Photo, Pixels
 from prefilter_cli.photos.files.tiff import SOFTWARE
-from prefilter_cli.photos.icc import matrix_profile
+from prefilter_cli.profiles.colour_spaces import PROPHOTO, SRGB, Curve, bradford, encode
+from prefilter_cli.profiles.icc import matrix_profile
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.version import __version__
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from prefilter_cli.photos import icc
 from prefilter_cli.photos.extra import library
 from prefilter_cli.photos.files.photo import Photo, check_size, plateau
+from prefilter_cli.profiles import icc
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import printable
 

@@ -11,7 +11,7 @@ FEWEST_PATCHES = 12  # with fewer, a photo's flaws cannot be told from the camer
 
 
 @dataclass(frozen=True, eq=False)
-class Photo:
+class Observation:
     """The patches of one photo, and what lit them."""
 
     rgb: Array  # (patches, channels): linear, at any scale
@@ -74,7 +74,7 @@ class Flaws:
         """The RMS of uneven light, smooth or not, as a fraction."""
         return float(np.hypot(self.light.std(), self.patch_gain))
 
-    def imitate(self, photo: Photo, cameras: Array, random: np.random.Generator) -> Array:
+    def imitate(self, photo: Observation, cameras: Array, random: np.random.Generator) -> Array:
         """Return (draws, patches, channels): the photo, as each of `cameras` would take it."""
         white = (cameras @ photo.illumination)[:, None, :]
         rgb = photo.signals @ cameras.swapaxes(1, 2) * self.light[:, None]

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from prefilter_cli.photos.colour_spaces import D50, Curve, decode
+from prefilter_cli.profiles.colour_spaces import D50, Curve, decode
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.names import printable
 

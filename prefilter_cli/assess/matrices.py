@@ -20,7 +20,7 @@ class Fit:
     inverse: Array  # of the normal matrix, times each light's weight in it
 
 
-class LinearCorrection(ABC):
+class Matrices(ABC):
     """Fits M = T G Wᵀ (W G Wᵀ + K_n)⁻¹, each factor summed over the lights that share a matrix.
 
     T is the observer under the target light. Without noise this is least squares; with it, the
@@ -81,3 +81,26 @@ def _normal_matrix(responses: Responses) -> Array:
     diagonal *= 1 + JITTER
     diagonal += responses.variance
     return normal
+
+
+class PerLight(Matrices):
+    """A matrix for each light, as in all five papers."""
+
+    def weights(self, subject: Subject) -> Array:
+        return np.full(len(subject.white), subject.signals.weight)
+
+    def pooled(self, terms: list[Array]) -> list[Array]:
+        return terms
+
+
+class Shared(Matrices):
+    """One matrix, by least squares over all the lights, each scaled to a white of Y = 1."""
+
+    serves_any_light = True
+
+    def weights(self, subject: Subject) -> Array:
+        return np.asarray(subject.signals.weight / subject.white[:, 1] ** 2)
+
+    def pooled(self, terms: list[Array]) -> list[Array]:
+        total = np.sum([term.sum(axis=1, keepdims=True) for term in terms], axis=0)
+        return [np.broadcast_to(total, term.shape) for term in terms]

@@ -1,4 +1,4 @@
-"""What noise does behind a filter, in the terms of Vrhel 2020."""
+"""Measures of a camera besides ΔE: the Vora-Value, and Vrhel's figures of noise."""
 
 from dataclasses import dataclass, replace
 
@@ -6,8 +6,23 @@ import numpy as np
 
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import measure
-from prefilter_cli.assess.vora import orthonormal
 from prefilter_cli.support.arrays import Array
+
+
+def orthonormal(curves: Array) -> Array:
+    """Return orthonormal curves that span the same space."""
+    return np.asarray(np.linalg.qr(curves.T)[0].T)
+
+
+def vora_value(sensitivities: Array, observer: Array) -> float:
+    """Return how nearly the sensors span the observer's space, from 0 to 1.
+
+    Both are (curves, wavelengths). Finlayson and Zhu 2021, Eq. 17.
+    """
+    peaks = np.maximum(np.abs(sensitivities).max(axis=1, keepdims=True), 1e-300)
+    _, strengths, directions = np.linalg.svd(sensitivities / peaks, full_matrices=False)
+    spanned = directions[strengths > 1e-10 * strengths[0]]  # a repeated sensor adds nothing
+    return float(np.sum((spanned @ orthonormal(observer).T) ** 2) / 3)
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,0 @@
-"""Ways to take a picture, one file each."""

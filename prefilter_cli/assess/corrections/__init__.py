@@ -1,1 +1,0 @@
-"""Ways from a camera's channels to XYZ, one file each."""

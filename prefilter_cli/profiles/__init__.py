@@ -1,0 +1,1 @@
+"""What a result leaves for use, and the formats that carry it."""
