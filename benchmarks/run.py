@@ -14,7 +14,7 @@ from benchmarks import apply, commands, thin_film
 from benchmarks.measure import ROOT, Row
 from benchmarks.solvers import BASELINE_STEPS, Solvers
 from prefilter_cli.output.terminal import show_view
-from prefilter_cli.output.views import View, markdown
+from prefilter_cli.result.kinds.base import View, markdown
 
 PAGE = """\
 # Performance

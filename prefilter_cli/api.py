@@ -11,10 +11,9 @@ from prefilter_cli.config.in_memory import python_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.experiments import run_experiment
 from prefilter_cli.output import saving
-from prefilter_cli.output.exports.request import Request
 from prefilter_cli.output.saving import Written
 from prefilter_cli.result import folder
-from prefilter_cli.result.keeping import as_file
+from prefilter_cli.result.keeping import as_file, kind_under
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
@@ -22,7 +21,7 @@ from prefilter_cli.support.runner import Runner
 if TYPE_CHECKING:
     import pandas
 
-    from prefilter_cli.output.applying import Corrected
+    from prefilter_cli.output.using import Corrected
 
 PathLike = str | os.PathLike[str]
 Paths = PathLike | Sequence[PathLike]
@@ -98,7 +97,7 @@ def export(
     from prefilter_cli.output.exports import writing
 
     loaded, home = opened(result)
-    request = Request(loaded, _names(illuminants), camera, make, model, gamma)
+    request = writing.Request(loaded, _names(illuminants), camera, make, model, gamma)
     return writing.export(request, home, format, _path(out))
 
 
@@ -137,12 +136,13 @@ def apply(
     >>> picture.clipped_in
     0
     """
-    from prefilter_cli.output import applying
+    from prefilter_cli.output import using
 
-    pictures = applying.apply(
-        Request(opened(result)[0], _names(illuminant), camera),
+    pictures = using.apply(
+        using.InUse(opened(result)[0], camera),
         list(map(Path, _names(images))),
         Path(out),
+        illuminant=None if illuminant is None else os.fspath(illuminant),
         space=space,
         flats=list(map(Path, _names(flat))),
         white=white,
@@ -452,14 +452,17 @@ def _with_filter(keys: Mapping[str, Any], filter: Any) -> Mapping[str, Any]:
     return keys if filter is None else {**keys, "evaluate": {"filter": filter}}
 
 
-def _as_sources(value: Any) -> Any:
+def _as_sources(value: Any, key: str = "") -> Any:
     """Let a result stand for its filter, or for the camera that it estimated."""
     if isinstance(value, Result):
-        name, content = as_file(value, Path(value.summary["command"]))
+        name, content = as_file(value, Path(value.summary["command"]), kind_under(key))
         return {"file": f"{sha256(content).hexdigest()[:6]}-{name}", "content": content}
     if isinstance(value, Mapping):
-        return {key: _as_sources(inner) for key, inner in value.items()}
-    return [_as_sources(item) for item in value] if isinstance(value, list) else value
+        return {
+            name: _as_sources(inner, key if name == "file" else name)
+            for name, inner in value.items()
+        }
+    return [_as_sources(item, key) for item in value] if isinstance(value, list) else value
 
 
 def _config(config: ConfigLike, keys: Mapping[str, Any]) -> Config:

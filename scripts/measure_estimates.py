@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from prefilter_cli.assess.captures import OneShot
 from prefilter_cli.assess.estimation.estimate import estimate
 from prefilter_cli.assess.estimation.priors import Prior, centred
 from prefilter_cli.assess.estimation.verification import verify
@@ -144,7 +145,15 @@ def verified(own, part, truth, random, **flaws):
     photo = shoot(truth, random, **flaws)
     photo = replace(photo, rgb=photo.rgb / photo.rgb[19])
     prior = centred(camera(own), GRID)
-    return verify(prior, part, load("cie-1931", "observer"), [photo], GRID, random)
+    return verify(
+        prior,
+        OneShot(prior.curves[None]),
+        part,
+        load("cie-1931", "observer"),
+        [photo],
+        GRID,
+        random,
+    )
 
 
 def print_decisions():
@@ -181,7 +190,9 @@ def print_first_run():
         for noise in (0, 0.01):
             for label, sensors in (("as designed", truth * part), ("absent", truth)):
                 photo = shoot(sensors, random, noise=noise)
-                outcome = verify(known, part, observer, [photo], GRID, random)
+                outcome = verify(
+                    known, OneShot(known.curves[None]), part, observer, [photo], GRID, random
+                )
                 findings[label, noise, outcome.finding] += 1
     print(*sorted(findings.items()), sep="\n")
 

@@ -12,7 +12,7 @@ from prefilter_cli.cli.app import app
 from prefilter_cli.config.base import Section, choices
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
-from prefilter_cli.output.views import View, markdown
+from prefilter_cli.result.kinds.base import View, markdown
 
 DOCS = Path(__file__).parent.parent / "docs"
 GENERATED = "`make docs` writes this page from the code."

@@ -4,9 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import prefilter_cli as prefilter
-from prefilter_cli.output.charts import charts
 from prefilter_cli.output.plots import render
-from prefilter_cli.output.views import View, markdown
+from prefilter_cli.result.kinds import kind_of
+from prefilter_cli.result.kinds.base import View, markdown
 from prefilter_cli.support.tables import rows
 
 ROOT = Path(__file__).parent.parent
@@ -53,7 +53,7 @@ def table(collection: str) -> str:
 
 
 def picture() -> bytes:
-    found = charts(prefilter.solve_data(CONFIG))
+    found = kind_of(prefilter.solve_data(CONFIG)).telling_plots()
     titles = {
         "filter": "A filter for the Canon 40D",
         "sensitivities-native": "The camera against the observer, without it",

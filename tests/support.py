@@ -10,6 +10,7 @@ import numpy as np
 
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.experiments import run_experiment
+from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.study.loading import load_study
 from prefilter_cli.support.runner import Runner
 
@@ -35,6 +36,14 @@ def scene_of(base=None, **keys):
 
 def mean(result, side="filtered", key="delta_e_76"):
     return result.summary[key][side]["mean"]
+
+
+def verdict(result):
+    return kind_of(result).verdict()
+
+
+def advice(result):
+    return kind_of(result).advice()
 
 
 def process(*arguments, cwd, prelude="", **environment):

@@ -5,7 +5,6 @@ import pytest
 from pytest import approx
 
 import prefilter_cli
-from prefilter_cli.output.views import verdict
 
 from support import (
     GRID,
@@ -17,6 +16,7 @@ from support import (
     mean,
     run,
     scene_of,
+    verdict,
     write_curves,
 )
 

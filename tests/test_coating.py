@@ -16,9 +16,20 @@ from prefilter_cli.fabrication.coating import CoatingModel, Process, Stack
 from prefilter_cli.fabrication.coating_surrogate import Surrogate
 from prefilter_cli.fabrication.materials import MATERIALS
 from prefilter_cli.fabrication.thin_film import Frame, Optics, ThinFilm
-from prefilter_cli.output.views import advice, verdict
 
-from support import GRID, SMALL, camera_file, colour, differences, mean, run, scene_of, write_curves
+from support import (
+    GRID,
+    SMALL,
+    advice,
+    camera_file,
+    colour,
+    differences,
+    mean,
+    run,
+    scene_of,
+    verdict,
+    write_curves,
+)
 
 WAVELENGTHS = GRID[::5]
 FILMS = np.array([MATERIALS[each].index(WAVELENGTHS) for each in ("Ta2O5", "SiO2", "Nb2O5")])

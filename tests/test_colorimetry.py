@@ -8,12 +8,18 @@ from prefilter_cli.assess.cielab import (
     delta_e_2000,
     delta_e_2000_metric,
 )
+from prefilter_cli.assess.correction import Correction
 from prefilter_cli.assess.measures import vora_value
-from prefilter_cli.assess.regression import REGRESSIONS, hue_plane
+from prefilter_cli.assess.regression import regress
 
 from support import SMALL, SMOOTH, colour, mean, run, scene_of
 
 WHITE = np.array([0.95, 1, 1.09])
+
+
+def corrector(kind, rgb, xyz):
+    matrix = xyz @ np.linalg.pinv(rgb)
+    return Correction(matrix, np.ones(3), np.ones(3), kind, **regress(kind, rgb, xyz)).apply
 
 
 def random_lab(seed, count=5000):
@@ -95,7 +101,7 @@ def patches():
 @pytest.mark.parametrize("exposure", [0.01, 7])
 def test_exposure_invariance(patches, name, exposure):
     rgb, xyz = patches
-    correct = REGRESSIONS[name](rgb, xyz)
+    correct = corrector(name, rgb, xyz)
     np.testing.assert_allclose(correct(exposure * rgb), exposure * correct(rgb), atol=1e-9)
 
 
@@ -103,11 +109,11 @@ def test_exposure_invariance(patches, name, exposure):
 def test_root_polynomials_match_colour_science(patches, degree):
     rgb, xyz = patches
     expected = colour.colour_correction(rgb.T, rgb.T, xyz.T, method="Finlayson 2015", degree=degree)
-    np.testing.assert_allclose(REGRESSIONS[f"rpcc{degree}"](rgb, xyz)(rgb).T, expected, atol=1e-7)
+    np.testing.assert_allclose(corrector(f"rpcc{degree}", rgb, xyz)(rgb).T, expected, atol=1e-7)
 
 
 def test_hue_plane_correction_is_continuous_and_keeps_white_and_hue_planes(patches):
-    correct = hue_plane(*patches)
+    correct = corrector("nhppcc", *patches)
     hue = np.linspace(0, 2 * np.pi, 100_001)
     circle = 0.5 + 0.3 * np.cos(hue - np.arange(3)[:, None] * 2 * np.pi / 3)
     assert np.abs(np.diff(correct(circle))).max() < 3 * np.abs(np.diff(circle)).max()

@@ -4,10 +4,9 @@ import pytest
 from pytest import approx
 
 import prefilter_cli
-from prefilter_cli.output.views import advice, verdict
-from prefilter_cli.scoring.recommendation import recommend
+from prefilter_cli.result.kinds.compare import recommend
 
-from support import GRID, bell, colour, run, write_curves
+from support import GRID, advice, bell, colour, run, verdict, write_curves
 
 QUICK = {"reflectances": "training-190", "illuminants": "D65", "noise": {"electrons": 1e5}}
 QUICK["noise"] |= {"exposure": "matched", "draws": 20}

@@ -7,6 +7,7 @@ import pytest
 from scipy.linalg import block_diag
 from scipy.stats import multivariate_normal
 
+from prefilter_cli.assess.captures import TwoShots
 from prefilter_cli.assess.estimation import factors
 from prefilter_cli.assess.estimation.estimate import estimate
 from prefilter_cli.assess.estimation.linear_gaussian import LinearGaussian
@@ -240,7 +241,7 @@ def test_verify_tells_the_designed_filter_from_none(paper, own, true, noise):
 def test_verify_takes_two_shots(error, part, agrees):
     photo = shoot(np.vstack([camera(NIKON), 3 * part * camera(NIKON)]), seeded())
     prior, observer = centred(camera(NIKON), GRID, error), load("cie-1931", "observer")
-    found = verify(prior, NOTCHES, observer, [photo], GRID, seeded(), two_shots=True)
+    found = verify(prior, TwoShots(prior.curves[None]), NOTCHES, observer, [photo], GRID, seeded())
     assert (found.agrees, found.refit.curves.shape) == (agrees, (6, len(GRID)))
 
 

@@ -8,17 +8,18 @@ from photo_support import absent
 from pytest import approx
 
 import prefilter_cli
-from prefilter_cli.output.charts import charts
 from prefilter_cli.output.fonts import fonts_for
-from prefilter_cli.output.plots import Chart, Series, render, undrawable
+from prefilter_cli.output.plots import render, undrawable
 from prefilter_cli.output.screen_colours import css_colour
+from prefilter_cli.result.kinds import kind_of
+from prefilter_cli.result.kinds.base import Plot, Series
 
 from support import GRID, SMALL, SMOOTH, bell, mean, run, write_curves
 
 
 def chart_of(*labels):
     series = [Series(label, [0, 1, 2], [0, 1, i]) for i, label in enumerate(labels)]
-    return Chart("", "x", "y", series)
+    return Plot("", "x", "y", series)
 
 
 @pytest.fixture
@@ -73,11 +74,13 @@ def test_a_legend_reads_in_order_row_by_row(bundled_fonts_only):
 
 
 def test_two_dots_or_a_flat_line_make_no_plot():
-    bare = charts(run("evaluate", SMALL, illuminants="D65"))
+    bare = kind_of(run("evaluate", SMALL, illuminants="D65")).telling_plots()
     assert set(bare) == {"sensitivities-native", "distribution", "worst"}
-    one_step = charts(run("solve-data", SMALL, solver={"iterations": 1}))
+    one_step = kind_of(run("solve-data", SMALL, solver={"iterations": 1})).telling_plots()
     assert "convergence" not in one_step and "filter" in one_step
-    assert {"convergence", "by-light"} <= set(charts(run("solve-data", SMALL, filter=SMOOTH)))
+    assert {"convergence", "by-light"} <= set(
+        kind_of(run("solve-data", SMALL, filter=SMOOTH)).telling_plots()
+    )
 
 
 @pytest.mark.parametrize(

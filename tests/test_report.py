@@ -8,9 +8,8 @@ import pytest
 from photo_support import absent
 
 import prefilter_cli
-from prefilter_cli.output.charts import charts
 from prefilter_cli.output.plots import render
-from prefilter_cli.output.views import views
+from prefilter_cli.result.kinds import kind_of
 
 from support import GRID, SMALL, SMOOTH, bell, camera_file, contents, run, write_curves
 
@@ -67,10 +66,10 @@ def test_each_kind_of_result_adds_its_own_view():
         (run("evaluate", SMALL), ["distribution"], "Colour error over"),
         (prefilter_cli.sweep(SMALL, workers=1), ["trade-off"], "Mean ΔE*ab"),
     ]:
-        assert render([charts(result)[each] for each in names], ["png"])["png"].startswith(
-            b"\x89PNG"
-        )
-        titles = [view.title for view in views(result)]
+        assert render([kind_of(result).telling_plots()[each] for each in names], ["png"])[
+            "png"
+        ].startswith(b"\x89PNG")
+        titles = [view.title for view in kind_of(result).views()]
         assert all(titles) and any(title in found for found in titles)
 
 

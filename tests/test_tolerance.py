@@ -3,9 +3,8 @@ import pytest
 from pytest import approx
 
 import prefilter_cli
-from prefilter_cli.output.views import verdict
 
-from support import SMALL, SMOOTH, camera_file, contents, mean, run
+from support import SMALL, SMOOTH, camera_file, contents, mean, run, verdict
 
 EXACT = {"thickness_error": 0, "index_error": 0, "angle": 0, "shift": 0, "transmittance_error": 0}
 

@@ -3,9 +3,20 @@ import pytest
 from pytest import approx
 
 import prefilter_cli
-from prefilter_cli.output.views import advice, verdict
 
-from support import GRID, SMALL, SMOOTH, bell, colour, mean, run, scene_of, write_curves
+from support import (
+    GRID,
+    SMALL,
+    SMOOTH,
+    advice,
+    bell,
+    colour,
+    mean,
+    run,
+    scene_of,
+    verdict,
+    write_curves,
+)
 
 NOISE = {"electrons": 100_000, "read_noise": 3, "exposure": "matched"}
 PURPLE = 0.6 - 0.55 * bell(540, 50)

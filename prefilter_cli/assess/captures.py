@@ -52,6 +52,18 @@ class Capture(ABC):
         """Return the sensors by which the exposure and the noise are set."""
         return self.sensors(self.clear, lights)
 
+    def illumination(self, curve: Array, lights: Array) -> Array:
+        """Return the light that falls on the subject, for each of the scene's lights."""
+        return lights
+
+    def channels(self, curve: Array) -> Array:
+        """Return the sensors under a flat light, as (variants, channels, wavelengths)."""
+        return self.sensors(curve, np.ones((1, self.cameras.shape[-1])))[:, 0]
+
+    def without_filter(self) -> "Capture":
+        """Return as many shots, all bare: what costs nothing, and so what a design must beat."""
+        return SHOTS[self.shots](self.cameras)
+
 
 class OneShot(Capture):
     """One picture through the filter: the capture of all five papers."""
@@ -97,6 +109,9 @@ class DesignedLight(OneShot):
 
     def unfiltered(self, lights: Array) -> Array:
         return super().sensors(self.clear, lights)
+
+    def illumination(self, curve: Array, lights: Array) -> Array:
+        return np.broadcast_to(curve, lights.shape)
 
     def transmittance(self, curve: Array) -> Array:
         return self.clear
@@ -166,3 +181,6 @@ class AsMeasured(Capture):
 
     def unfiltered(self, lights: Array) -> Array:
         return np.asarray(np.tile(self.cameras[0], (self.shots, 1)) * lights[None, :, None])
+
+
+SHOTS: dict[int, type[OneShot]] = {1: OneShot, 2: TwoShots}

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from prefilter_cli.assess.regression import fitted
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import measure
 from prefilter_cli.support.arrays import Array
@@ -39,7 +40,7 @@ def noise_figures(scene: Scene, curve: Array, draws: int, seed: int) -> NoiseFig
     The MSE is taken in an orthonormal basis of the observer. All are means over the lights.
     The errors are those of the scored surfaces, whatever correlation the matrices were fitted to.
     """
-    scene = replace(scene, observer=orthonormal(scene.observer)).repeated(draws)
+    scene = replace(scene.linear(), observer=orthonormal(scene.observer)).repeated(draws)
     snr, mse, energy, simulated = [], [], [], []
     for fit in scene.fit(curve):
         subject, sensors = fit.subject, fit.responses.sensors
@@ -56,7 +57,7 @@ def noise_figures(scene: Scene, curve: Array, draws: int, seed: int) -> NoiseFig
         mse.append(np.mean(_power(residual, gram) + amplified, axis=0))
         energy.append(_power(subject.observer, gram))
         squares = np.zeros(len(subject.white))
-        for block in measure(fit, seed=seed):
+        for block in measure(fit, fitted(scene, fit), seed):
             error = (block.measured - block.true) * subject.white[block.lights, :, None]
             squares[block.lights] += np.sum(error**2, axis=(2, 3)).mean(axis=0)
         simulated.append(squares / subject.signals.captures)

@@ -1,53 +1,81 @@
-"""Colour corrections beyond a 3×3 matrix: the baselines of Finlayson and Zhu 2021, Table IV.
+"""Fit the correction that a scene asks for, behind a curve that has been designed."""
 
-Each takes training RGB and XYZ, (3, samples), both divided by their white, and returns a function
-from such RGB to such XYZ.
-"""
-
-from collections.abc import Callable
-from functools import cache, partial
-from itertools import combinations_with_replacement
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
+from prefilter_cli.assess.correction import (
+    CONES,
+    Correction,
+    CorrectionName,
+    cone_shares,
+    polar,
+    terms,
+)
+from prefilter_cli.assess.matrices import Fit
+from prefilter_cli.assess.responses import respond
+from prefilter_cli.assess.scene import Scene
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.streams import Stream
 
-Transform = Callable[[Array], Array]
-Regression = Callable[[Array, Array], Transform]
-
-_CONES = 6
-_PLACES = 36  # quantiles of hue at which a border may stand
-_CHROMA = np.array([[2, -1, -1], [-1, 2, -1]]) / 3  # rg chromaticity about white, times R + G + B
+_PLACES = 36  # quantiles of hue at which a cone's border may stand
+_NOISY_SAMPLES = 2_000  # so that a correction does not follow one draw of the noise
+_AT_ONCE = 10_000  # samples, so that their products stay in the cache
 
 
-def polynomial(rgb: Array, xyz: Array, *, degree: int, root: bool) -> Transform:
-    """Fit a polynomial with no constant term, or a root-polynomial, which keeps exposure."""
-    terms = [
-        list(term)
-        for order in range(1, degree + 1)
-        for term in combinations_with_replacement(range(3), order)
-        if not (root and order > 1 and len(set(term)) == 1)  # the root of R² is R again
-    ]
+def fitted(scene: Scene, fit: Fit) -> Correction:
+    """Return one set's corrections, with the axes (variants, lights)."""
+    subject, sensors = fit.subject, fit.responses.sensors
+    whites = np.maximum(sensors @ subject.signals.white, 1e-300)
+    white = np.broadcast_to(subject.white, (*whites.shape[:2], 3))
+    matrices = Correction(fit.matrices, whites, white)
+    if scene.correction == "linear":
+        return matrices
 
-    def expand(values: Array) -> Array:
-        products = np.array([values[term].prod(axis=0) for term in terms])
-        if not root:
-            return products
-        powers = np.array([[1 / len(term)] for term in terms])
-        return np.asarray(np.sign(products) * np.abs(products) ** powers)
+    surfaces, places = subject.signals.training, scene.capture.places
+    if subject.noise:
+        surfaces = np.tile(surfaces, (-(-_NOISY_SAMPLES // len(surfaces)), 1))
+    # The same draws for every light and camera, so that each is fitted as it would be alone.
+    draws = Stream.FITTING_NOISE.generator(0).standard_normal((sensors.shape[2], len(surfaces)))
+    step, parts = max(_AT_ONCE // (len(surfaces) * len(sensors)), 1), []
+    for first in range(0, sensors.shape[1], step):
+        lights = slice(first, first + step)
+        rgb = respond(sensors[:, lights], surfaces)
+        if subject.noise:
+            rgb += fit.responses.deviation(rgb, lights) * draws
+        true = respond(subject.observer[lights], surfaces) / subject.white[lights, :, None]
+        # The places of one frame share a correction, so their samples are pooled.
+        frames = (rgb / whites[:, lights, :, None]).reshape(-1, places, *rgb.shape[1:])
+        balanced = np.concatenate(list(frames.swapaxes(0, 1)), axis=-1)
+        parts.append(regress(scene.correction, balanced, np.tile(true, places)))
+    arrays = {
+        name: np.concatenate([part[name] for part in parts], axis=1).repeat(places, axis=0)
+        for name in parts[0]
+    }
+    return replace(matrices, kind=scene.correction, **arrays)
 
-    return _least_squares(expand, rgb, xyz)
+
+def regress(kind: CorrectionName, balanced: Array, true: Array) -> dict[str, Array]:
+    """Return a `Correction`'s own arrays, from RGB / white and XYZ / white, (…, 3, samples)."""
+    true, found = np.broadcast_to(true, (*balanced.shape[:-2], *true.shape[-2:])), {}
+    if kind == "nhppcc":
+        pairs = zip(*(side.reshape(-1, *side.shape[-2:]) for side in (balanced, true)), strict=True)
+        found["borders"] = np.reshape([_borders(*pair) for pair in pairs], (*true.shape[:-2], -1))
+    expanded = terms(kind, balanced, found.get("borders"))
+    if kind == "nhppcc":  # grey maps to itself
+        grey = expanded[..., -1:, :]
+        coloured = (true - grey) @ np.linalg.pinv(expanded[..., :-1, :])
+        found["coefficients"] = np.concatenate([coloured, np.ones_like(true[..., :1])], axis=-1)
+    else:
+        found["coefficients"] = true @ np.linalg.pinv(expanded)
+    return found
 
 
-def hue_plane(rgb: Array, xyz: Array) -> Transform:
-    """Fit one matrix to each of six cones of hue, agreeing on white and on the cones' borders.
-
-    A colour is a sum of white and its cone's two borders. Fitting only the borders' images
-    therefore keeps white, continuity and exposure by construction. The borders start with equal
-    numbers of samples between them, and move one at a time while the residual falls.
-    """
-    hue, chroma = _polar(rgb)
-    coloured = xyz - rgb.mean(axis=0)
+def _borders(balanced: Array, true: Array) -> Array:
+    """Start with as many samples in each cone, and move each border while the residual falls."""
+    hue, chroma = polar(balanced)
+    coloured = true - balanced.mean(axis=0)
     places = np.quantile(hue, np.arange(_PLACES) / _PLACES)
 
     @cache
@@ -56,50 +84,17 @@ def hue_plane(rgb: Array, xyz: Array) -> Transform:
         widths = np.diff(borders, append=borders[0] + 2 * np.pi)
         if not 1e-3 < widths.min() <= widths.max() < 0.95 * np.pi:  # a cone must be convex
             return np.inf
-        shares = _shares(hue, chroma, borders)
+        shares = cone_shares(hue, chroma, borders)
         cross = shares @ coloured.T
         return -float(np.vdot(cross, np.linalg.pinv(shares @ shares.T) @ cross))
 
-    chosen, before = tuple(range(0, _PLACES, _PLACES // _CONES)), None
+    chosen, before = tuple(range(0, _PLACES, _PLACES // CONES)), None
     while chosen != before:
         before = chosen
-        for i in range(_CONES):
+        for i in range(CONES):
             others = chosen[:i] + chosen[i + 1 :]
             moves = [(*others, (chosen[i] + shift) % _PLACES) for shift in (0, -1, 1, -2, 2)]
             chosen = min((tuple(sorted(move)) for move in moves), key=residual)
-    borders = places[list(chosen)]
     if residual(chosen) == np.inf:  # too few hues to share out
-        borders = np.linspace(-np.pi, np.pi, _CONES, endpoint=False)
-
-    chromatic = _least_squares(lambda values: _shares(*_polar(values), borders), rgb, coloured)
-    return lambda values: chromatic(values) + values.mean(axis=0)
-
-
-def _polar(rgb: Array) -> tuple[Array, Array]:
-    red, green = _CHROMA @ rgb
-    return np.arctan2(green, red), np.hypot(red, green)
-
-
-def _shares(hue: Array, chroma: Array, borders: Array) -> Array:
-    """Return how much of each border is in each colour, as (borders, samples)."""
-    low = (np.searchsorted(borders, hue, side="right") - 1) % _CONES
-    high = (low + 1) % _CONES
-    size = chroma / np.sin(np.roll(borders, -1) - borders)[low]
-    shares, sample = np.zeros((_CONES, len(hue))), np.arange(len(hue))
-    shares[low, sample] = size * np.sin(borders[high] - hue)
-    shares[high, sample] = size * np.sin(hue - borders[low])
-    return shares
-
-
-def _least_squares(expand: Transform, rgb: Array, xyz: Array) -> Transform:
-    weights = np.linalg.lstsq(expand(rgb).T, xyz.T, rcond=None)[0].T
-    return lambda values: weights @ expand(values)
-
-
-REGRESSIONS: dict[str, Regression] = {
-    "pcc2": partial(polynomial, degree=2, root=False),
-    "pcc3": partial(polynomial, degree=3, root=False),
-    "rpcc2": partial(polynomial, degree=2, root=True),
-    "rpcc3": partial(polynomial, degree=3, root=True),
-    "nhppcc": hue_plane,
-}
+        return np.linspace(-np.pi, np.pi, CONES, endpoint=False)
+    return np.asarray(places[list(chosen)])

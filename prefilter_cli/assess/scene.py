@@ -7,6 +7,7 @@ from math import ceil
 import numpy as np
 
 from prefilter_cli.assess.captures import Capture, OneShot
+from prefilter_cli.assess.correction import CorrectionName
 from prefilter_cli.assess.matrices import Fit, Matrices, PerLight
 from prefilter_cli.assess.noise import Noise
 from prefilter_cli.assess.responses import Subject
@@ -26,6 +27,7 @@ class Scene:
     ridge: float = 0.0  # on the matrices, relative to the bare camera's mean square response
     is_matched: bool = False  # each shot is exposed until white is as bright as with no filter
     fitted_to: tuple[SignalSet, ...] = ()  # other sets, whose one matrix is to be scored on these
+    correction: CorrectionName = "linear"  # what is scored; a curve is designed for the matrices
 
     @cached_property
     def subjects(self) -> list[Subject]:
@@ -74,6 +76,10 @@ class Scene:
         """Return the scene in use on other signals. A matrix that serves any light is kept."""
         kept = (self.fitted_to or self.sets) if self.matrices.serves_any_light else ()
         return replace(self, sets=(signals,), fitted_to=kept)
+
+    def linear(self) -> "Scene":
+        """Return the scene as a curve is designed in it: with least-squares matrices."""
+        return replace(self, correction="linear")
 
     def seen_by(self, cameras: Array) -> "Scene":
         """Return the same capture with other cameras."""

@@ -1,14 +1,14 @@
 """Simulate the camera behind a filter and measure its colour errors."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass
 
 import numpy as np
 
 from prefilter_cli.assess.cielab import cielab, delta_e_76
+from prefilter_cli.assess.correction import Correction
 from prefilter_cli.assess.matrices import Fit
-from prefilter_cli.assess.regression import Regression, Transform
+from prefilter_cli.assess.regression import fitted
 from prefilter_cli.assess.responses import respond
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.support.arrays import Array
@@ -27,42 +27,21 @@ class Measurement:
     measured: Array  # (variants, lights, 3, captures)
 
 
-def measure(
-    fit: Fit, *, seed: int = 0, regression: Regression | None = None
-) -> Iterator[Measurement]:
-    """Capture and correct every signal once, with a seeded draw of the noise if there is any.
+def corrections(scene: Scene, curve: Array) -> list[Correction]:
+    """Return each set's corrections behind a curve, with the axes (variants, lights)."""
+    return [fitted(scene, fit) for fit in scene.fit(curve)]
 
-    A `regression` is fitted to each light and takes the place of the matrices.
-    """
+
+def measure(fit: Fit, correction: Correction, seed: int) -> Iterator[Measurement]:
+    """Capture and correct every signal once, with a seeded draw of the noise if there is any."""
     subject, sensors = fit.subject, fit.responses.sensors
-    signals, white = subject.signals, subject.white[:, :, None]
-    observer, to_relative = subject.observer / white, fit.matrices / white
+    observer = subject.observer / subject.white[:, :, None]
     random = Stream.SCORING_NOISE.generator(seed)
-
-    def capture(lights: slice, surfaces: Array) -> Array:
+    for lights, captures, surfaces in subject.signals.blocks(len(sensors)):
         rgb = respond(sensors[:, lights], surfaces)
         if subject.noise:
             rgb += fit.responses.deviation(rgb, lights) * random.standard_normal(rgb.shape)
-        return rgb
-
-    @cache
-    def fitted(light: int) -> Transform:
-        assert regression
-        balance = np.maximum(sensors[:, light] @ signals.white, 1e-300)[..., None]
-        training = capture(slice(light, light + 1), signals.training)[:, 0] / balance
-        xyz = observer[light] @ signals.training.T
-        transforms = [regression(rgb, xyz) for rgb in training]
-        return lambda rgb: np.array(
-            [transform(values) for transform, values in zip(transforms, rgb / balance, strict=True)]
-        )
-
-    for lights, captures, surfaces in signals.blocks(len(sensors)):
-        rgb = capture(lights, surfaces)
-        if regression:
-            by_light = enumerate(rgb.swapaxes(0, 1), lights.start)
-            measured = np.stack([fitted(light)(values) for light, values in by_light], axis=1)
-        else:
-            measured = to_relative[:, lights] @ rgb
+        measured = correction[:, lights].relative(rgb)
         yield Measurement(lights, captures, respond(observer[lights], surfaces), measured)
 
 
@@ -72,21 +51,19 @@ def colour_errors(
     formulae: Sequence[Formula] = (delta_e_76,),
     *,
     seed: int = 0,
-    regression: Regression | None = None,
-    matrices: Sequence[Array] | None = None,
+    given: Sequence[Correction] | None = None,
 ) -> list[Array]:
     """Return each set's errors, as (formulae, variants, lights, captures).
 
-    The correction is fitted behind this curve, unless `matrices` gives each set's.
+    The correction is fitted behind this curve, unless each set's is `given`.
     """
     fits = scene.fit(curve)
-    if matrices is not None:
-        fits = [replace(fit, matrices=given) for fit, given in zip(fits, matrices, strict=True)]
+    given = given or [fitted(scene, fit) for fit in fits]
     found = []
-    for signals, fit in zip(scene.sets, fits, strict=True):
+    for signals, fit, correction in zip(scene.sets, fits, given, strict=True):
         shape = (len(formulae), scene.capture.variants, len(signals.lights), signals.captures)
         errors = np.empty(shape)
-        for block in measure(fit, seed=seed, regression=regression):
+        for block in measure(fit, correction, seed):
             true, measured = cielab(block.true), cielab(block.measured)
             for row, formula in zip(errors, formulae, strict=True):
                 row[:, block.lights, block.captures] = formula(true, measured)

@@ -35,7 +35,7 @@ KindOption = Annotated[
 @reporting_errors()
 def list_names(kind: KindOption = None, as_json: Json = False) -> None:
     from prefilter_cli.output.terminal import show_view
-    from prefilter_cli.output.views import View
+    from prefilter_cli.result.kinds.base import View
     from prefilter_cli.spectra import catalogue, download
 
     rows = [
@@ -102,7 +102,7 @@ def show(
 ) -> None:
     from prefilter_cli.config.loading import load_source, parse_setting
     from prefilter_cli.output import terminal
-    from prefilter_cli.output.views import View, counted
+    from prefilter_cli.result.kinds.base import View, counted
     from prefilter_cli.spectra.sources import open_source
 
     source = load_source(name, map(parse_setting, settings or ()))

@@ -115,10 +115,11 @@ def export(
 ) -> None:
     from prefilter_cli.cli.running import announce, open_result
     from prefilter_cli.output.exports import writing
-    from prefilter_cli.output.exports.request import Request
     from prefilter_cli.result import folder
 
-    request = Request(open_result(result), tuple(illuminants or ()), camera, make, model, gamma)
+    request = writing.Request(
+        open_result(result), tuple(illuminants or ()), camera, make, model, gamma
+    )
     announce(writing.export(request, folder.locate(result), kind, out), quiet=quiet)
 
 
@@ -170,18 +171,18 @@ def apply(
     quiet: Quiet = False,
 ) -> None:
     from prefilter_cli.cli.running import announce, open_result
-    from prefilter_cli.output import applying
-    from prefilter_cli.output.exports.request import Request
+    from prefilter_cli.output import using
     from prefilter_cli.output.progress import progress_display
 
-    request = Request(open_result(result), () if illuminant is None else (illuminant,), camera)
+    use = using.InUse(open_result(result), camera)
     written = []
     try:
         with progress_display(quiet=quiet) as progress:
-            for picture in applying.apply(
-                request,
+            for picture in using.apply(
+                use,
                 images,
                 out,
+                illuminant=illuminant,
                 space=space,
                 flats=flats or (),
                 white=white,

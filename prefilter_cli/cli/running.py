@@ -1,6 +1,5 @@
 """What a command does round its experiment: build the config, show progress, write and print."""
 
-import shlex
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,8 +16,10 @@ from prefilter_cli.output.progress import progress_display
 from prefilter_cli.output.saving import Written
 from prefilter_cli.result import folder
 from prefilter_cli.result.keeping import with_inputs
-from prefilter_cli.result.model import Result
+from prefilter_cli.result.kinds import kind_of
+from prefilter_cli.result.model import Result, cautions_of
 from prefilter_cli.result.requirements import Requirement
+from prefilter_cli.support.cautions import Code
 from prefilter_cli.support.errors import InputError, PrefilterError
 from prefilter_cli.support.runner import Runner
 
@@ -70,9 +71,9 @@ def photo_overrides(photos: Sequence[str] | None, illuminant: str | None) -> lis
 
 def open_result(path: Path) -> Result:
     result = folder.load(path)
-    for warning in result.summary.get("warnings", ()):
-        if warning.startswith(folder.EDITED):
-            terminal.tell("warning", warning)
+    for code, message in cautions_of(result.summary):
+        if code is Code.EDITED:
+            terminal.tell("warning", message)
     return result
 
 
@@ -128,8 +129,8 @@ class Delivery:
         elif not self.quiet:
             terminal.show_result(result)
             terminal.say(f"Wrote {self.out / 'report.html' if self.report else self.out}")
-            if "estimate" in result.summary:
-                terminal.say(f"To design for these curves: --camera {shlex.quote(str(self.out))}")
+            if step := kind_of(result).next_step(str(self.out)):
+                terminal.say(step)
         for warning in result.summary["warnings"]:
             terminal.tell("warning", warning)
         made_from = ["tolerance", "export-*", *(() if self.report else ("report.html", "plots"))]

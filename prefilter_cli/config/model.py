@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from prefilter_cli.assess.correction import CorrectionName
 from prefilter_cli.config.base import Section
 from prefilter_cli.config.buying import Compare, Mix, Stock
 from prefilter_cli.config.chart import CameraError, Chart
@@ -75,7 +76,7 @@ class Config(Section):
         description="On the matrices, as a share of each channel's mean square.",
     )
     solver: Solver = Field(default_factory=Solver)
-    correction: Literal["linear", "pcc2", "pcc3", "rpcc2", "rpcc3", "nhppcc"] = Field(
+    correction: CorrectionName = Field(
         default="linear", description="The colour correction that `evaluate` scores."
     )
     test: Test = Field(default_factory=Test)
@@ -115,16 +116,6 @@ class Config(Section):
             raise ValueError(
                 f"camera is one source, or three files of a channel each, not {len(self.camera)}.\n"
                 "For one filter that serves several cameras, list them under cameras."
-            )
-        if self.matrices == "shared" and self.target_illuminant:
-            raise ValueError(
-                "one shared matrix cannot turn every light into the target_illuminant.\n"
-                "Remove one of the two keys."
-            )
-        if self.shots == 2 and self.objective in ("luther", "vora"):
-            raise ValueError(
-                f"the {self.objective} objective knows no noise, which two shots need.\n"
-                "Set shots to 1, or choose another objective."
             )
         if not self.illuminants or not (self.reflectances or self.signals):
             raise ValueError("there is nothing to look at.\nName reflectances and illuminants.")

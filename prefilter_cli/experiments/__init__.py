@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
-from typing import Protocol
+from typing import Protocol, cast
 
 from prefilter_cli.config.model import Config
+from prefilter_cli.config.offered import check_offered
 from prefilter_cli.result.model import Result
 from prefilter_cli.study.model import Study
 from prefilter_cli.support.blas import one_thread
 from prefilter_cli.support.errors import PrefilterError
 from prefilter_cli.support.runner import Runner
+
+_IDEAL = ("solve-data", "solve-luther", "solve-vora", "solve-noise")
 
 
 class Experiment(Protocol):
@@ -22,13 +25,21 @@ class Experiment(Protocol):
 
 
 def experiment(command: str) -> Experiment:
-    return import_module(f"{__name__}.{command.replace('-', '_')}")
+    """Return the module of a command's name, or its entry in solve_ideal.py."""
+    name = command.replace("-", "_")
+    if command in _IDEAL:
+        return cast(Experiment, getattr(import_module(f"{__name__}.solve_ideal"), name))
+    return import_module(f"{__name__}.{name}")
+
+
+def _loaded(command: str, config: Config) -> Study:
+    check_offered(command, config)
+    return experiment(command).load(config)
 
 
 def run_experiment(command: str, config: Config, runner: Runner) -> Result:
-    chosen = experiment(command)
     with one_thread():  # more threads only slow such small matrices down
-        return chosen.run(chosen.load(config), runner)
+        return experiment(command).run(_loaded(command, config), runner)
 
 
 def run_many(
@@ -47,7 +58,7 @@ def run_many(
         for index, (command, config) in enumerate(runs):
             try:
                 with one_thread():  # idle BLAS threads would spin on the workers' cores
-                    study = experiment(command).load(config)
+                    study = _loaded(command, config)
                 if known := finished(index, study):
                     settled[index] = known
             except PrefilterError as error:

@@ -9,22 +9,22 @@ from statistics import fmean
 from prefilter_cli.config.loading import Override, load_config, parse_setting
 from prefilter_cli.config.model import Config
 from prefilter_cli.experiments import run_experiment
-from prefilter_cli.result.model import FORMAT, Result
+from prefilter_cli.result.kinds.compare import recommend
+from prefilter_cli.result.model import Result, cautions_of, summary_of
 from prefilter_cli.result.summary import Comparison, Option, Records, Summary
 from prefilter_cli.scoring.errors import counts
 from prefilter_cli.scoring.polynomial import best_root_polynomial
-from prefilter_cli.scoring.recommendation import recommend
 from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.study.loading import COPY_STAND, load_study
 from prefilter_cli.study.model import Study
+from prefilter_cli.support.cautions import Code
 from prefilter_cli.support.errors import InputError, PrefilterError
 from prefilter_cli.support.runner import Runner
 from prefilter_cli.support.tables import columns
-from prefilter_cli.support.version import __version__
 
 _HELD_OUT = 0.3
 _NOISY_SAMPLES = 100_000  # enough for the two decimals that are shown
-_IN_THE_TABLE = ("the filter passes", "the camera's c", "no filter is", "the scores are")
+_IN_THE_TABLE = (Code.DARK, Code.HIDDEN_STOPS, Code.UNCERTAIN_CAMERA, Code.NO_GAIN)
 _CUSTOM = "a filter made to order"
 
 
@@ -84,7 +84,7 @@ def run(study: Study, runner: Runner) -> Result:
             continue
         options.append(_option(route, result))
         inputs = {**inputs, **result.summary["inputs"], **study.records}
-        own = [warning for warning in result.summary["warnings"] if _is_about_data(warning)]
+        own = [found for found in cautions_of(result.summary) if found.code not in _IN_THE_TABLE]
         warnings += [warning for warning in own if warning not in warnings]
 
     if "light" in (option["option"] for option in options):
@@ -103,16 +103,8 @@ def run(study: Study, runner: Runner) -> Result:
     }
     if averaged < inf:
         comparison["two_bare_shots"] = averaged
-    summary: Summary = {
-        "format": FORMAT,
-        "version": __version__,
-        "command": "compare",
-        "compare": comparison,
-        "inputs": inputs,
-        "notes": notes,
-        "warnings": warnings,
-    }
-    return Result.new(summary, study.config, {"options": columns(options)}, {})
+    summary = summary_of("compare", {"compare": comparison}, inputs, notes)
+    return Result.new(summary, warnings, study.config, {"options": columns(options)}, {})
 
 
 def _routes(study: Study) -> Iterator[_Route]:
@@ -197,8 +189,3 @@ def _why(error: PrefilterError) -> str:
     if cause.startswith("lee "):
         return f"{cause} `prefilter datasets fetch lee` gets the gels, or set stock.folder."
     return " ".join(str(error).splitlines())
-
-
-def _is_about_data(warning: str) -> bool:
-    """Keep what a row says of its inputs or its search. The table itself shows the rest."""
-    return not warning.startswith(_IN_THE_TABLE)

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from prefilter_cli.assess.estimation.estimate import estimate
-from prefilter_cli.result.model import FORMAT, Result
-from prefilter_cli.result.summary import Estimate, Summary
+from prefilter_cli.result.model import Result, summary_of
+from prefilter_cli.result.summary import Estimate
 from prefilter_cli.scoring.warnings import doubts
 from prefilter_cli.study.chart import pictures
 from prefilter_cli.study.estimating import Estimation, load_estimation
 from prefilter_cli.support.runner import Runner
 from prefilter_cli.support.tables import Table, columns
-from prefilter_cli.support.version import __version__
 
 _DIGITS = 6  # of the stored uncertainty, beside curves that peak at 1
 
@@ -44,15 +43,7 @@ def run(study: Estimation, runner: Runner) -> Result:
             for taken, misfit, flaws in zip(study.photos, found.misfits, found.flaws, strict=True)
         ],
     }
-    summary: Summary = {
-        "format": FORMAT,
-        "version": __version__,
-        "command": "estimate",
-        "estimate": figures,
-        "inputs": study.records,
-        "notes": list(study.notes),
-        "warnings": [*study.warnings, *doubts(found, study.photos)],
-    }
+    summary = summary_of("estimate", {"estimate": figures}, study.records, study.notes)
     patches = [
         {"photo": taken.name, "patch": name, **dict(zip("RGB", rgb, strict=True)), "misfit": misfit}
         for taken, misfits in zip(study.photos, found.patch_misfits, strict=True)
@@ -66,6 +57,7 @@ def run(study: Estimation, runner: Runner) -> Result:
     }
     result = Result.new(
         summary,
+        [*study.warnings, *doubts(found, study.photos)],
         study.config,
         {"camera": camera, "patches": columns(patches)},
         {"uncertainty": found.factor.round(_DIGITS).tolist()},

@@ -1,6 +1,5 @@
 """pick: choose among stock filters, alone and stacked."""
 
-from dataclasses import replace
 from math import log2
 from time import perf_counter
 
@@ -18,8 +17,7 @@ from prefilter_cli.scoring.polynomial import best_root_polynomial
 from prefilter_cli.scoring.warnings import Effort
 from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.study.loading import load_study
-from prefilter_cli.study.model import Study
-from prefilter_cli.study.stock import read_stock
+from prefilter_cli.study.stock import StockStudy, read_stock
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
@@ -29,13 +27,13 @@ _SCREENING_SAMPLES = 2_000
 _AS_GOOD = 1.05  # times the best stack's error
 
 
-def load(config: Config) -> Study:
+def load(config: Config) -> StockStudy:
     inputs = Inputs.of(config)
     stock = read_stock(config.stock, inputs)
-    return replace(load_study(config, inputs, noisy=True), stock=stock)
+    return StockStudy(**vars(load_study(config, inputs, noisy=True)), stock=stock)
 
 
-def run(study: Study, runner: Runner) -> Result:
+def run(study: StockStudy, runner: Runner) -> Result:
     config, goal, started = study.config, study.config.effective_objective, perf_counter()
     ranking = rank_stacks(
         np.array([stocked.transmittance for stocked in study.stock]),
@@ -91,7 +89,7 @@ def run(study: Study, runner: Runner) -> Result:
     )
 
 
-def _recommended(study: Study, ranking: Ranking) -> Choice:
+def _recommended(study: StockStudy, ranking: Ranking) -> Choice:
     """Return the stack of fewest filters, and then the brightest, that is as good as the best."""
     key, best = formula_key(study.config.effective_objective), ranking.best[0]
     limit = _AS_GOOD * mean_error(study, _curve(study, best), key)
@@ -105,7 +103,7 @@ def _recommended(study: Study, ranking: Ranking) -> Choice:
     return best
 
 
-def _ranking(study: Study, ranking: Ranking) -> Table:
+def _ranking(study: StockStudy, ranking: Ranking) -> Table:
     lines = []
     for rank, choice in enumerate(ranking.best[: study.config.stock.listed], 1):
         scores, passed = _scores(study, choice), float(_curve(study, choice).mean())
@@ -123,7 +121,7 @@ def _ranking(study: Study, ranking: Ranking) -> Table:
     return columns(lines)
 
 
-def _scores(study: Study, choice: Choice) -> Stack:
+def _scores(study: StockStudy, choice: Choice) -> Stack:
     curve = _curve(study, choice)
     errors = mean_errors(study, study.scene, curve)
     return {
@@ -134,9 +132,9 @@ def _scores(study: Study, choice: Choice) -> Stack:
     }
 
 
-def _names(study: Study, choice: Choice) -> list[str]:
+def _names(study: StockStudy, choice: Choice) -> list[str]:
     return [study.stock[i].name for i in choice]
 
 
-def _curve(study: Study, choice: Choice) -> Array:
+def _curve(study: StockStudy, choice: Choice) -> Array:
     return np.asarray(np.prod([study.stock[i].transmittance for i in choice], axis=0))

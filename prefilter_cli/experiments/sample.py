@@ -22,9 +22,9 @@ from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.errors import mean_error, summarise
 from prefilter_cli.scoring.warnings import Effort
 from prefilter_cli.study import ideal
-from prefilter_cli.study.model import Study
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.cautions import Caution, Code
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
 
@@ -37,7 +37,7 @@ _RESCORED = 60
 _STOPPED_EARLY = "ALS is stopped early on purpose: converged, its ΔE is higher"
 
 
-def load(config: Config) -> Study:
+def load(config: Config) -> ideal.IdealStudy:
     study = ideal.load(config)
     ideal.as_published_only(study, "sample", "Use solve-data.")
     size, lights = len(ideal.filter_model(study).basis), len(study.light_names)
@@ -55,7 +55,7 @@ def load(config: Config) -> Study:
     return study
 
 
-def run(study: Study, runner: Runner) -> Result:
+def run(study: ideal.IdealStudy, runner: Runner) -> Result:
     config, sampling, started = study.config, study.config.sampling, perf_counter()
     model = ideal.filter_model(study)
     seeds = draw_seeds(
@@ -119,7 +119,7 @@ def run(study: Study, runner: Runner) -> Result:
         tables={"seeds": table},
         details={"other_curves": {"best by ALS alone": transmittance.tolist()}},
         notes=[_STOPPED_EARLY] if effort.stop == "early" else [],
-        warnings=[shortfall] if count < sampling.count else [],
+        warnings=[Caution(Code.FEW_SEEDS, shortfall)] if count < sampling.count else [],
     )
 
 
@@ -165,7 +165,7 @@ def _screened(scene: Scene, curves: Array) -> Array:
 
 
 def _leaders(
-    study: Study, model: BasisFilter, parameters: Array, screened: Array, runner: Runner
+    study: ideal.IdealStudy, model: BasisFilter, parameters: Array, screened: Array, runner: Runner
 ) -> list[tuple[float, int, Array]]:
     """Rescore the best on all the data. Return their scores, rows and curves, best first."""
     rows = np.argsort(screened, kind="stable")[: max(_RESCORED, study.config.sampling.polish)]
@@ -174,7 +174,7 @@ def _leaders(
     return sorted(zip(scores, map(int, rows), curves, strict=True))
 
 
-def _retraced(study: Study, model: BasisFilter, seed: Array) -> tuple[float, ...]:
+def _retraced(study: ideal.IdealStudy, model: BasisFilter, seed: Array) -> tuple[float, ...]:
     """Return the objective along one seed's ALS steps: the batches keep no history."""
     objective, path = LeastSquares(study.scene), [seed[None]]
     als = AlternatingBatch(objective, model)
@@ -183,12 +183,12 @@ def _retraced(study: Study, model: BasisFilter, seed: Array) -> tuple[float, ...
     return tuple(objective(model.curve(iterate[0]))[0] for iterate in path)
 
 
-def _polished(study: Study, starts: list[Array], runner: Runner) -> Solution:
+def _polished(study: ideal.IdealStudy, starts: list[Array], runner: Runner) -> Solution:
     config = study.config
     stages = coarse_to_fine(config.effective_objective, study.scene, config.seed)
     solutions = [ideal.design(study, stages, runner, start=start) for start in starts]
     return min(solutions, key=lambda solution: solution.value)
 
 
-def _statistics(study: Study, transmittance: Array) -> Statistics:
+def _statistics(study: ideal.IdealStudy, transmittance: Array) -> Statistics:
     return summarise(pooled(colour_errors(study.scene, transmittance)))

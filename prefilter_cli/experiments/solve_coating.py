@@ -18,9 +18,8 @@ from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.errors import as_scored, mean_error
 from prefilter_cli.scoring.parts import by_angle, helpful, part_error
 from prefilter_cli.scoring.warnings import Effort
-from prefilter_cli.study.coating import load_coating, optics
+from prefilter_cli.study.coating import CoatingStudy, load_coating, optics
 from prefilter_cli.study.ideal import qp_backend
-from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
@@ -33,7 +32,7 @@ _BRIGHT = 0.4  # mean transmittance: a darker ideal is too unlike any stack to g
 load = load_coating
 
 
-def run(study: Study, runner: Runner) -> Result:
+def run(study: CoatingStudy, runner: Runner) -> Result:
     config, coating, started = study.config, study.config.coating, perf_counter()
     process = Process(
         coating.max_layers,
@@ -106,7 +105,7 @@ def run(study: Study, runner: Runner) -> Result:
     )
 
 
-def _ideal(study: Study, bounds: Bounds) -> Array:
+def _ideal(study: CoatingStudy, bounds: Bounds) -> Array:
     """Return the best curve within the bounds, with no thought of making it."""
     config, grid = study.config, study.grid
     knots = np.linspace(grid[0], grid[-1], ceil((grid[-1] - grid[0]) / _IDEAL_STEP) + 1)
@@ -118,7 +117,7 @@ def _ideal(study: Study, bounds: Bounds) -> Array:
     return ideal_filter(stages, model, np.ones_like(grid), tolerance=1e-5).curve
 
 
-def _tables(study: Study, stack: Stack) -> dict[str, Table]:
+def _tables(study: CoatingStudy, stack: Stack) -> dict[str, Table]:
     names = [material.name for material in study.materials]
     materials: dict[str, Any] = {"wavelength_nm": study.grid.tolist()}
     materials |= {film.name: film.n.tolist() for film in study.materials}

@@ -15,8 +15,7 @@ from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.errors import mean_error
 from prefilter_cli.scoring.warnings import Effort
 from prefilter_cli.study.ideal import qp_backend
-from prefilter_cli.study.light import load_light
-from prefilter_cli.study.model import Study
+from prefilter_cli.study.light import LampStudy, load_light
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError, SolverError
 from prefilter_cli.support.runner import Runner
@@ -27,8 +26,7 @@ _RANDOM_STARTS = 3
 load = load_light
 
 
-def run(study: Study, runner: Runner) -> Result:
-    assert study.leds
+def run(study: LampStudy, runner: Runner) -> Result:
     started, lamp, target = perf_counter(), _lamp(study), study.scene.sets[0].lights[0]
     imitation = lamp.imitation(target)
     solution = _best(study, lamp, imitation, runner)
@@ -60,7 +58,7 @@ def run(study: Study, runner: Runner) -> Result:
         objective=study.config.effective_objective,
         sections={"light": light},
         tables={
-            "drive": {"channel": list(study.leds.names), "level": levels.tolist()},
+            "drive": {"channel": list(study.leds), "level": levels.tolist()},
             "mix": {
                 "wavelength_nm": study.grid.tolist(),
                 **{name: spectrum.tolist() for name, spectrum in spectra.items()},
@@ -69,19 +67,18 @@ def run(study: Study, runner: Runner) -> Result:
     )
 
 
-def _lamp(study: Study) -> Lamp:
-    assert study.leds
+def _lamp(study: LampStudy) -> Lamp:
     mix, observer, xy_range = study.config.mix, study.scene.observer, None
     if mix.xy_tolerance is not None:
         centre = np.array(mix.xy or chromaticity(study.scene.sets[0].lights[0], observer))
         xy_range = centre - mix.xy_tolerance, centre + mix.xy_tolerance
-    highest = study.leds.is_usable.astype(float)
+    highest = study.is_usable.astype(float)
     return Lamp(
-        study.leds.channels, observer, highest, mix.min_output, xy_range, qp_backend(study.config)
+        study.channels, observer, highest, mix.min_output, xy_range, qp_backend(study.config)
     )
 
 
-def _best(study: Study, lamp: Lamp, imitation: Array, runner: Runner) -> Solution:
+def _best(study: LampStudy, lamp: Lamp, imitation: Array, runner: Runner) -> Solution:
     config, solver = study.config, study.config.solver
     random = Stream.LIGHT_STARTS.generator(config.seed)
     guesses = [imitation, lamp.highest, *random.random((_RANDOM_STARTS, len(imitation)))]

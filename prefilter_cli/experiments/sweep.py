@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from hashlib import sha256
 from itertools import product
@@ -13,11 +13,12 @@ from typing import Any, Protocol
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.experiments import run_many
-from prefilter_cli.result.model import FORMAT, Result, dig, file_names
-from prefilter_cli.result.summary import InputRecord, Summary, listed
+from prefilter_cli.result.model import Result, cautions_of, dig, file_names, summary_of
+from prefilter_cli.result.summary import Figures, InputRecord, Records, Summary, listed
 from prefilter_cli.spectra import catalogue
 from prefilter_cli.study.model import Study
 from prefilter_cli.support import limits
+from prefilter_cli.support.cautions import Caution, Code
 from prefilter_cli.support.errors import InputError, PrefilterError
 from prefilter_cli.support.runner import Runner
 from prefilter_cli.support.tables import columns
@@ -125,17 +126,13 @@ def _fingerprint(summary: Mapping[str, object], config: dict[str, Any]) -> list[
     ]
 
 
-def _gathered(cautions: Mapping[str, Sequence[str]], points: int) -> list[str]:
-    """Return one of each kind of the points' warnings. They are alike but for figures and names."""
-    kinds: dict[str, list[tuple[str, str]]] = {}
-    for warning, places in cautions.items():
-        kind = " ".join(re.sub(r"[\d.]+", "", warning).split()[-4:])
-        kinds.setdefault(kind, []).extend((place, warning) for place in places)
-    found = []
-    for (place, warning), *others in kinds.values():
-        more = f" (and {len(others)} more of the {points} points)" if others else ""
-        found.append(f"at {place}{more}: {warning}")
-    return found
+def _gathered(cautions: Sequence[tuple[str, Caution]], points: int) -> Iterator[Caution]:
+    """Yield one of each kind of the points' warnings, given each with where it arose."""
+    for code in dict.fromkeys(caution.code for _, caution in cautions):
+        (place, first), *others = (found for found in cautions if found[1].code is code)
+        count = len({other for other, _ in others} - {place})
+        more = f" (and {count} more of the {points} points)" if count else ""
+        yield Caution(code, f"at {place}{more}: {first.message}")
 
 
 def _result(
@@ -147,7 +144,7 @@ def _result(
 ) -> Result:
     lines: list[dict[str, Any]] = []
     warnings = []
-    cautions: dict[str, list[str]] = {}  # the points' own warnings, and where each arose
+    cautions: list[tuple[str, Caution]] = []  # the points' own warnings, and where each arose
     inputs: dict[str, dict[str, InputRecord]] = {}
     for point, name, outcome in zip(points, names, outcomes, strict=True):
         line = {
@@ -162,15 +159,14 @@ def _result(
                 | dict.fromkeys((*_FIGURES, "channel_stops"))
                 | {"folder": None, "error": message}
             )
-            warnings.append(f"{where} failed: {message}")
+            warnings.append(Caution(Code.POINT_FAILED, f"{where} failed: {message}"))
             continue
         figures = {column: dig(outcome, path) for column, path in _FIGURES.items()}
         figures["channel_stops"] = fmean(outcome["transmittance"]["channel_stops"])
         lines.append(line | figures | {"folder": f"points/{name}", "error": None})
         if outcome["solver"]["stop"] not in ("converged", "early"):
-            warnings.append(f"{where} did not converge")
-        for warning in outcome["warnings"]:
-            cautions.setdefault(warning, []).append(where)
+            warnings.append(Caution(Code.NOT_CONVERGED, f"{where} did not converge"))
+        cautions += [(where, caution) for caution in cautions_of(outcome)]
         for key, records in outcome["inputs"].items():
             inputs.setdefault(key, {}).update({_label(one): one for one in listed(records)})
 
@@ -178,10 +174,7 @@ def _result(
     good = [line for line in lines if not line["error"]]
     averaged = {"native": "native_mean", "filtered": "filtered_mean", "stops": "stops"}
     notes = (note for found in outcomes if isinstance(found, dict) for note in found["notes"])
-    summary: Summary = {
-        "format": FORMAT,
-        "version": __version__,
-        "command": "sweep",
+    found: Figures = {
         "sweep": {
             "command": config.sweep.command,
             "keys": list(config.sweep.over),
@@ -194,13 +187,10 @@ def _result(
                 if good
             },
         },
-        "inputs": {key: list(records.values()) for key, records in inputs.items()},
-        "notes": [
-            *dict.fromkeys(notes),
-            *([f"{reused:,} finished points were reused"] if reused else []),
-        ],
-        "warnings": warnings,
     }
-    result = Result.new(summary, config, {"sweep": columns(lines)}, {})
+    read: Records = {key: list(records.values()) for key, records in inputs.items()}
+    again = [f"{reused:,} finished points were reused"] if reused else []
+    summary = summary_of("sweep", found, read, [*dict.fromkeys(notes), *again])
+    result = Result.new(summary, warnings, config, {"sweep": columns(lines)}, {})
     # As it was stated: a point may change the solver, and with it the objective.
     return replace(result, config=result.config | {"objective": config.objective})

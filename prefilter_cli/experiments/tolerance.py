@@ -3,24 +3,31 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
+from prefilter_cli.assess.captures import AcrossFrame
+from prefilter_cli.assess.correction import Correction
 from prefilter_cli.assess.estimation import factors
 from prefilter_cli.assess.scene import Scene
+from prefilter_cli.assess.scores import corrections
 from prefilter_cli.config.loading import Override, load_config
 from prefilter_cli.fabrication.coating import PartErrors, Stack, coated_part, distorted
+from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Sections
 from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.errors import Trial, as_scored, summarise
 from prefilter_cli.scoring.expected import expected
-from prefilter_cli.scoring.parts import Profile, part_error
+from prefilter_cli.scoring.parts import part_error, rebalanced
 from prefilter_cli.scoring.warnings import Effort
-from prefilter_cli.study.coating import across, optics, stack_of
+from prefilter_cli.study.coating import CoatingStudy, optics, stack_of
 from prefilter_cli.study.model import Study
 from prefilter_cli.study.reopen import config_of, reopen
+from prefilter_cli.study.signals import check_samples
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.cautions import Caution, Code
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
 from prefilter_cli.support.streams import Stream
@@ -30,25 +37,24 @@ _TASK = 25  # parts scored by one worker at a time
 _DEFAULT_LIMIT = 1.25  # times the design's error
 _COVERED = 0.9  # of the good parts, at each wavelength of the band
 _LISTED_LAYERS = 5
-_NO_PART = {
-    "verify": ("is of a part that has been made and measured", "its design's folder"),
-    "solve-light": ("is a lamp's mix, with no filter to make", "a filter's design"),
-    "estimate": ("holds a camera's curves, and no filter", "a design for that camera"),
-    "compare": ("holds several options", "the result of one of the commands that it lists"),
-    "sweep": ("holds many designs", "the folder of one of its points"),
-}
+_ALL_PARTS = "fewer than ten parts meet the limit, so the band in supplier.csv is that of all parts"
+
+
+class _Coated(NamedTuple):
+    study: CoatingStudy
+    stack: Stack
 
 
 def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result:
     study, started = _reopened(design, overrides), perf_counter()
     asked, notes = study.config.tolerance, list(_notes(design))
-    stack = stack_of(design, study) if "layers" in design.tables else None
-    target = stack.transmittance(optics(study)) if stack else design.transmittance
+    coated = _Coated(study, stack_of(design, study)) if isinstance(study, CoatingStudy) else None
+    target = coated.stack.transmittance(optics(coated.study)) if coated else design.transmittance
     exact = _Scorer.of(study, target)
     nominal = part_error(exact.scene, target, exact.seed)
 
     seed = study.config.seed if asked.seed is None else asked.seed
-    parts, score = _parts(study, stack, exact, target, seed)
+    parts, score = _parts(study, coated, exact, target, seed)
     scores = on_listed = _scores(score, parts, [None] * len(parts), "scoring parts", runner)
     usual = nominal
     if asked.camera_error:
@@ -60,7 +66,7 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
         notes.append(
             "the band in supplier.csv leaves the camera's error out: the shop cannot help it"
         )
-    refitted, rebalanced, as_designed = scores
+    refitted, balanced, as_designed = scores
 
     limit = asked.limit or _DEFAULT_LIMIT * usual
     sections: Sections = {
@@ -69,11 +75,11 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
             "nominal": nominal,
             "limit": limit,
             "refitted": summarise(refitted),
-            "rebalanced": summarise(rebalanced),
+            "rebalanced": summarise(balanced),
             "as_designed": summarise(as_designed),
             "yield": {
                 "refitted": float(np.mean(refitted <= limit)),
-                "rebalanced": float(np.mean(rebalanced <= limit)),
+                "rebalanced": float(np.mean(balanced <= limit)),
                 "as_designed": float(np.mean(as_designed <= limit)),
             },
         }
@@ -81,9 +87,7 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
     good, warnings = parts[on_listed[0] <= (asked.limit or _DEFAULT_LIMIT * nominal)], []
     if len(good) < min(10, len(parts)):
         good = parts
-        warnings.append(
-            "fewer than ten parts meet the limit, so the band in supplier.csv is that of all parts"
-        )
+        warnings.append(Caution(Code.FEW_GOOD_PARTS, _ALL_PARTS))
     measured = study.scene.capture.transmittance
     tables: dict[str, Table] = {
         "supplier": _band(
@@ -92,19 +96,19 @@ def run(design: Result, overrides: Sequence[Override], runner: Runner) -> Result
         "trials": {
             "trial": list(range(1, asked.trials + 1)),
             "delta_e_76_refitted": refitted.tolist(),
-            "delta_e_76_rebalanced": rebalanced.tolist(),
+            "delta_e_76_rebalanced": balanced.tolist(),
             "delta_e_76_as_designed": as_designed.tolist(),
         },
     }
-    if stack:
-        increases = _sensitivities(study, stack, exact, nominal)
+    if coated:
+        stack, increases = coated.stack, _sensitivities(*coated, exact, nominal)
         tables["layers"] = design.tables["layers"]
         tables["materials"] = design.tables["materials"]
         tables["layer_sensitivity"] = {**design.tables["layers"], "delta_e_increase": increases}
         sections["sensitive_layers"] = [
             {
                 "layer": int(index) + 1,
-                "material": study.materials[stack.materials[index]].name,
+                "material": coated.study.materials[stack.materials[index]].name,
                 "thickness_nm": float(stack.thicknesses[index]),
                 "delta_e_increase": increases[index],
             }
@@ -139,12 +143,10 @@ def for_parts(overrides: Sequence[Override]) -> list[Override]:
 
 def _reopened(design: Result, overrides: Sequence[Override]) -> Study:
     """Return the design's study with the errors asked for, if it can be given them."""
-    command = design.summary["command"]
-    if command in _NO_PART:
-        cause, other = _NO_PART[command]
+    if why := kind_of(design).no_part:
         raise InputError(
-            f"tolerance simulates the making of one filter, but a result of {command} {cause}.\n"
-            f"Run it on {other}."
+            "tolerance simulates the making of one filter, but a result of "
+            f"{design.summary['command']} {why}"
         )
     for key, _ in overrides:
         if key.split(".")[0] not in ("tolerance", "seed"):
@@ -158,7 +160,7 @@ def _reopened(design: Result, overrides: Sequence[Override]) -> Study:
             "tolerance.cone is for a coating behind the lens, but this one has coating.field, "
             "and goes in front.\nRemove tolerance.cone."
         )
-    return reopen(design, config)
+    return reopen(design, config)[0].corrected_by("linear")
 
 
 def _notes(design: Result) -> Iterator[str]:
@@ -175,27 +177,27 @@ def _notes(design: Result) -> Iterator[str]:
 @dataclass(frozen=True, eq=False)
 class _Scorer:
     scene: Scene
-    profile: Profile  # the design's, on the listed camera
+    designed: list[Correction]  # on the listed camera
     seed: int
 
     @classmethod
     def of(cls, study: Study, target: Array) -> "_Scorer":
         scene = as_scored(study, study.scene)
-        return cls(scene, Profile.of(scene, target), study.config.seed)
+        return cls(scene, corrections(scene, target), study.config.seed)
 
     def __call__(self, trials: Sequence[tuple[Array, Array | None]]) -> list[list[float]]:
         """Return the mean ΔE*ab under each correction, for each part on its own cameras."""
         found = []
         for part, cameras in trials:
             scene = self.scene if cameras is None else self.scene.seen_by(cameras)
-            rebalanced = self.profile.rebalanced(scene, part, once=scene.matrices.serves_any_light)
-            corrections = (None, rebalanced, self.profile.matrices)
-            found.append([part_error(scene, part, self.seed, matrices) for matrices in corrections])
+            once = scene.matrices.serves_any_light
+            ways = (None, rebalanced(self.designed, scene, part, once=once), self.designed)
+            found.append([part_error(scene, part, self.seed, given) for given in ways])
         return found
 
 
 def _parts(
-    study: Study, stack: Stack | None, exact: _Scorer, target: Array, seed: int
+    study: Study, coated: _Coated | None, exact: _Scorer, target: Array, seed: int
 ) -> tuple[Array, _Scorer]:
     """Return the simulated parts' curves, and what scores them."""
     asked, random, score = study.config.tolerance, Stream.PARTS.generator(seed), exact
@@ -207,12 +209,16 @@ def _parts(
         asked.transmittance_error,
     )
     made: Iterable[Array] = [target] * asked.trials
-    if stack:
-        used = optics(study) if asked.cone is None else replace(optics(study), cone=asked.cone)
+    if coated:
+        stack, used = coated.stack, optics(coated.study)
+        used = used if asked.cone is None else replace(used, cone=asked.cone)
         if used.frame and asked.angle:  # behind a tilted part, one side is unlike the other
             frame = replace(used.frame, turns=2)
             used = replace(used, frame=frame)
-            score = _Scorer.of(across(study, frame), stack.transmittance(used))
+            samples = study.scene.samples * len(study.cameras) * frame.places
+            check_samples(samples, "signals × cameras × the places in coating.field")
+            tilted = study.taken_by(AcrossFrame(study.scene.capture.cameras, frame.places))
+            score = _Scorer.of(tilted, stack.transmittance(used))
         made = (coated_part(stack, used, errors, random) for _ in made)
     return np.array([distorted(study.grid, curve, errors, random) for curve in made]), score
 
@@ -252,7 +258,9 @@ def _band(grid: Array, target: Array, parts: Array) -> Table:
     }
 
 
-def _sensitivities(study: Study, stack: Stack, score: _Scorer, nominal: float) -> list[float]:
+def _sensitivities(
+    study: CoatingStudy, stack: Stack, score: _Scorer, nominal: float
+) -> list[float]:
     """Return the mean rise in ΔE*ab when each layer alone is 1 nm too thick or too thin."""
 
     def error(change: Array) -> float:

@@ -5,6 +5,7 @@ from time import perf_counter
 
 import numpy as np
 
+from prefilter_cli.assess.captures import AsMeasured
 from prefilter_cli.assess.estimation.priors import Prior
 from prefilter_cli.assess.estimation.verification import verify
 from prefilter_cli.result.model import Result
@@ -14,8 +15,9 @@ from prefilter_cli.scoring.errors import summarise
 from prefilter_cli.scoring.warnings import Effort, doubts
 from prefilter_cli.study.chart import pictures
 from prefilter_cli.study.model import Study
-from prefilter_cli.study.verifying import SENSORS, as_measured, load_verification
+from prefilter_cli.study.verifying import SENSORS, ChartStudy, load_verification
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.cautions import Caution, Code
 from prefilter_cli.support.runner import Runner
 from prefilter_cli.support.streams import Stream
 from prefilter_cli.support.tables import Table, columns
@@ -25,19 +27,18 @@ _EXACT = 1e-3  # of the curves: stands for no error at all, which would leave no
 load = load_verification
 
 
-def run(study: Study, runner: Runner) -> Result:
-    assert study.given is not None
+def run(study: ChartStudy, runner: Runner) -> Result:
     (camera,), started = study.cameras, perf_counter()
     factor = camera.factor(study.grid)
     checked = verify(
         Prior(camera.curves, _EXACT * camera.curves[None] if factor is None else factor),
-        study.given,
+        study.scene.capture,
+        study.part,
         study.scene.observer,
         [taken.photo for taken in study.photos],
         study.grid,
         Stream.VERIFICATION.generator(study.config.seed),
         targets=[taken.light for taken in study.photos],
-        two_shots=study.config.shots == 2,
     )
     figures: Verify = {
         "patches": sum(len(taken.patches) for taken in study.photos),
@@ -60,18 +61,19 @@ def run(study: Study, runner: Runner) -> Result:
         )
         for name, measured, predicted in zip(taken.patches, errors, draws.mean(axis=0), strict=True)
     ]
-    product = _at_the_designs_exposure(checked.refit.curves, study, study.given)
+    product = _at_the_designs_exposure(checked.refit.curves, study, study.part)
     sensors: Table = {
         "wavelength_nm": study.grid.tolist(),
         **dict(zip(SENSORS, product.tolist(), strict=False)),
     }
     warnings = doubts(checked.refit, study.photos) if checked.finding == "photo" else []
     if not checked.agrees:
-        warnings.insert(0, f"the photo does not agree with the design: {checked.reason}")
+        message = f"the photo does not agree with the design: {checked.reason}"
+        warnings.insert(0, Caution(Code.DISAGREES, message))
     result = scored(
-        as_measured(study, product),
+        study.taken_by(AsMeasured(study.scene.capture.cameras, product)),
         "verify",
-        study.given,
+        study.part,
         Effort(seconds=perf_counter() - started),
         objective=None,
         sections={"verify": figures},
@@ -87,6 +89,6 @@ def run(study: Study, runner: Runner) -> Result:
 def _at_the_designs_exposure(refitted: Array, study: Study, part: Array) -> Array:
     """Scale each shot to the designed one's level. The balance within it stays the photo's."""
     shots = refitted.reshape(-1, 3, len(part))
-    designed = study.scene.capture.sensors(part, np.ones((1, len(part)))).reshape(shots.shape)
+    designed = study.scene.capture.channels(part).reshape(shots.shape)
     levels = designed.sum(axis=(1, 2), keepdims=True) / shots.sum(axis=(1, 2), keepdims=True)
     return np.asarray((shots * levels).reshape(refitted.shape))

@@ -1,12 +1,11 @@
-"""Draw charts. They are described as data, so that every picture shares one style."""
+"""Draw plots. They are described as data, so that every picture shares one style."""
 
 import io
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import ceil
 from textwrap import fill
-from typing import Any, Literal
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -16,15 +15,13 @@ from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.patheffects import Normal
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
-from numpy.typing import ArrayLike
 from rich.cells import cell_len, set_cell_size
 
 from prefilter_cli.output.fonts import fonts_for
 from prefilter_cli.output.screen_colours import spectrum
+from prefilter_cli.result.kinds.base import COLOURS, Plot, Series
 from prefilter_cli.support.names import printable
 
-# Okabe and Ito's palette, which every kind of colour vision tells apart. Dashes serve print.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 _DASHES = ("-", "--", "-.", (0, (1, 1)), (0, (5, 1, 1, 1, 1, 1)))
 _MARKERS = "osD^vP"
 _SIZE = (5.0, 3.3)
@@ -50,72 +47,46 @@ _UNDATED: dict[str, Any] = {
 }
 
 
-@dataclass(frozen=True)
-class Series:
-    label: str  # empty to leave it out of the legend
-    x: ArrayLike
-    y: ArrayLike
-    mark: Literal["line", "points", "joined", "steps", "bars", "band"] = "line"
-    colour: str | None = None
-    dash: int | None = None
-    spread: ArrayLike | None = None  # a band's upper edge, or a bar's error
-    width: float = 0.8  # of a bar, in steps of x
-
-
-@dataclass(frozen=True)
-class Chart:
-    title: str
-    x_label: str
-    y_label: str
-    series: Sequence[Series]
-    categories: Sequence[str] = ()  # names for x = 0, 1, …
-    y_range: tuple[float | None, float | None] = (0, None)
-    log: str = ""  # the axes that are logarithmic
-    counts: bool = False  # x is a whole number
-    spectrum: bool = False  # show the wavelengths' colours under the curves
-    sideways: bool = False  # bars run across, so that their categories have room for long names
-
-
-def render(charts: Sequence[Chart], formats: Sequence[str], across: int = 3) -> dict[str, bytes]:
-    """Return one figure of all the charts in each format: svg, pdf or png."""
-    across = min(across, len(charts))
-    down = ceil(len(charts) / across)
-    size = (_SIZE[0] * across, (_SIZE[1] + 1.2 * any(map(_has_turned_names, charts))) * down)
-    fonts = fonts_for(_text(charts))
+def render(plots: Sequence[Plot], formats: Sequence[str], across: int = 3) -> dict[str, bytes]:
+    """Return one figure of all the plots in each format: svg, pdf or png."""
+    across = min(across, len(plots))
+    down = ceil(len(plots) / across)
+    size = (_SIZE[0] * across, (_SIZE[1] + 1.2 * any(map(_has_turned_names, plots))) * down)
+    fonts = fonts_for(_text(plots))
     style: dict[Any, Any] = _STYLE | {"font.family": fonts.families}
     # Where no font here can outline a name, an SVG holds it as text, for its viewer to draw.
     style["svg.fonttype"] = "none" if fonts.lacking else "path"
     with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # one for each glyph; see `undrawable`
         figure = Figure(size)
-        for index, chart in enumerate(charts, 1):
-            _draw(figure.add_subplot(down, across, index), chart, titled=len(charts) > 1)
+        for index, plot in enumerate(plots, 1):
+            _draw(figure.add_subplot(down, across, index), plot, titled=len(plots) > 1)
         # Laid out here once. A figure with its own engine does so again for every file.
         TightLayoutEngine(pad=0.5).execute(figure)
         return {name: _saved(figure, name) for name in formats}
 
 
-def undrawable(charts: Sequence[Chart]) -> str:
-    """Return the characters that a PNG or a PDF of the charts shows as boxes."""
-    return fonts_for(_text(charts)).lacking
+def undrawable(plots: Sequence[Plot]) -> str:
+    """Return the characters that a PNG or a PDF of the plots shows as boxes."""
+    return fonts_for(_text(plots)).lacking
 
 
-def _text(charts: Sequence[Chart]) -> str:
-    words = [chart.title for chart in charts if len(charts) > 1]
-    for chart in charts:
-        words += [chart.x_label, chart.y_label, *_categories(chart), *_legend(chart)]
+def _text(plots: Sequence[Plot]) -> str:
+    words = [plot.title for plot in plots if len(plots) > 1]
+    for plot in plots:
+        words += [plot.x_label, plot.y_label, *_categories(plot), *_legend(plot)]
     return "".join(words)
 
 
-def _categories(chart: Chart) -> list[str]:
-    if chart.sideways:
-        return [fill(printable(name), _NAME_WIDTH) for name in chart.categories]
-    return [_short(name) for name in chart.categories]
+def _categories(plot: Plot) -> list[str]:
+    if plot.sideways:
+        return [fill(printable(name), _NAME_WIDTH) for name in plot.categories]
+    return [_short(name) for name in plot.categories]
 
 
-def _legend(chart: Chart) -> list[str]:
+def _legend(plot: Plot) -> list[str]:
     """Return the labels to show. A lone one needs no legend."""
-    labels = [_short(series.label) for series in chart.series if series.label]
+    labels = [_short(series.label) for series in plot.series if series.label]
     return labels if len(labels) > 1 else []
 
 
@@ -129,32 +100,32 @@ def _saved(figure: Figure, file_format: str) -> bytes:
     return stream.getvalue()
 
 
-def _draw(axes: Axes, chart: Chart, *, titled: bool) -> None:
-    marks = _draw_sideways(axes, chart) if chart.sideways else _draw_upright(axes, chart)
-    rows = _draw_legend(axes, chart, marks)
+def _draw(axes: Axes, plot: Plot, *, titled: bool) -> None:
+    marks = _draw_sideways(axes, plot) if plot.sideways else _draw_upright(axes, plot)
+    rows = _draw_legend(axes, plot, marks)
     if titled:
-        axes.set_title(chart.title, pad=10 + 14 * rows if rows else None)
+        axes.set_title(plot.title, pad=10 + 14 * rows if rows else None)
 
 
-def _draw_upright(axes: Axes, chart: Chart) -> list[Any]:
-    marks = [_mark(axes, series, index) for index, series in enumerate(chart.series)]
-    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
-    for name in chart.log:
+def _draw_upright(axes: Axes, plot: Plot) -> list[Any]:
+    marks = [_mark(axes, series, index) for index, series in enumerate(plot.series)]
+    axes.set(xlabel=plot.x_label, ylabel=plot.y_label)
+    for name in plot.log:
         axes.set(**{f"{name}scale": "log"})
         axis = axes.xaxis if name == "x" else axes.yaxis
         axis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axis.set_minor_formatter(NullFormatter())
-    if "y" not in chart.log:
-        axes.set_ylim(*chart.y_range)
-    if chart.counts:
+    if "y" not in plot.log:
+        axes.set_ylim(*plot.y_range)
+    if plot.counts:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    if names := _categories(chart):
-        turned = _has_turned_names(chart)
+    if names := _categories(plot):
+        turned = _has_turned_names(plot)
         axes.set_xticks(
             range(len(names)), names, rotation=90 * turned, fontsize=8 if turned else None
         )
-    if chart.spectrum:
-        wavelengths = np.asarray(chart.series[0].x, dtype=float)
+    if plot.spectrum:
+        wavelengths = np.asarray(plot.series[0].x, dtype=float)
         span = (float(wavelengths[0]), float(wavelengths[-1]))
         top = axes.get_ylim()[1]
         band = spectrum(np.linspace(*span, 300))[None]
@@ -163,23 +134,23 @@ def _draw_upright(axes: Axes, chart: Chart) -> list[Any]:
     return marks
 
 
-def _draw_sideways(axes: Axes, chart: Chart) -> list[Any]:
+def _draw_sideways(axes: Axes, plot: Plot) -> list[Any]:
     marks = [
         axes.barh(series.x, series.y, series.width, **_bar_style(series, index))
-        for index, series in enumerate(chart.series)
+        for index, series in enumerate(plot.series)
     ]
-    axes.set(xlabel=chart.y_label, ylabel=chart.x_label, xlim=chart.y_range)
-    axes.set_yticks(range(len(chart.categories)), _categories(chart), fontsize=9)
+    axes.set(xlabel=plot.y_label, ylabel=plot.x_label, xlim=plot.y_range)
+    axes.set_yticks(range(len(plot.categories)), _categories(plot), fontsize=9)
     axes.invert_yaxis()  # the first at the top, as in a table
     axes.yaxis.grid(visible=False)
     return marks
 
 
-def _draw_legend(axes: Axes, chart: Chart, marks: Sequence[Any]) -> int:
+def _draw_legend(axes: Axes, plot: Plot, marks: Sequence[Any]) -> int:
     """Draw it above the axes, and return its number of rows."""
-    if not (labels := _legend(chart)):
+    if not (labels := _legend(plot)):
         return 0
-    named = [mark for mark, series in zip(marks, chart.series, strict=True) if series.label]
+    named = [mark for mark, series in zip(marks, plot.series, strict=True) if series.label]
     widths = [cell_len(label) + 7 for label in labels]  # in characters, with the handle
     across = len(labels) if sum(widths) <= _LEGEND_WIDTH else _LEGEND_WIDTH // max(widths) or 1
     # Matplotlib fills a legend column by column, but it is read row by row.
@@ -196,9 +167,9 @@ def _draw_legend(axes: Axes, chart: Chart, marks: Sequence[Any]) -> int:
     return ceil(len(labels) / across)
 
 
-def _has_turned_names(chart: Chart) -> bool:
-    is_crowded = len(chart.categories) > 8 or any(cell_len(name) > 8 for name in chart.categories)
-    return is_crowded and not chart.sideways
+def _has_turned_names(plot: Plot) -> bool:
+    is_crowded = len(plot.categories) > 8 or any(cell_len(name) > 8 for name in plot.categories)
+    return is_crowded and not plot.sideways
 
 
 def _colour(series: Series, index: int) -> str:

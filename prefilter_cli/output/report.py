@@ -8,11 +8,11 @@ from typing import Any
 from jinja2 import Environment, StrictUndefined
 
 from prefilter_cli.config import yaml_text
-from prefilter_cli.output.charts import charts, searches
 from prefilter_cli.output.plots import render
 from prefilter_cli.output.screen_colours import css_colour
-from prefilter_cli.output.views import View, advice, input_records, sides, subject, verdict, views
-from prefilter_cli.output.views.scores import matrix
+from prefilter_cli.result.kinds import kind_of
+from prefilter_cli.result.kinds.base import View, input_records
+from prefilter_cli.result.kinds.design import Design, Sides, matrix
 from prefilter_cli.result.model import Result, without_paths
 
 _FORMATS = ("svg", "pdf")
@@ -22,15 +22,16 @@ def report_files(result: Result) -> dict[str, bytes]:
     """Return report.html and the files of plots/, by name."""
     written: dict[str, bytes] = {}
     figures = []
-    for name, chart in charts(result).items():
-        drawn = render([chart], _FORMATS)
+    kind = kind_of(result)
+    for name, plot in kind.telling_plots().items():
+        drawn = render([plot], _FORMATS)
         written |= {f"plots/{name}.{suffix}": content for suffix, content in drawn.items()}
         # As an image, not inline, an SVG can neither run a script nor clash with another's ids.
-        figures.append({"caption": chart.title, "svg": b64encode(drawn["svg"]).decode()})
+        figures.append({"caption": plot.title, "svg": b64encode(drawn["svg"]).decode()})
 
-    shown = list(views(result))
-    if "matrices" in result.tables:
-        shown.append(matrix(result))
+    shown, sides = list(kind.views()), Sides()
+    if isinstance(kind, Design):
+        shown, sides = [*shown, matrix(result)], kind.sides
     environment = Environment(
         finalize=_for_others,
         autoescape=True,
@@ -43,26 +44,20 @@ def report_files(result: Result) -> dict[str, bytes]:
     )
     page = template.render(
         summary=result.summary,
-        subject=subject(result),
-        verdict=verdict(result),
-        advice=list(advice(result)),
+        subject=kind.subject(),
+        verdict=kind.verdict(),
+        advice=list(kind.advice()),
+        caution=kind.caution,
         figures=figures,
         views=[view for view in shown if not view.is_wide],
         wide_views=[view for view in shown if view.is_wide],
-        swatches=list(_swatches(result)) if "swatches" in result.details else [],
-        worst=_worst(result),
+        swatches=list(_swatches(result, sides)) if "swatches" in result.details else [],
+        worst=_worst(result, sides),
         sources=_sources(result),
         inputs=list(input_records(result)),
         config=yaml_text.write(result.portable_config),
     )
     return written | {"report.html": page.encode(errors="replace")}
-
-
-def sweep_picture(result: Result) -> dict[str, bytes]:
-    """Return the one plot that a sweep always writes: accuracy against light lost."""
-    if "sweep" not in result.tables:
-        return {}
-    return {"sweep.png": render([searches.trade_off(result)], ["png"])["png"]}
 
 
 def _for_others(value: object) -> object:
@@ -79,24 +74,22 @@ def _sources(result: Result) -> dict[tuple[str, str, str], list[str]]:
     return names
 
 
-def _swatches(result: Result) -> Iterator[dict[str, Any]]:
+def _swatches(result: Result, sides: Sides) -> Iterator[dict[str, Any]]:
     found = result.details["swatches"]
     for index, name in enumerate(found["names"]):
         yield {
             "name": name,
             "light": found.get("light", "D65"),
             "true": css_colour(found["relative_xyz"]["true"][index]),
-            "seen": [css_colour(found["relative_xyz"][side][index]) for side in sides(result)],
-            "errors": " → ".join(
-                f"{found['delta_e_76'][side][index]:.1f}" for side in sides(result)
-            ),
+            "seen": [css_colour(found["relative_xyz"][side][index]) for side in sides],
+            "errors": " → ".join(f"{found['delta_e_76'][side][index]:.1f}" for side in sides),
         }
 
 
-def _worst(result: Result) -> View | None:
+def _worst(result: Result, sides: Sides) -> View | None:
     lines = [
-        [surface["name"], *(f"{surface[side]:.2f}" for side in sides(result))]
+        [surface["name"], *(f"{surface[side]:.2f}" for side in sides)]
         for surface in result.details.get("worst", [])
     ]
     title = "The worst surfaces: mean ΔE*ab over the lights"
-    return View(title, ["surface", *sides(result)], lines) if lines else None
+    return View(title, ["surface", *sides], lines) if lines else None

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from prefilter_cli.result import folder
+from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.atomic import write_files
 
@@ -22,10 +23,16 @@ class Written:
 
 def save(result: Result, out: Path, *, report: bool = False) -> Written:
     pictures: dict[str, bytes] = {}
-    if report or "sweep" in result.tables:  # matplotlib is slow to import
-        from prefilter_cli.output.report import report_files, sweep_picture
+    kind = kind_of(result)
+    if report:  # imported here, as matplotlib is slow to load
+        from prefilter_cli.output.report import report_files
 
-        pictures = (report_files(result) if report else {}) | sweep_picture(result)
+        pictures = report_files(result)
+    if kind.picture:
+        from prefilter_cli.output.plots import render
+
+        file, plot = kind.picture
+        pictures[file] = render([kind.plots()[plot]], ["png"])["png"]
     folder.save(result, out, pictures)
     return Written(out, warnings=_font_warnings(result, pictures) if pictures else ())
 
@@ -41,13 +48,13 @@ def save_report(result: Result, out: Path) -> Written:
 
 def _font_warnings(result: Result, pictures: dict[str, bytes]) -> tuple[str, ...]:
     """Return one warning for all the files in which a name could not be drawn."""
-    from prefilter_cli.output.charts import charts, searches
     from prefilter_cli.output.plots import undrawable
 
-    drawn = {f"plots/{name}.pdf": chart for name, chart in charts(result).items()}
-    if "sweep" in result.tables:
-        drawn["sweep.png"] = searches.trade_off(result)
-    lacking = {name: undrawable([chart]) for name, chart in drawn.items() if name in pictures}
+    kind = kind_of(result)
+    drawn = {f"plots/{name}.pdf": plot for name, plot in kind.plots().items()}
+    if kind.picture:
+        drawn[kind.picture[0]] = kind.plots()[kind.picture[1]]
+    lacking = {name: undrawable([plot]) for name, plot in drawn.items() if name in pictures}
     if not (characters := "".join(dict.fromkeys("".join(lacking.values())))):
         return ()
     files = ", ".join(name for name, found in lacking.items() if found)

@@ -8,7 +8,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from prefilter_cli.output.views import View, advice, counted, is_bare, subject, verdict, views
+from prefilter_cli.result.kinds import kind_of
+from prefilter_cli.result.kinds.base import View, counted
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.names import printable
@@ -56,26 +57,20 @@ def show_view(view: View) -> None:
 
 
 def show_result(result: Result) -> None:
-    say(f"{result.summary['command']}: {subject(result)}", "bold")
-    for view in views(result):
+    kind = kind_of(result)
+    say(f"{result.summary['command']}: {kind.subject()}", "bold")
+    for view in kind.views():
         show_view(view)
-    if mix := result.tables.get("mix"):
-        show_curve(
-            result.wavelengths, np.array(mix["mix"]) / max(mix["mix"]), 1, "The mix's spectrum"
-        )
-    elif "filter" in result.tables and not is_bare(result):
-        show_curve(result.wavelengths, result.transmittance, 1, "Transmittance")
-    if camera := result.tables.get("camera"):
-        for name in "RGB":
-            show_curve(np.array(camera["wavelength_nm"]), np.array(camera[name]), 1, name)
+    for title, (wavelengths, values) in kind.sketches().items():
+        show_curve(np.array(wavelengths), np.array(values), 1, title)
     solver = result.summary.get("solver")
     say("")
     if solver and solver["iterations"]:
         state = "converged" if solver["converged"] else "did not converge"
         steps = counted(solver["iterations"], "iteration")
         say(f"{solver['method']} {state} in {steps}, {solver['seconds']:.2f} s.")
-    say(verdict(result), "bold")
-    for sentence in advice(result):
+    say(kind.verdict(), "bold")
+    for sentence in kind.advice():
         say(sentence)
 
 

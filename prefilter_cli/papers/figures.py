@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli.output.charts.common import transmittances
-from prefilter_cli.output.charts.scores import sensitivities
-from prefilter_cli.output.plots import Chart, Series, render
+from prefilter_cli.output.plots import render
 from prefilter_cli.papers.spec import Job, Panel, PaperTable
+from prefilter_cli.result.kinds.base import Plot, Series, transmittances
+from prefilter_cli.result.kinds.design import sensitivities
 from prefilter_cli.result.model import Result, dig
 from prefilter_cli.result.summary import listed
 from prefilter_cli.support.tables import to_csv
@@ -18,19 +18,19 @@ def figure_files(spec: PaperTable, results: Mapping[Job, Result]) -> dict[str, b
     """Return each figure as a PNG, and the filters that it shows as a CSV."""
     files = {}
     for figure in spec.figures:
-        charts, curves = [], {}
+        plots, curves = [], {}
         for panel in figure.panels:
             found = {
                 label: [results[job] for job in jobs]
                 for label, jobs in panel.jobs(spec.set).items()
             }
-            charts.append(replace(_chart(panel, found), title=panel.title))
+            plots.append(replace(_plot(panel, found), title=panel.title))
             if panel.draw == "transmittance":
-                curves["wavelength_nm"] = charts[-1].series[0].x
+                curves["wavelength_nm"] = plots[-1].series[0].x
                 curves |= {
-                    f"{panel.title} {line.label}".strip(): line.y for line in charts[-1].series
+                    f"{panel.title} {line.label}".strip(): line.y for line in plots[-1].series
                 }
-        files[f"{figure.name}.png"] = render(charts, ["png"])["png"]
+        files[f"{figure.name}.png"] = render(plots, ["png"])["png"]
         if curves:
             files[f"{figure.name}.csv"] = to_csv(
                 {name: np.round(np.asarray(curve), 4).tolist() for name, curve in curves.items()}
@@ -38,7 +38,7 @@ def figure_files(spec: PaperTable, results: Mapping[Job, Result]) -> dict[str, b
     return files
 
 
-def _chart(panel: Panel, found: Mapping[str, Sequence[Result]]) -> Chart:
+def _plot(panel: Panel, found: Mapping[str, Sequence[Result]]) -> Plot:
     first = next(iter(found.values()))
     if panel.draw == "transmittance":
         curves = {label: runs[0].tables["filter"]["transmittance"] for label, runs in found.items()}
@@ -49,7 +49,7 @@ def _chart(panel: Panel, found: Mapping[str, Sequence[Result]]) -> Chart:
             Series(label, np.add(history["iteration"], 1), 1 - np.array(history["objective"]))
             for label, history in steps.items()
         ]
-        return Chart("", "Iteration + 1", "Vora-Value", series, y_range=(None, None), log="x")
+        return Plot("", "Iteration + 1", "Vora-Value", series, y_range=(None, None), log="x")
     if panel.draw != "cameras" and panel.draw != "means":
         return sensitivities(first[0], panel.draw)
 
@@ -72,10 +72,10 @@ def _chart(panel: Panel, found: Mapping[str, Sequence[Result]]) -> Chart:
             )
             for i, (label, by_camera) in enumerate(values.items())
         ]
-        return Chart("", "", "ΔE*ab", series, list(panel.values))
+        return Plot("", "", "ΔE*ab", series, list(panel.values))
     cameras = [listed(result.summary["inputs"]["camera"])[0]["name"] for result in first]
     series = [
         Series(f"{label}, mean {scores.mean():.3f}", np.arange(len(cameras)), scores[0], "points")
         for label, scores in values.items()
     ]
-    return Chart("", "", next(iter(panel.values)), series, cameras, y_range=(None, None))
+    return Plot("", "", next(iter(panel.values)), series, cameras, y_range=(None, None))

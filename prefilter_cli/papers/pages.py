@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas
 
-from prefilter_cli.output.views import View, markdown
 from prefilter_cli.papers.figures import figure_files
 from prefilter_cli.papers.spec import NAMES, Job, PaperTable, load_paper_table
+from prefilter_cli.result.kinds.base import View, markdown
 from prefilter_cli.result.model import Result
 from prefilter_cli.support import limits
 from prefilter_cli.support.atomic import write_files

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from prefilter_cli.config import yaml_text
 from prefilter_cli.config.loading import stated_keys
-from prefilter_cli.output.views import View
 from prefilter_cli.papers.spec import Job, PaperTable, Row
+from prefilter_cli.result.kinds.base import View
 from prefilter_cli.support import limits
 from prefilter_cli.support.atomic import write_files
 from prefilter_cli.support.errors import InputError

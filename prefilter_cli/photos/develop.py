@@ -1,7 +1,7 @@
-"""Correct pictures with a design's matrix: the work of `apply`."""
+"""Correct pictures with a profile: the work of `apply`."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,16 +16,14 @@ from prefilter_cli.photos.correcting.balance import (
 from prefilter_cli.photos.correcting.flat_field import Flat, read_flat
 from prefilter_cli.photos.correcting.pair import match_shots
 from prefilter_cli.photos.correcting.rendering import SPACES, encoding_of, render
-from prefilter_cli.photos.correcting.transform import Transform
 from prefilter_cli.photos.files.opening import TIFF_SUFFIXES, open_photo, refuse_overwriting
+from prefilter_cli.profiles.profile import Profile
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.atomic import write_files
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import exists
 from prefilter_cli.support.names import find, suggest
 from prefilter_cli.support.runner import Progress
-
-__all__ = ["SPACES", "Developed", "Transform", "develop", "develop_all"]
 
 Paths = str | Path | Sequence[str | Path]
 _MANY_CLIPPED = 0.01  # of the pixels
@@ -46,40 +44,10 @@ class Developed:
     warnings: tuple[str, ...]
 
 
-def develop(
-    images: Paths,
-    out: str | Path,
-    transform: Transform,
-    *,
-    space: str = "prophoto",
-    flats: Paths = (),
-    white: White = None,
-    floating: bool = False,
-) -> Developed:
-    """Correct one picture, of one shot or two, and write it to `out` as a TIFF.
-
-    Raw RGB in which white has G = 1 in the first shot gives Y = 1. `white` is "design", "as-shot"
-    or a white surface's raw RGB; `flats` take its place. `floating` asks for linear float32.
-    """
-    images = _listed(images)
-    if len(images) != transform.shots:
-        needs = ("one image", "two images: bare, then through the filter")[transform.shots - 1]
-        raise InputError(
-            f"a picture of this result needs {needs}; {len(images)} given.\n"
-            "For several pictures, name a folder with --out."
-        )
-    if Path(out).suffix.lower() not in TIFF_SUFFIXES:
-        raise InputError(f"{out} would hold a TIFF.\nEnd its name in .tif.")
-    (developed,) = develop_all(
-        images, out, transform, space=space, flats=flats, white=white, floating=floating
-    )
-    return developed
-
-
 def develop_all(
     images: Paths,
     out: str | Path,
-    transform: Transform,
+    profile: Profile,
     *,
     space: str = "prophoto",
     flats: Paths = (),
@@ -87,12 +55,14 @@ def develop_all(
     floating: bool = False,
     progress: Progress | None = None,
 ) -> Iterator[Developed]:
-    """As `develop`, for any number of pictures. Each is yielded once it is written.
+    """Correct pictures under the profile's first light, and yield each once its TIFF is written.
 
     `out` is a folder, or the TIFF of a single picture. For two shots, `images` are in pairs.
+    Raw RGB in which white has G = 1 in the first shot gives Y = 1. `white` is "design", "as-shot"
+    or a white surface's raw RGB; `flats` take its place. `floating` asks for linear float32.
     """
     paths, flat_paths = _listed(images), _listed(flats)
-    pictures = _outputs(paths, Path(out), transform.shots)
+    pictures = _outputs(paths, Path(out), profile.shots)
     for path in paths + flat_paths:
         if not exists(path):
             raise InputError(f"{path} does not exist.\nCheck the path and its spelling.")
@@ -101,16 +71,16 @@ def develop_all(
         raise InputError(
             f"{space!r} is not a colour space that is offered.\n{suggest(space, SPACES)}"
         )
-    if len(flat_paths) > transform.shots:
+    if len(flat_paths) > profile.shots:
         raise InputError(f"{len(flat_paths)} flats are too many.\nGive at most one for each shot.")
     if flat_paths and white is not None:
         raise InputError("a flat sets the white balance itself.\nLeave out --white or --flat.")
-    white = checked_white(white, transform)
+    white = checked_white(white, profile)
     sheets = list(map(read_flat, flat_paths))
     for done, (target, shots) in enumerate(pictures.items()):
         if progress:
             progress("correcting pictures", done, len(pictures))
-        yield _developed(shots, target, transform, known, floating, sheets, white)
+        yield _developed(shots, target, profile, known, floating, sheets, white)
     if progress:
         progress("correcting pictures", len(pictures), len(pictures))
 
@@ -151,28 +121,28 @@ def _outputs(images: list[Path], out: Path, shots: int) -> dict[Path, list[Path]
 def _developed(
     shots: list[Path],
     out: Path,
-    transform: Transform,
+    profile: Profile,
     space: str,
     floating: bool,
     flats: list[Flat],
     white: str | Array | None,
 ) -> Developed:
     # AHD would choose differently in each of two shots, and their matrix magnifies any difference.
-    sharp_for = transform.camera_white if transform.shots == 1 else None
+    sharp_for = profile.correction.camera_white if profile.shots == 1 else None
     photos = [open_photo(path, sharp_for) for path in shots]
     first = photos[0]
-    if transform.serves_any_light and (seen := seen_white(first, white, flats)) is not None:
-        transform = transform.under(seen)
+    if profile.serves_any_light and (seen := seen_white(first, white, flats)) is not None:
+        profile = _under_white(profile, seen)
     if flats:
-        balance = balance_by_flats(first, transform, flats)
+        balance = balance_by_flats(first, profile, flats)
     else:
-        balance = balance_by_white(first, transform, white)
+        balance = balance_by_white(first, profile, white)
     inputs = photos + [flat.photo for flat in flats]
     warnings = [*(warning for photo in inputs for warning in photo.warnings), *balance.warnings]
     gains, notes = balance.gains, list(balance.notes)
     shift, moved, exposure = np.zeros(2), None, None
-    if transform.shots == 2:
-        match = match_shots(first, photos[1], gains, transform)
+    if profile.shots == 2:
+        match = match_shots(first, photos[1], gains, profile)
         gains, shift = (gains[0], gains[1].times(match.factor)), match.shift
         moved, exposure = _upright(shift, first.flip), 1 / match.factor
         warnings += match.warnings
@@ -181,7 +151,7 @@ def _developed(
             f"and had {exposure:.3f} times the exposure."
         )
 
-    rendered = render(photos, gains, shift, transform, encoding_of(space, floating, transform))
+    rendered = render(photos, gains, shift, profile, encoding_of(space, floating, profile))
     write_files(out.parent, {out.name: rendered.tiff})
     height, width, _ = first.turned(first.flip).pixels.shape
     for count, fault in (
@@ -209,6 +179,15 @@ def _developed(
         tuple(notes),
         tuple(warnings),
     )
+
+
+def _under_white(profile: Profile, seen: Array) -> Profile:
+    """Return the same matrix, under the light in which white has the raw RGB `seen`."""
+    white = profile.correction.matrix @ seen
+    if white.min() <= 0:  # no light is of that colour
+        return profile
+    correction = replace(profile.correction, camera_white=seen, white=white).normalised()
+    return profile.under(replace(profile.lights[0], name="", correction=correction))
 
 
 def _upright(shift: Array, flip: int) -> tuple[float, float]:

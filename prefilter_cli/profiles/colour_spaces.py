@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from prefilter_cli.assess.correction import Correction
 from prefilter_cli.support.arrays import Array
 
 Curve = float | Literal["srgb"]  # a number is a gamma: linear = encoded ** gamma
@@ -53,6 +54,11 @@ def bradford(white: Array, target: Array = D50) -> Array:
     """
     gains = (_BRADFORD @ target) / (_BRADFORD @ white)
     return np.asarray(np.linalg.solve(_BRADFORD, gains[:, None] * _BRADFORD))
+
+
+def balanced_to_d50(correction: Correction, d50: Array = D50) -> Array:
+    """Return the matrix that takes white-balanced RGB to XYZ, and (1, 1, 1) to `d50`."""
+    return bradford(correction.white, d50) @ correction.keeping_white() * correction.camera_white
 
 
 def encode(linear: Array, curve: Curve) -> Array:

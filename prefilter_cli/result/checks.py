@@ -2,74 +2,34 @@
 
 from collections.abc import Iterator, Sized
 from functools import cache
-from math import isfinite
 from typing import Any
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from prefilter_cli.result.details import Details
+from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.result.model import Result
-from prefilter_cli.result.summary import SIDES, Scores, Summary
+from prefilter_cli.result.summary import SIDES, Summary
+from prefilter_cli.support.tables import Table, is_number
 
-# The columns that are read back: those that hold names, and those that hold numbers.
-_COLUMNS = {
-    "filter": ("", "wavelength_nm transmittance"),
-    "matrices": ("illuminant", "m11 m12 m13 m21 m22 m23 m31 m32 m33"),
-    "delta_e": ("illuminant", "delta_e_76_native_mean delta_e_76_filtered_mean"),
-    "camera": ("", "wavelength_nm R G B"),
-    "sensors": ("", "wavelength_nm R G B"),
-    "patches": ("photo patch", ""),
-    "drive": ("channel", "level"),
-    "mix": ("", "wavelength_nm mix imitation target"),
-    "seeds": ("", "screened_delta_e_unrefined screened_delta_e_refined"),
-    "layers": ("material", "layer thickness_nm"),
-    "materials": ("", "wavelength_nm"),
-    "ranking": ("stack", "rank delta_e_76 delta_e_2000 stops"),
-    "supplier": ("", "wavelength_nm target lower upper"),
-    "trials": ("", "trial delta_e_76_refitted delta_e_76_rebalanced delta_e_76_as_designed"),
-}
-_NUMBERS_IF_THERE = {"R2", "G2", "B2", "misfit", "channel_stops", "measured", "predicted"} | {
-    f"m{row}{channel}" for row in "123" for channel in "456"
-}
-# The tables that go with a field of the summary.
-_TABLES = {
-    "transmittance": ("filter", "matrices", "delta_e"),
-    "estimate": ("patches", "camera"),
-    "verify": ("patches", "sensors"),
-    "light": ("mix", "drive"),
-    "compare": ("options",),
-    "sampling": ("seeds",),
-    "coating": ("layers", "materials"),
-    "pick": ("ranking",),
-    "tolerance": ("supplier", "trials"),
-    "sweep": ("sweep",),
-}
-# The fields that a command's result has. Any other command's has all the scores.
-_FIELDS = {"sweep": ("sweep",), "estimate": ("estimate",), "compare": ("compare",)}
+# Columns that only some results have, and that hold numbers if they are there.
+_OPTIONAL = {"R2", "G2", "B2", "channel_stops", *(f"m{i}{j}" for i in "123" for j in "456")}
 
 
 def faults(result: Result) -> Iterator[tuple[str, str]]:
     """Yield a file's name and what is wrong in it. Only the first is sure to be reached."""
     yield from _mistyped("summary.json", Summary, result.summary)
     yield from _mistyped("details.json", Details, result.details)
-    for field in _FIELDS.get(result.summary["command"], Scores.__annotations__):
+    kind = kind_of(result)
+    for field in kind.fields:
         if field not in result.summary:
             yield "summary.json", f"{field} is missing"
-    for field, tables in _TABLES.items():
-        for name in tables:
-            if field in result.summary and name not in result.tables:
-                yield "summary.json", f"it does not list {name}.csv"
-        if field not in result.summary and tables[-1] in result.tables.keys() - {"materials"}:
-            yield "summary.json", f"{field} is missing"
-    yield from _bad_cells(result)
-    if "filter" in result.tables:
-        yield from _bad_filter(result)
-    if comparison := result.summary.get("compare"):
-        named = {"bare", comparison["recommended"], comparison["for_one_shot"]}
-        if not named <= {option["option"] for option in comparison["options"]}:
-            yield "summary.json", "compare.options lacks one that it names"
-    if "sweep" in result.tables:
-        yield from _bad_sweep(result)
+    for name, (names, numbers) in kind.tables.items():
+        if name not in result.tables:
+            yield "summary.json", f"it does not list {name}.csv"
+        for cause in _bad_cells(result.tables[name], names.split(), numbers.split()):
+            yield f"{name}.csv", cause
+    yield from kind.faults()
     yield from (("details.json", f"{name} is cut short") for name in _ragged_details(result))
 
 
@@ -88,40 +48,15 @@ def _mistyped(file: str, shape: Any, data: object) -> Iterator[tuple[str, str]]:
         yield file, f"{field} is {'missing' if first['type'] == 'missing' else 'of the wrong type'}"
 
 
-def _bad_cells(result: Result) -> Iterator[tuple[str, str]]:
-    for name, table in result.tables.items():
-        labels, numbers = (columns.split() for columns in _COLUMNS.get(name, ("", "")))
-        if name != "sweep":  # whose failed points have none
-            numbers += [column for column in table if column in _NUMBERS_IF_THERE]
-        for column in (*labels, *numbers):
-            if not table.get(column):
-                yield f"{name}.csv", f"it has no column {column}"
-            for line, cell in enumerate(table[column], 2):
-                if not (isinstance(cell, str) if column in labels else _is_number(cell)):
-                    wanted = "name" if column in labels else "number"
-                    yield f"{name}.csv", f"line {line} has no {wanted} under {column}"
-
-
-def _bad_filter(result: Result) -> Iterator[tuple[str, str]]:
-    curve = result.transmittance
-    if len(curve) < 2 or not curve.any() or curve.min() < 0 or curve.max() > 1:
-        yield "filter.csv", "it is not a curve of fractions from 0 to 1"
-    if len(result.summary["transmittance"]["channel_stops"]) != 3:
-        yield "summary.json", "transmittance.channel_stops does not have three values"
-    drawn = result.details.get("sensitivities")
-    if drawn and drawn["observer"] and len(drawn["observer"][0]) != len(curve):
-        yield "filter.csv", f"it has {len(curve)} wavelengths, not {len(drawn['observer'][0])}"
-
-
-def _bad_sweep(result: Result) -> Iterator[tuple[str, str]]:
-    table, sweep = result.tables["sweep"], result.summary["sweep"]
-    figures = ["native_mean", "filtered_mean", "stops", *table.keys() & {"channel_stops"}]
-    for column in (*sweep["keys"], *figures, "error"):
-        if column not in table:
-            yield "sweep.csv", f"it has no column {column}"
-    for index, error in enumerate(table["error"]):
-        if not error and not all(_is_number(table[column][index]) for column in figures):
-            yield "sweep.csv", f"line {index + 2} has neither its figures nor an error"
+def _bad_cells(table: Table, names: list[str], numbers: list[str]) -> Iterator[str]:
+    if numbers:
+        numbers += [column for column in table if column in _OPTIONAL]
+    for column in (*names, *numbers):
+        if not table.get(column):
+            yield f"it has no column {column}"
+        for line, cell in enumerate(table[column], 2):
+            if not (isinstance(cell, str) if column in names else is_number(cell)):
+                yield f"line {line} has no {'name' if column in names else 'number'} under {column}"
 
 
 def _ragged_details(result: Result) -> Iterator[str]:
@@ -155,7 +90,3 @@ def _ragged_details(result: Result) -> Iterator[str]:
         series: Any = details.get(name, {})
         paired[name] = [values for values in series.values() if isinstance(values, list)]
     return (name for name, lists in paired.items() if len(set(map(len, lists))) > 1)
-
-
-def _is_number(cell: object) -> bool:
-    return isinstance(cell, int | float) and not isinstance(cell, bool) and isfinite(cell)

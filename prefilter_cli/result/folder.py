@@ -9,14 +9,13 @@ from pathlib import Path
 from prefilter_cli.config import yaml_text
 from prefilter_cli.result.keeping import with_inputs
 from prefilter_cli.result.model import Result
-from prefilter_cli.result.reading import EDITED, SUMMARY, command_of, digest, load, locate
+from prefilter_cli.result.reading import SUMMARY, command_of, digest, load, locate
 from prefilter_cli.support import limits
 from prefilter_cli.support.atomic import locked, write_files
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.tables import to_csv
 
 __all__ = [
-    "EDITED",
     "Points",
     "check_destination",
     "command_of",

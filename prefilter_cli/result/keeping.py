@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from prefilter_cli.config.source import KEPT
+from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.reading import command_of, load
 from prefilter_cli.support import limits
@@ -17,19 +18,21 @@ from prefilter_cli.support.tables import to_csv
 UNCERTAINTY = "prefilter_uncertainty"  # the key that we add to rawtoaces' JSON
 
 
-def as_file(result: Result, folder: Path) -> tuple[str, bytes]:
-    """Return the name and content of one file that stands for the result."""
-    if "light" in result.summary:
+def as_file(result: Result, folder: Path, kind: str) -> tuple[str, bytes]:
+    """Return the name and content of one file that stands for the result, as a `kind` of data."""
+    held = kind_of(result).stands_for
+    if kind not in held:
+        holds = f"a {' and a '.join(held)} and " if held else ""
         raise InputError(
-            f"{folder} is a result of solve-light, which has no filter.\n"
-            "Its spectrum is the column mix of mix.csv."
+            f"{folder} is a result of {result.summary['command']}, so it holds {holds}no {kind}.\n"
+            "Name another folder, or a file."
         )
-    if "estimate" not in result.summary:
+    if kind == "filter":
         curve = {"wavelength_nm": result.wavelengths, "transmittance": result.transmittance}
         return f"{folder.name}.csv", to_csv(
             {name: column.tolist() for name, column in curve.items()}
         )
-    table, estimate = result.tables["camera"], result.summary["estimate"]
+    table, estimate = result.tables[held[kind]], result.summary["estimate"]
     samples = zip(table["wavelength_nm"], table["R"], table["G"], table["B"], strict=True)
     document = {
         "header": {"manufacturer": estimate["make"], "model": estimate["model"]},
@@ -41,6 +44,15 @@ def as_file(result: Result, folder: Path) -> tuple[str, bytes]:
         UNCERTAINTY: result.details["uncertainty"],
     }
     return f"{folder.name}.json", json.dumps(document).encode()
+
+
+def kind_under(key: str) -> str:
+    """Return what a result stands for under this key of a config."""
+    return (
+        "camera"
+        if key.removesuffix(".file").rpartition(".")[2] in ("camera", "cameras")
+        else "filter"
+    )
 
 
 def with_inputs(result: Result, folder: Path, room: int = limits.KEPT_BYTES) -> Result:
@@ -58,7 +70,10 @@ class _Keeper:
 
     def kept(self, value: Any, key: str) -> Any:
         if isinstance(value, dict):
-            return {name: self.kept(inner, name) for name, inner in value.items()}
+            return {
+                name: self.kept(inner, key if name == "file" else name)
+                for name, inner in value.items()
+            }
         if isinstance(value, list):
             return [self.kept(item, key) for item in value]
         if not isinstance(value, str) or not Path(value).is_absolute() or key == "image":
@@ -79,7 +94,7 @@ class _Keeper:
                 return None
             files = {f"{name}/{p.name}": p.read_bytes() for p in parts if p.name[0] != "."}
         elif command_of(path):
-            name, content = as_file(load(path), path)
+            name, content = as_file(load(path), path, kind_under(key))
             files = {name: content}
         elif path.is_file():
             # One that this very result replaces is kept at any size.

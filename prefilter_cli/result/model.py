@@ -1,8 +1,9 @@
 """What an experiment returns, and what a result folder holds."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
@@ -10,10 +11,12 @@ import numpy as np
 
 from prefilter_cli.config.model import Config
 from prefilter_cli.result.details import Details
-from prefilter_cli.result.summary import Summary
+from prefilter_cli.result.summary import Figures, Records, Summary
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.cautions import Caution, stored
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.tables import Table, to_fifteen_digits
+from prefilter_cli.support.version import __version__
 
 if TYPE_CHECKING:
     import pandas
@@ -38,10 +41,17 @@ class Result:
 
     @classmethod
     def new(
-        cls, summary: Summary, config: Config, tables: Mapping[str, Table], details: Details
+        cls,
+        summary: Summary,
+        warnings: Sequence[Caution],
+        config: Config,
+        tables: Mapping[str, Table],
+        details: Details,
     ) -> "Result":
         """Return a fresh result, whose tables a spreadsheet can save again with no change."""
         rounded = {name: to_fifteen_digits(table) for name, table in tables.items()}
+        summary["warnings"] = [warning.message for warning in warnings]
+        summary["warning_codes"] = [warning.code.value for warning in warnings]
         return cls(summary, config.dump(), rounded, details, config.attachments())
 
     def __repr__(self) -> str:
@@ -92,6 +102,26 @@ class Result:
             f"a result of {self.summary['command']} has no filter of its own.\n"
             "Name the result of a design, such as that of solve-data."
         )
+
+
+def summary_of(command: str, figures: Figures, inputs: Records, notes: Sequence[str]) -> Summary:
+    """Return a summary. `Result.new` fills in its warnings."""
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "command": command,
+        **figures,
+        "inputs": inputs,
+        "notes": list(notes),
+        "warnings": [],
+        "warning_codes": [],
+    }
+
+
+def cautions_of(summary: Summary) -> list[Caution]:
+    messages = summary["warnings"]
+    codes = summary.get("warning_codes", [])[: len(messages)]
+    return [stored(code, message) for code, message in zip_longest(codes, messages)]
 
 
 def without_paths(text: str) -> str:

@@ -16,11 +16,11 @@ from prefilter_cli.result.model import FORMAT, Result
 from prefilter_cli.result.resaved import read_resaved
 from prefilter_cli.support import limits
 from prefilter_cli.support.atomic import locked
+from prefilter_cli.support.cautions import Code
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import exists, read_bytes
 from prefilter_cli.support.tables import Table, from_csv, to_csv
 
-EDITED = "someone has edited"  # opens the warning that `load` adds
 SUMMARY = "summary.json"
 
 _PlainName = Annotated[str, StringConstraints(pattern=r"^[^/\\]+$")]
@@ -82,10 +82,11 @@ def _read(folder: Path) -> Result:
         name: _table(folder / f"{name}.csv", stored) for name, stored in listing.tables.items()
     }
     for name, stored in listing.tables.items():
-        if digest(tables[name]) != stored and isinstance(summary.get("warnings"), list):
-            summary["warnings"].append(
-                f"{EDITED} {name}.csv, so the stored scores may not be its own"
-            )
+        if digest(tables[name]) != stored:
+            message = f"someone has edited {name}.csv, so the stored scores may not be its own"
+            for field, entry in (("warnings", message), ("warning_codes", Code.EDITED.value)):
+                if isinstance(summary.get(field), list):
+                    summary[field].append(entry)
     config, details = read_mapping(folder / "config.yaml"), _json(folder / "details.json")
     return Result(summary, config, tables, details, attachments, folder.resolve())
 

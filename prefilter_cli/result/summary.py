@@ -5,6 +5,8 @@ from typing import Generic, Literal, NotRequired, TypeVar
 
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
+from prefilter_cli.assess.correction import CorrectionName
+
 Figure = TypeVar("Figure")
 Given = TypeVar("Given")
 Side = Literal["native", "filtered"]
@@ -304,7 +306,7 @@ class Scores(TypedDict, total=False):
     """A result of one design has all of these."""
 
     objective: str | None
-    correction: str
+    correction: CorrectionName
     delta_e_76: Pair[Statistics]
     delta_e_2000: Pair[Statistics]
     vora_value: Pair[float]
@@ -339,13 +341,18 @@ class Sections(TypedDict, total=False):
     sweep: Sweep
 
 
-class Summary(Scores, Sections):
+class Figures(Scores, Sections):
+    pass
+
+
+class Summary(Figures):
     format: int
     version: str
     command: str
     inputs: Records
     notes: list[str]
     warnings: list[str]
+    warning_codes: NotRequired[list[str]]  # one for each warning; see support/cautions.py
 
 
 def listed(records: InputRecord | list[InputRecord]) -> list[InputRecord]:

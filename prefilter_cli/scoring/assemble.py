@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli.assess.captures import TwoShots
 from prefilter_cli.assess.measures import vora_value
 from prefilter_cli.assess.scene import Scene
+from prefilter_cli.profiles.profile import PROFILE, to_json
 from prefilter_cli.result.details import Details
-from prefilter_cli.result.model import FORMAT, Result
-from prefilter_cli.result.summary import Condition, Sections, Summary, by_side, formula_key
+from prefilter_cli.result.kinds import kind_of
+from prefilter_cli.result.model import Result, summary_of
+from prefilter_cli.result.summary import Condition, Figures, Sections, by_side, formula_key
 from prefilter_cli.scoring.details import shared_details
 from prefilter_cli.scoring.errors import (
     Trial,
@@ -31,9 +32,10 @@ from prefilter_cli.scoring.warnings import (
     thin_sets,
 )
 from prefilter_cli.study.model import Study
+from prefilter_cli.study.profiles import profiles_of
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.cautions import Caution
 from prefilter_cli.support.tables import Table, columns, to_fifteen_digits
-from prefilter_cli.support.version import __version__
 
 
 def scored(
@@ -43,16 +45,15 @@ def scored(
     effort: Effort,
     *,
     objective: str | None,
-    correction: str = "linear",
     sections: Sections | None = None,
     tables: dict[str, Table] | None = None,
     details: Details | None = None,
     notes: Sequence[str] = (),
-    warnings: Sequence[str] = (),
+    warnings: Sequence[Caution] = (),
 ) -> Result:
     """Return a design's result. `sections` and all after it are the experiment's own."""
-    config, trial = study.config, Trial(study.scene, curve, correction)
-    samples, matrices = trial.samples(study), trial.both(_matrices)
+    config, trial = study.config, Trial(study.scene, curve)
+    samples, matrices = trial.samples(study), trial.matrices(len(study.cameras))
     conditions = by_side(matrices, lambda fitted: np.minimum(np.linalg.cond(fitted), 1e300))
     errors = pooled_statistics(samples)
     judged = errors[formula_key(objective)]
@@ -60,7 +61,7 @@ def scored(
     written = to_fifteen_digits({"transmittance": trial.transmittance.tolist()})
     shared: Sections = {}
     if study.test:
-        tested = Trial(study.test, curve, correction).samples(study)
+        tested = Trial(study.test, curve).samples(study)
         shared["test"] = {**counts(study.test), **pooled_statistics(tested)}
     if study.scene.noise:
         shared["noise"] = under_noise(study, trial)
@@ -69,7 +70,7 @@ def scored(
         shared["expected"] = expected(study, trial, simulated)
     to_beat = judged["native"]["mean"]
     if study.scene.capture.shots == 2:  # any second shot averages the noise, filter or none
-        twice = replace(study.scene, capture=TwoShots(study.scene.capture.cameras))
+        twice = replace(study.scene, capture=study.scene.capture.without_filter())
         shared["two_bare_shots"] = mean_errors(study, twice, twice.capture.clear)
         to_beat = shared["two_bare_shots"][formula_key(objective)]
     if config.cameras or study.test_cameras:
@@ -78,12 +79,9 @@ def scored(
         shared["few_signals"] = True
     if any(is_thin):
         warnings = [*warnings, FEW_SIGNALS]
-    summary: Summary = {
-        "format": FORMAT,
-        "version": __version__,
-        "command": command,
+    figures: Figures = {
         "objective": objective,
-        "correction": correction,
+        "correction": study.scene.correction,
         "delta_e_76": errors["delta_e_76"],
         "delta_e_2000": errors["delta_e_2000"],
         "vora_value": trial.both(_vora_value),
@@ -100,14 +98,13 @@ def scored(
         **shared,
         "filter_helps": judged["filtered"]["mean"] < (1 - WORTHWHILE) * to_beat,
         **(sections or Sections()),
-        "inputs": dict(study.records),
-        "notes": [*study.notes, *notes],
-        "warnings": [*study.warnings, *warnings],
     }
+    summary = summary_of(command, figures, dict(study.records), [*study.notes, *notes])
     was_forced = objective == "xyz" and config.objective != "xyz"
     if was_forced:
         summary["notes"].append(f"solver.method is {config.solver.method}, so the objective is xyz")
-    summary["warnings"] += design_warnings(study, trial.transmittance, effort, summary)
+    warnings = [*study.warnings, *warnings]
+    warnings += design_warnings(study, trial.transmittance, effort, summary)
 
     every_design: dict[str, Table] = {
         "filter": {
@@ -119,18 +116,15 @@ def scored(
     }
     if "cameras" in shared:
         every_design["cameras"] = columns(shared["cameras"])
-    return Result.new(
+    result = Result.new(
         summary,
+        warnings,
         config,
         every_design | (tables or {}),
         {**shared_details(study, trial, samples, effort.history), **(details or Details())},
     )
-
-
-def _matrices(scene: Scene, curve: Array) -> Array:
-    """Return the matrices through all the sets, as (cameras, lights, 3, channels)."""
-    matrices = np.concatenate([fit.matrices for fit in scene.fit(curve)], axis=1)
-    return matrices[:: scene.capture.places]
+    profiles = profiles_of(study, curve, kind_of(result).doubts(), trial.corrections["filtered"])
+    return replace(result, attachments=result.attachments | {PROFILE: to_json(profiles)})
 
 
 def _matrix_table(study: Study, matrices: Array) -> Table:
@@ -146,8 +140,7 @@ def _matrix_table(study: Study, matrices: Array) -> Table:
 
 
 def _vora_value(scene: Scene, curve: Array) -> float:
-    flat_light = np.ones((1, scene.observer.shape[1]))
-    variants = scene.capture.sensors(curve, flat_light)[:, 0]
+    variants = scene.capture.channels(curve)
     return float(np.mean([vora_value(sensors, scene.observer) for sensors in variants]))
 
 

@@ -6,9 +6,8 @@ import numpy as np
 
 from prefilter_cli.assess.cielab import cielab, delta_e_76
 from prefilter_cli.assess.measures import noise_figures
-from prefilter_cli.assess.regression import REGRESSIONS
 from prefilter_cli.assess.scene import Scene
-from prefilter_cli.assess.scores import colour_errors, pooled
+from prefilter_cli.assess.scores import colour_errors, corrections, pooled
 from prefilter_cli.assess.signals import SignalSet
 from prefilter_cli.config.source import Source
 from prefilter_cli.result.details import (
@@ -98,18 +97,21 @@ def _worst(study: Study, samples: Samples) -> list[Surface]:
 
 
 def _swatches(study: Study, signals: SignalSet, trial: Trial) -> Swatches:
-    """The ColorChecker under one of the set's lights, D65 or else the first, with its matrix."""
+    """The ColorChecker under one of the set's lights, D65 or else the first, as corrected."""
     source = Source(file="colorchecker", extrapolate="hold")
     chart = Inputs(study.grid).one(source, "reflectance", "chart")
-    earlier = study.scene.sets[: study.scene.sets.index(signals)]
-    names = study.light_names[sum(len(other.lights) for other in earlier) :][: len(signals.lights)]
+    names = study.names_of(signals)
     light = names.index("D65") if "D65" in names else 0
     one = replace(signals, lights=signals.lights[[light]], targets=signals.targets[[light]])
     scene = trial.scene.looking_at(one)
     subject = scene.subjects[0]
     true = subject.observer[0] @ chart.values.T / subject.white.T
-    sensors = replace(trial, scene=scene).both(_corrected)
-    seen = by_side(sensors, lambda corrected: corrected @ chart.values.T / subject.white.T)
+
+    def corrected(scene: Scene, curve: Array) -> Array:
+        rgb = scene.capture.sensors(curve, one.lights)[0, 0] @ chart.values.T
+        return corrections(scene, curve)[0][0, 0].relative(rgb)
+
+    seen = replace(trial, scene=scene).both(corrected)
     is_converted = not np.array_equal(one.lights, one.targets)
     return {
         "light": names[light] + (", corrected to the target light" if is_converted else ""),
@@ -128,7 +130,7 @@ def _noise_curve(trial: Trial) -> NoiseCurve:
     assert trial.scene.noise
 
     def mean(scene: Scene, curve: Array) -> float:
-        errors = colour_errors(scene, curve, regression=REGRESSIONS.get(trial.correction))
+        errors = colour_errors(scene, curve)
         return float(pooled(errors).mean())
 
     thinned = trial.scene.thinned(_NOISE_SAMPLES)

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import log2
 from typing import Any
 
 import numpy as np
 
 from prefilter_cli.assess.cielab import delta_e_76, delta_e_2000
+from prefilter_cli.assess.correction import Correction
 from prefilter_cli.assess.measures import noise_figures
-from prefilter_cli.assess.regression import REGRESSIONS
 from prefilter_cli.assess.scene import Scene
-from prefilter_cli.assess.scores import Formula, colour_errors, pooled, statistics
+from prefilter_cli.assess.scores import Formula, colour_errors, corrections, pooled, statistics
 from prefilter_cli.result.summary import (
     SIDES,
     STATISTICS,
@@ -42,7 +43,6 @@ class Trial:
 
     scene: Scene
     curve: Array
-    correction: str = "linear"
 
     @property
     def transmittance(self) -> Array:
@@ -55,8 +55,21 @@ class Trial:
         is_bare = native is self.scene and bool(np.all(self.curve == 1))
         return {"native": bare, "filtered": bare if is_bare else score(self.scene, self.curve)}
 
+    @cached_property
+    def corrections(self) -> Pair[list[Correction]]:
+        return self.both(corrections)
+
+    def matrices(self, cameras: int) -> Pair[Array]:
+        """Return those of all the sets, as (cameras, lights, 3, channels)."""
+        joined = by_side(self.corrections, lambda sets: np.hstack([one.matrix for one in sets]))
+        return by_side(joined, lambda variants: variants[:: len(variants) // cameras])
+
     def samples(self, study: Study) -> Samples:
-        return self.both(lambda scene, curve: _errors(study, scene, curve, self.correction))
+        def errors(scene: Scene, curve: Array) -> list[Array]:
+            given = self.corrections["filtered" if curve is self.curve else "native"]
+            return _errors(study, scene, curve, given)
+
+        return self.both(errors)
 
 
 def as_scored(study: Study, scene: Scene) -> Scene:
@@ -73,22 +86,17 @@ def mean_error(study: Study, curve: Array, key: FormulaKey = "delta_e_76") -> fl
     )
 
 
-def mean_errors(
-    study: Study, scene: Scene, curve: Array, correction: str = "linear"
-) -> dict[FormulaKey, float]:
+def mean_errors(study: Study, scene: Scene, curve: Array) -> dict[FormulaKey, float]:
     """Return the mean by each formula."""
-    errors = _errors(study, scene, curve, correction)
+    errors = _errors(study, scene, curve)
     return {key: float(pooled(errors, index).mean()) for index, key in enumerate(FORMULAE)}
 
 
-def _errors(study: Study, scene: Scene, curve: Array, correction: str) -> list[Array]:
-    return colour_errors(
-        as_scored(study, scene),
-        curve,
-        list(FORMULAE.values()),
-        seed=study.config.seed,
-        regression=REGRESSIONS.get(correction),
-    )
+def _errors(
+    study: Study, scene: Scene, curve: Array, given: list[Correction] | None = None
+) -> list[Array]:
+    scene, formulae = as_scored(study, scene), list(FORMULAE.values())
+    return colour_errors(scene, curve, formulae, seed=study.config.seed, given=given)
 
 
 def summarise(errors: Array) -> Statistics:

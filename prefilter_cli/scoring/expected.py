@@ -7,7 +7,6 @@ import numpy as np
 
 from prefilter_cli.assess.estimation import factors
 from prefilter_cli.assess.estimation.priors import CameraError
-from prefilter_cli.assess.regression import REGRESSIONS
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import colour_errors
 from prefilter_cli.result.summary import Expected, Pair
@@ -25,8 +24,8 @@ def expected(study: Study, trial: Trial, simulated: Pair[float]) -> Expected:
 
     They are scored on a subsample beside the listed curves, whose full score sets the scale.
     """
-    regression, seed = REGRESSIONS.get(trial.correction), study.config.seed
-    count = _CAMERAS_FOR_REGRESSION if regression else _CAMERAS
+    seed = study.config.seed
+    count = _CAMERAS if trial.scene.correction == "linear" else _CAMERAS_FOR_REGRESSION
     random = Stream.CAMERAS.generator(seed)
     fleets = [_likely(camera, study.grid, count, random) for camera in study.cameras]
 
@@ -34,7 +33,7 @@ def expected(study: Study, trial: Trial, simulated: Pair[float]) -> Expected:
         scene = _subsample(scene)
         means = []
         for cameras in fleets:
-            sets = colour_errors(scene.seen_by(cameras), curve, seed=seed, regression=regression)
+            sets = colour_errors(scene.seen_by(cameras), curve, seed=seed)
             means.append(
                 np.hstack([errors.reshape(len(cameras), -1) for errors in sets]).mean(axis=1)
             )

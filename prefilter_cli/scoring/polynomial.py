@@ -1,10 +1,16 @@
 """What the bare camera gains from a root-polynomial, which costs nothing to buy."""
 
+from dataclasses import replace
+
+from prefilter_cli.assess.correction import CorrectionName
 from prefilter_cli.result.summary import RootPolynomial
 from prefilter_cli.scoring.errors import mean_errors
 from prefilter_cli.study.model import Study
 
-_SURFACES = {"rpcc2": 24, "rpcc3": 100}  # the fewest that each is fitted to
+_SURFACES: dict[CorrectionName, int] = {
+    "rpcc2": 24,
+    "rpcc3": 100,
+}  # the fewest that each is fitted to
 
 
 def best_root_polynomial(study: Study) -> RootPolynomial | None:
@@ -15,7 +21,7 @@ def best_root_polynomial(study: Study) -> RootPolynomial | None:
     surfaces = min(len(signals.training) for signals in scene.sets)
     found: list[RootPolynomial] = []
     for correction in (name for name, fewest in _SURFACES.items() if surfaces >= fewest):
-        errors = mean_errors(study, scene, scene.capture.clear, correction)
+        errors = mean_errors(study, replace(scene, correction=correction), scene.capture.clear)
         found.append(
             {
                 "correction": correction,

@@ -1,19 +1,22 @@
 """What deserves attention in a result."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
 import numpy as np
 
+from prefilter_cli.assess.captures import DesignedLight
 from prefilter_cli.assess.estimation.estimate import ADVICE, Estimate
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.design.descent import StopReason
 from prefilter_cli.design.solve import Solution
 from prefilter_cli.result.summary import Summary
-from prefilter_cli.study.model import ChartPhoto, Study
+from prefilter_cli.study.chart import ChartPhoto
+from prefilter_cli.study.model import Study
 from prefilter_cli.study.signals import independent
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.cautions import Caution, Code
 from prefilter_cli.support.names import some
 
 
@@ -37,9 +40,11 @@ class Effort:
 
 WORTHWHILE = 0.02  # the share of the error that a filter must remove to be worth having
 DARK = 0.25  # mean transmittance
-FEW_SIGNALS = (
+_FEW_SURFACES = 100  # five for each of the 19 terms of the largest correction
+FEW_SIGNALS = Caution(
+    Code.FEW_SIGNALS,
     "a set has too few signals to judge by: a matrix fits so few almost exactly, with or without "
-    "a filter; add surfaces or radiances, such as training-190"
+    "a filter; add surfaces or radiances, such as training-190",
 )
 _HIDDEN_STOPS = 0.4
 _SIGNALS_A_CHANNEL = 4
@@ -65,53 +70,64 @@ def _distinct(surfaces: Array) -> int:
 
 def design_warnings(
     study: Study, transmittance: Array, effort: Effort, summary: Summary
-) -> list[str]:
-    found = []
+) -> Iterator[Caution]:
+    correction = study.scene.correction
+    surfaces = min(len(signals.training) for signals in study.scene.sets)
+    if correction != "linear" and surfaces < _FEW_SURFACES and not study.test:
+        yield Caution(
+            Code.FEW_SURFACES,
+            f"{correction} is fitted to the {surfaces} surfaces that score it, so its "
+            "errors are too low; add surfaces, or set test.reflectances",
+        )
     if effort.stop == "iteration-limit":
-        found.append(
+        yield Caution(
+            Code.NOT_CONVERGED,
             f"{effort.method} stopped after {effort.iterations} iterations without converging; "
-            "raise solver.iterations to go on"
+            "raise solver.iterations to go on",
         )
     elif effort.stop == "stalled":
-        found.append(
+        yield Caution(
+            Code.NOT_CONVERGED,
             f"{effort.method} stalled after {effort.iterations} iterations without converging; "
-            "try another solver.method or solver.start, or a larger solver.tolerance"
+            "try another solver.method or solver.start, or a larger solver.tolerance",
         )
     if not independent(study.scene.filtered(transmittance)).all():
-        found.append("the filter leaves fewer than three independent channels")
-    if summary["objective"] is None or "few_signals" in summary:
-        return found
+        yield Caution(Code.LOST_CHANNEL, "the filter leaves fewer than three independent channels")
+    is_lamp = isinstance(study.scene.capture, DesignedLight)
+    if summary["objective"] is None or "few_signals" in summary or is_lamp:
+        return
     light = summary["transmittance"]
-    if "light" in summary:
-        return found
     if not summary["filter_helps"]:
         where = "at this noise level" if study.scene.noise else "here"
         bare = "two bare shots'" if "two_bare_shots" in summary else "the bare camera's"
-        found.append(
+        yield Caution(
+            Code.NO_GAIN,
             f"no filter is the better choice {where}: the best one found removes less than "
-            f"{WORTHWHILE:.0%} of {bare} error"
+            f"{WORTHWHILE:.0%} of {bare} error",
         )
     elif "expected" in summary and summary["expected"]["mean"] > summary["expected"]["native_mean"]:
-        found.append(
+        yield Caution(
+            Code.UNCERTAIN_CAMERA,
             "the camera's curves are too uncertain for this design: expect it to do worse than "
-            "none; estimate them from a chart photo, or choose a smooth filter.basis"
+            "none; estimate them from a chart photo, or choose a smooth filter.basis",
         )
     elif light["mean"] < DARK:
-        found.append(
+        yield Caution(
+            Code.DARK,
             f"the filter passes only {light['mean']:.0%} of the light, and costs the camera's "
             f"channels {fmean(light['channel_stops']):.1f} stops; "
-            "set filter.max_stops, or raise filter.min or filter.mean, for a brighter one"
+            "set filter.max_stops, or raise filter.min or filter.mean, for a brighter one",
         )
     elif fmean(light["channel_stops"]) > light["stops"] + _HIDDEN_STOPS:
-        found.append(
+        yield Caution(
+            Code.HIDDEN_STOPS,
             f"the camera's channels lose {fmean(light['channel_stops']):.1f} stops on average, "
             "more than the mean transmittance suggests: much of what passes is light that they "
-            "barely see"
+            "barely see",
         )
-    return found
 
 
-def doubts(found: Estimate, photos: Sequence[ChartPhoto]) -> list[str]:
+def doubts(found: Estimate, photos: Sequence[ChartPhoto]) -> list[Caution]:
     """Return a warning for each sign that photo, chart and light do not belong together."""
     warnings = []
     for doubt in found.verdict.doubts:
@@ -120,5 +136,6 @@ def doubts(found: Estimate, photos: Sequence[ChartPhoto]) -> list[str]:
             by_photo = zip(photos, found.verdict.bad_patches, strict=True)
             names = [f"{photo.patches[i]} in {photo.name}" for photo, bad in by_photo for i in bad]
             advice += f" They are {some(names, 6)}."
-        warnings.append(f"the photo, chart and light may not belong together: {advice}")
+        message = f"the photo, chart and light may not belong together: {advice}"
+        warnings.append(Caution(Code.MISFIT, message))
     return warnings

@@ -14,13 +14,25 @@ from prefilter_cli.photos.patch_order import check_order
 from prefilter_cli.photos.patch_tables import read_patches
 from prefilter_cli.spectra.sources import Opened
 from prefilter_cli.study.inputs import Inputs
-from prefilter_cli.study.model import ChartPhoto
 from prefilter_cli.study.signals import read_lights
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.cautions import Code
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import read_bytes
 from prefilter_cli.support.tables import to_csv
+
+
+@dataclass(frozen=True, eq=False)
+class ChartPhoto:
+    name: str
+    patches: tuple[str, ...]
+    photo: Observation  # lit by the light, behind the optics and the known filter
+    light_name: str
+    light: Array
+    known_filter: Array
+    make_and_model: tuple[str, str] | None  # where the picture says
+    picture: bytes  # a PNG of where it was sampled, if it was
 
 
 def require_photos(chart: sections.Chart, command: str) -> None:
@@ -54,7 +66,9 @@ def read_photos(
         layout = layout or guess_layout(opened.spectra.names)
         if not stated.image:  # a picture has been checked as it was read
             expected = surfaces * illumination @ typical_camera.T
-            inputs.warnings += check_order(seen.rgb, expected, layout, seen.label, seen.indices)
+            inputs.warn(
+                Code.PHOTO, *check_order(seen.rgb, expected, layout, seen.label, seen.indices)
+            )
         positions = layout.cells[seen.indices].astype(float) if layout else None
         photo = Observation(seen.rgb, surfaces, illumination, positions)
         photo.check(typical_camera, seen.label)
@@ -99,7 +113,7 @@ def _patches(
         layout = chart_layout(opened.spectra, opened.label, chart.layout)
         reading = read_chart(stated.image, layout, stated.corners)
         inputs.records[key] = {"name": label, "sha256": reading.sha256}
-        inputs.warnings += reading.warnings
+        inputs.warn(Code.PHOTO, *reading.warnings)
         camera = (reading.make, reading.model) if reading.model else None
         return _Patches(label, list(range(len(reading.rgb))), reading.rgb, camera, reading.picture)
 

@@ -1,6 +1,7 @@
 """Load a study with a coating's materials."""
 
-from dataclasses import replace
+from dataclasses import dataclass
+from functools import partial
 from math import ceil
 from pathlib import Path
 
@@ -17,9 +18,9 @@ from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import listed
 from prefilter_cli.study.inputs import Inputs, distinct
 from prefilter_cli.study.loading import load_study
-from prefilter_cli.study.model import Material, Study
-from prefilter_cli.study.signals import check_samples
+from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.cautions import Code
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import exists
 from prefilter_cli.support.names import find, some
@@ -27,7 +28,19 @@ from prefilter_cli.support.names import find, some
 _COARSEST = 2.0  # nm; on a coarser grid the search hides ripples between the samples
 
 
-def load_coating(config: Config) -> Study:
+@dataclass(frozen=True, eq=False)
+class Material:
+    name: str
+    n: Array
+    k: Array
+
+
+@dataclass(frozen=True, eq=False)
+class CoatingStudy(Study):
+    materials: tuple[Material, ...]  # the films, then the substrate
+
+
+def load_coating(config: Config) -> CoatingStudy:
     span = config.wavelengths.stop - config.wavelengths.start
     if config.wavelengths.step > _COARSEST:
         config = load_config(config, [("wavelengths.step", span / ceil(span / _COARSEST))])
@@ -40,29 +53,22 @@ def load_coating(config: Config) -> Study:
         indices[-1][1] = 0
     names = distinct([Path(listed(inputs.records[key])[0]["name"]).stem for key in sources])
     materials = (Material(name, n, k) for name, (n, k) in zip(names, indices, strict=True))
+    capture = None
     if coating.field:
-        _check_field(config, inputs)
-    study = replace(load_study(config, inputs, noisy=True), materials=tuple(materials))
-    return across(study, Frame.of(coating.field)) if coating.field else study
+        _note_field(config, inputs)
+        capture = partial(AcrossFrame, count=Frame.of(coating.field).places)
+    study = load_study(config, inputs, noisy=True, capture=capture)
+    return CoatingStudy(**vars(study), materials=tuple(materials))
 
 
-def across(study: Study, frame: Frame) -> Study:
-    """Return the study with its pictures taken at these places of the frame."""
-    most = max(len(study.cameras), len(study.test_cameras)) * study.scene.samples
-    check_samples(most * frame.places, "signals × cameras × the places in coating.field")
-    capture = AcrossFrame(study.scene.capture.cameras, frame.places)
-    test = replace(study.test, capture=capture) if study.test else None
-    return replace(study, scene=replace(study.scene, capture=capture), test=test)
-
-
-def coating_curve(result: Result, study: Study) -> Array:
+def coating_curve(result: Result, study: CoatingStudy) -> Array:
     """Return a result's coating as the study's capture takes it."""
     if not study.config.coating.field:
         return result.transmittance
     return stack_of(result, study).transmittance(optics(study))
 
 
-def stack_of(result: Result, study: Study) -> Stack:
+def stack_of(result: Result, study: CoatingStudy) -> Stack:
     """Return the recipe in a result's layers.csv."""
     layers, names = result.tables["layers"], [film.name for film in study.materials[:-1]]
     try:
@@ -77,7 +83,7 @@ def stack_of(result: Result, study: Study) -> Stack:
         ) from None
 
 
-def optics(study: Study) -> Optics:
+def optics(study: CoatingStudy) -> Optics:
     """Return the optics of a study that has materials."""
     *films, substrate = study.materials
     n, k = np.array([film.n for film in films]), np.array([film.k for film in films])
@@ -89,16 +95,7 @@ def optics(study: Study) -> Optics:
     )
 
 
-def _check_field(config: Config, inputs: Inputs) -> None:
-    if config.shots == 2:
-        raise InputError(
-            "coating.field is offered for one shot only.\nSet shots to 1, or remove coating.field."
-        )
-    if config.matrices == "shared":
-        raise InputError(
-            "coating.field needs a photo of a white sheet under each light, but a shared matrix "
-            "is for a light that is not known.\nSet matrices to per-light, or remove coating.field."
-        )
+def _note_field(config: Config, inputs: Inputs) -> None:
     if any(signals.radiances for signals in config.signals):
         inputs.notes.append("radiances are flat-fielded as by a white of equal energy")
     if config.noise:
@@ -120,8 +117,8 @@ def _index(inputs: Inputs, source: Source, key: str) -> Array:
         }
         if grid[0] < material.valid[0] or grid[-1] > material.valid[1]:
             low, high = material.valid
-            inputs.warnings.append(
-                f"the index of {name} is extrapolated beyond {low:g}–{high:g} nm"
+            inputs.warn(
+                Code.EXTRAPOLATED, f"the index of {name} is extrapolated beyond {low:g}–{high:g} nm"
             )
         return np.array([material.index(grid), np.zeros_like(grid)])
     if source.content is None and not Path(source.file).suffix and not exists(Path(source.file)):

@@ -14,10 +14,10 @@ from prefilter_cli.result.summary import InputRecord, Records, listed
 from prefilter_cli.spectra import catalogue
 from prefilter_cli.spectra.curves import Kind, Spectra
 from prefilter_cli.study.cameras import leak_warnings, open_camera, read_cameras, read_optics
-from prefilter_cli.study.chart import read_photos, require_photos
+from prefilter_cli.study.chart import ChartPhoto, read_photos, require_photos
 from prefilter_cli.study.inputs import Inputs
-from prefilter_cli.study.model import ChartPhoto
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.cautions import Caution, Code
 from prefilter_cli.support.errors import InputError, PrefilterError
 
 _WIDEST = (380, 780)  # nm: the population's range
@@ -32,13 +32,11 @@ class Estimation:
     make_and_model: tuple[str, str] | None
     records: Records
     notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
 
 def load_estimation(config: Config) -> Estimation:
     require_photos(config.chart, "estimate")
-    if config.cameras and config.chart.prior == "camera":
-        raise InputError("chart.prior refines one camera, but cameras is set.\nSet camera instead.")
     inputs = Inputs(_widest_grid(config), shortfalls=[])
     listed_camera = None
     if config.chart.prior == "camera":
@@ -50,7 +48,8 @@ def load_estimation(config: Config) -> Estimation:
             )
             factor = PUBLISHED.factor(camera.curves, inputs.grid)
         prior, listed_camera = priors.Prior(camera.curves, factor), camera.make_and_model
-        inputs.warnings += [] if config.optics else leak_warnings([camera], inputs.grid)
+        if not config.optics:
+            inputs.warn(Code.LEAK, *leak_warnings([camera], inputs.grid))
     else:
         prior = _population(inputs)
         if config.camera[0].file != Config().camera[0].file:

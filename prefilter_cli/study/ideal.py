@@ -1,7 +1,7 @@
 """What the experiments that design an ideal curve have in common."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
@@ -24,7 +24,12 @@ from prefilter_cli.support.names import some
 from prefilter_cli.support.runner import Runner
 
 
-def load(config: Config, inputs: Inputs | None = None, *, noisy: bool = False) -> Study:
+@dataclass(frozen=True, eq=False)
+class IdealStudy(Study):
+    start: Array | None  # solver.start, if that is a file
+
+
+def load(config: Config, inputs: Inputs | None = None, *, noisy: bool = False) -> IdealStudy:
     """Return the study, with the start's curve if the config names a file."""
     inputs = inputs or Inputs.of(config)
     if config.filter.basis == "free" and config.filter.size != Filter().size:
@@ -38,14 +43,12 @@ def load(config: Config, inputs: Inputs | None = None, *, noisy: bool = False) -
         as_published_only(
             study, f"solver.method {config.solver.method}", "Set solver.method to auto."
         )
-    if not curves:
-        return study
-    if not independent(study.scene.filtered(curves.values[0])).all():
+    if curves and not independent(study.scene.filtered(curves.values[0])).all():
         raise InputError(
             f"{curves.label} leaves the camera fewer than three channels, so no solver can start "
             "from it.\nSet solver.start to flat, or to a broader filter."
         )
-    return replace(study, start=curves.values[0])
+    return IdealStudy(**vars(study), start=curves.values[0] if curves else None)
 
 
 def as_published_only(study: Study, what: str, fix: str) -> None:
@@ -76,7 +79,7 @@ def filter_model(study: Study) -> BasisFilter:
 
 
 def design(
-    study: Study,
+    study: IdealStudy,
     stages: Sequence[Objective],
     runner: Runner,
     watch: Callable[[Array], None] = lambda transmittance: None,
@@ -100,7 +103,7 @@ def design(
     )
 
 
-def _start(study: Study) -> Array | None:
+def _start(study: IdealStudy) -> Array | None:
     start, ones = study.config.solver.start, np.ones(len(study.grid))
     if isinstance(start, float):
         return start * ones

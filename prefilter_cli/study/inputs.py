@@ -20,6 +20,7 @@ from prefilter_cli.spectra.resample import onto_grid
 from prefilter_cli.spectra.sources import Opened, open_source
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.cautions import Caution, Code
 from prefilter_cli.support.errors import CoverageError, InputError
 from prefilter_cli.support.names import fold
 
@@ -70,7 +71,7 @@ class Inputs:
     grid: Array
     records: Records = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
     # The data that falls short of the grid, if that is to be told at once by `check_coverage`.
     shortfalls: list[Shortfall] | None = None
 
@@ -184,6 +185,9 @@ class Inputs:
             self.records[key] = records[0] if len(records) == 1 else records
         return product
 
+    def warn(self, code: Code, *messages: str) -> None:
+        self.warnings += [Caution(code, message) for message in messages]
+
     def note(self, label: str, notes: Sequence[str]) -> None:
         for note in notes:
             if f"{label}: {note}" not in self.notes:
@@ -203,14 +207,7 @@ def _file_of(source: Source, kind: Kind) -> tuple[str, Kind, ReadOptions, bytes 
     path = Path(source.file)
     if source.content is not None or not path.is_absolute() or not command_of(path):
         return source.file, kind, source.options, source.content
-    result = load(path)
-    name, content = as_file(result, path)
-    holds = "filter" if "filter" in result.tables else "camera"
-    if kind != holds:
-        raise InputError(
-            f"{path} is a result of {result.summary['command']}, so it holds a {holds} and no "
-            f"{kind}.\nName another folder, or a file."
-        )
+    name, content = as_file(load(path), path, kind)
     return name, kind, source.options, content
 
 

@@ -1,16 +1,20 @@
 """Load a study in which a lamp's mix takes the place of a filter."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from prefilter_cli.assess.captures import DesignedLight
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.sections import Filter
+from prefilter_cli.result.model import Result
 from prefilter_cli.study.inputs import Inputs, distinct
 from prefilter_cli.study.loading import load_study
-from prefilter_cli.study.model import Leds, Study
+from prefilter_cli.study.model import Study
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.cautions import Code
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import some
 
@@ -18,14 +22,20 @@ _MOST_CHANNELS = 200
 _UNSEEN = 0.5  # the share of a channel's power beyond the grid at which it is kept off
 
 
-def load_light(config: Config) -> Study:
+@dataclass(frozen=True, eq=False)
+class LampStudy(Study):
+    leds: tuple[str, ...]  # the channels' names
+    channels: Array  # (channels, wavelengths), at full drive
+    is_usable: NDArray[np.bool_]
+
+
+def load_light(config: Config) -> LampStudy:
     """Return the study, whose one light is the target."""
     if not config.leds:
         raise InputError(
             "solve-light needs the lamp's channels, and leds is not set.\n"
             "Name a file with each channel's spectrum at full drive: --set leds=my-lamp.csv"
         )
-    _refuse_what_is_not_offered(config)
     inputs = Inputs.of(config)
     if config.filter != Filter():
         inputs.notes.append("filter is left out, since there is none; mix bounds the light")
@@ -39,9 +49,10 @@ def load_light(config: Config) -> Study:
             f"{_MOST_CHANNELS} channels.\nGive each channel's spectrum in a column of its own."
         )
     if np.allclose(opened.spectra.values.max(axis=1), opened.spectra.values.max()):
-        inputs.warnings.append(
+        inputs.warn(
+            Code.EQUAL_PEAKS,
             f"every channel in {curves.label} peaks at one height, so their true strengths are "
-            "probably lost, and the levels with them; measure all at full drive, on one scale"
+            "probably lost, and the levels with them; measure all at full drive, on one scale",
         )
 
     known, grid = opened.spectra.wavelengths, inputs.grid
@@ -58,34 +69,29 @@ def load_light(config: Config) -> Study:
             f"kept off, as mostly outside {grid[0]:g}–{grid[-1]:g} nm: {some(unused)}"
         )
 
-    study = load_study(config, inputs, noisy=True)
+    study = load_study(config, inputs, noisy=True, capture=DesignedLight)
     # At full drive the lamp is as bright as the target, under which a fixed exposure is set.
     luminosity, target = study.scene.observer[1], study.scene.sets[0].lights[0]
     channels = (
         curves.values * (target @ luminosity) / max(np.sum(curves.values @ luminosity), 1e-300)
     )
-    capture = DesignedLight(study.scene.capture.cameras)
-    return replace(
+    study = replace(
         study,
-        scene=replace(study.scene, capture=capture),
-        test=replace(study.test, capture=capture) if study.test else None,
-        leds=Leds(names, channels, is_usable),
+        target=study.light_names[0],
+        sole_light="a result of solve-light is for its lamp's mix, and for no other light",
     )
+    return LampStudy(**vars(study), leds=names, channels=channels, is_usable=is_usable)
 
 
-def _refuse_what_is_not_offered(config: Config) -> None:
-    is_set = {
-        "shots": config.shots == 2,
-        "signals": bool(config.signals),
-        "test.illuminants": bool(config.test.illuminants),
-        "test.holdout_lights": bool(config.test.holdout_lights),
-        "solver.method": config.solver.method in ("als", "gauss-newton"),
-    }
-    if keys := [key for key, stated in is_set.items() if stated]:
+def mix_of(result: Result, study: LampStudy) -> Array:
+    """Return the spectrum of the levels in a result's drive.csv."""
+    levels = np.array(result.tables["drive"]["level"], dtype=float)
+    if len(levels) != len(study.leds) or levels.min() < 0 or not levels.any():
         raise InputError(
-            f"solve-light is for one shot of surfaces under one mix, so it cannot take this "
-            f"{some(keys)}.\nRemove it from the config."
+            "the result's drive.csv is damaged.\n"
+            f"It needs a level from 0 to 1 for each of {len(study.leds)} channels."
         )
+    return np.asarray(levels @ study.channels)
 
 
 def _with_one_light(config: Config, inputs: Inputs) -> Config:

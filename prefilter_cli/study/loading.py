@@ -1,16 +1,18 @@
 """Turn a config into a Study."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from prefilter_cli.assess.captures import OneShot, TwoShots
+from prefilter_cli.assess.captures import SHOTS, Capture
 from prefilter_cli.assess.matrices import PerLight, Shared
 from prefilter_cli.assess.noise import Noise, ShotNoise, WhiteNoise, fit_rho, model_correlation
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.config import sections
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
+from prefilter_cli.result.summary import listed
 from prefilter_cli.study.cameras import (
     leak_warnings,
     read_cameras,
@@ -21,16 +23,24 @@ from prefilter_cli.study.cameras import (
 from prefilter_cli.study.inputs import Inputs, distinct
 from prefilter_cli.study.model import Study
 from prefilter_cli.study.signals import SetBuilder, check_samples
+from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.cautions import Code
 
-_CAPTURES = {1: OneShot, 2: TwoShots}
-_CORRECTIONS = {"per-light": PerLight(), "shared": Shared()}
+_MATRICES = {"per-light": PerLight(), "shared": Shared()}
 COPY_STAND = {"electrons": 100_000, "read_noise": 3, "exposure": "matched"}
 
 
-def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = False) -> Study:
+def load_study(
+    config: Config,
+    inputs: Inputs | None = None,
+    *,
+    noisy: bool = False,
+    capture: Callable[[Array], Capture] | None = None,
+) -> Study:
     """Read and check the data. The config's noise counts only for an experiment that is `noisy`.
 
-    `inputs` holds what the command has read or noted of its own.
+    `inputs` holds what the command has read or noted of its own. `capture` is how its cameras
+    take a picture, if not simply in the config's shots.
     """
     inputs = inputs or Inputs.of(config)
     if config.shots == 2:
@@ -40,7 +50,7 @@ def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = Fa
     cameras = read_cameras(config, optics, inputs)
     unseen = read_fleet(config.test.cameras, config, optics, inputs, "test.cameras")
     observer = read_observer(config.observer, inputs)
-    capture = _CAPTURES[config.shots](np.array([camera.curves for camera in cameras]))
+    taken = (capture or SHOTS[config.shots])(np.array([camera.curves for camera in cameras]))
     builder = SetBuilder(
         config, inputs, np.array([c.curves for c in (*cameras, *unseen)]), observer
     )
@@ -48,23 +58,26 @@ def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = Fa
     for number, signals in enumerate(config.signals, 1):
         builder.add_further(signals, f"signals.{number}")
     inputs.check_coverage()
-    inputs.warnings += leak_warnings((*cameras, *unseen), inputs.grid)
+    inputs.warn(Code.LEAK, *leak_warnings((*cameras, *unseen), inputs.grid))
 
-    correction = _CORRECTIONS[config.matrices]
-    scene, rho = Scene(capture, observer, tuple(builder.sets), correction, ridge=config.ridge), None
+    sets, rho = tuple(builder.sets), None
+    scene = Scene(taken, observer, sets, _MATRICES[config.matrices], ridge=config.ridge)
     most = max(len(cameras), len(unseen)) * max(scene.samples, test.samples if test else 0)
-    check_samples(most, "signals × cameras")
+    places = " × the places in coating.field" if taken.places > 1 else ""
+    check_samples(most * taken.places, f"signals × cameras{places}")
     if config.noise and noisy:
         check_samples(most * (config.noise.draws or 1), "signals × noise.draws")
         scene, rho = _with_noise(scene, config.noise)
         if any(camera.has_equal_peaks for camera in cameras):
-            inputs.warnings.append(
+            inputs.warn(
+                Code.EQUAL_PEAKS,
                 "the camera's three channels peak at one height, so their true gains are lost "
-                "and the noise figures mean little"
+                "and the noise figures mean little",
             )
     elif config.noise:
         inputs.notes.append("noise is left out here; solve-noise and evaluate take it in")
 
+    target = inputs.records.get("target_illuminant")
     keys = sorted(inputs.records, key=lambda key: key in read_early)  # the camera first
     return Study(
         config=config,
@@ -80,6 +93,8 @@ def load_study(config: Config, inputs: Inputs | None = None, *, noisy: bool = Fa
         records={key: inputs.records[key] for key in keys},
         notes=tuple(inputs.notes),
         warnings=tuple(inputs.warnings),
+        target=listed(target)[0]["name"] if target else "",
+        sole_light="",
     )
 
 

@@ -1,12 +1,13 @@
 """A config's data as arrays that are checked and ready: all that an experiment needs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from prefilter_cli.assess.estimation.observation import Observation
+from prefilter_cli.assess.captures import Capture
+from prefilter_cli.assess.correction import CorrectionName
 from prefilter_cli.assess.estimation.priors import CameraError
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.signals import SignalSet
@@ -15,6 +16,7 @@ from prefilter_cli.design.filters import Bounds
 from prefilter_cli.result.summary import InputRecord
 from prefilter_cli.spectra.curves import Spectra
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.cautions import Caution
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,41 +39,11 @@ class Camera:
 
 
 @dataclass(frozen=True, eq=False)
-class Material:
-    name: str
-    n: Array
-    k: Array
-
-
-@dataclass(frozen=True, eq=False)
-class StockFilter:
-    name: str
-    transmittance: Array
-    notes: tuple[str, ...]  # what was inferred of its file
-
-
-@dataclass(frozen=True, eq=False)
-class Leds:
-    names: tuple[str, ...]
-    channels: Array  # (channels, wavelengths), at full drive
-    is_usable: NDArray[np.bool_]
-
-
-@dataclass(frozen=True, eq=False)
-class ChartPhoto:
-    name: str
-    patches: tuple[str, ...]
-    photo: Observation  # lit by the light, behind the optics and the known filter
-    light_name: str
-    light: Array
-    known_filter: Array
-    make_and_model: tuple[str, str] | None  # where the picture says
-    picture: bytes  # a PNG of where it was sampled, if it was
-
-
-@dataclass(frozen=True, eq=False)
 class Study:
-    """It is never changed, and needs no file any more, so it can be sent to another computer."""
+    """It is never changed, and needs no file any more, so it can be sent to another computer.
+
+    A command that reads more has a subclass.
+    """
 
     config: Config
     grid: Array
@@ -85,15 +57,25 @@ class Study:
     rho: float | None  # of K_model, if that is used
     records: Mapping[str, InputRecord | list[InputRecord]]  # summary.json's `inputs`
     notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
+    target: str  # the light that XYZ is wanted under, if not each picture's own
+    sole_light: str  # why no other light can be asked for, if none can
 
-    # What only some commands read.
-    start: Array | None = None  # solver.start, if that is a file
-    given: Array | None = None  # the filter to score
-    materials: tuple[Material, ...] = ()  # a coating's films, then its substrate
-    stock: tuple[StockFilter, ...] = ()
-    photos: tuple[ChartPhoto, ...] = ()
-    leds: Leds | None = None
+    def taken_by(self, capture: Capture) -> Self:
+        """Return it with a capture that is known only once a command has run."""
+        test = replace(self.test, capture=capture) if self.test else None
+        return replace(self, scene=replace(self.scene, capture=capture), test=test)
+
+    def corrected_by(self, correction: CorrectionName) -> Self:
+        test = replace(self.test, correction=correction) if self.test else None
+        return replace(self, scene=replace(self.scene, correction=correction), test=test)
+
+    def names_of(self, signals: SignalSet) -> tuple[str, ...]:
+        """Return the names of one set's lights."""
+        earlier = self.scene.sets[: self.scene.sets.index(signals)]
+        return self.light_names[sum(len(other.lights) for other in earlier) :][
+            : len(signals.lights)
+        ]
 
     @property
     def bounds(self) -> Bounds:

@@ -1,20 +1,27 @@
 """Load again the data that a result was made from, and check that it is the same."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from hashlib import sha256
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from prefilter_cli.assess.captures import AsMeasured
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
+from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import InputRecord, listed
 from prefilter_cli.study.coating import coating_curve, load_coating
-from prefilter_cli.study.light import load_light
+from prefilter_cli.study.light import load_light, mix_of
 from prefilter_cli.study.loading import load_study
 from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.files import read_bytes
 
 _PLAIN_PATHS = ("rgb", "image", "folder", "sweep")  # keys that take no curves in memory
 
@@ -36,17 +43,11 @@ def config_of(result: Result) -> Config:
     return load_config(attached(result.config, ""), base=result.home)
 
 
-def reopen(result: Result, config: Config | None = None) -> Study:
-    """Return the study behind a result of one filter. `config` may change what is not data."""
+def reopen(result: Result, config: Config | None = None) -> tuple[Study, Array]:
+    """Return the study behind a design, and its curve. `config` may change what is not data."""
     wavelengths = result.wavelengths
-    config = config or config_of(result)
     try:
-        if "layers" in result.tables:
-            study = load_coating(config)
-        elif "drive" in result.tables:
-            study = load_light(config)
-        else:
-            study = load_study(config, noisy="noise" in result.summary)
+        study, curve = _LOADERS[kind_of(result).loader](result, config or config_of(result))
     except InputError as error:
         raise InputError(
             f"the result's data is needed, but {error}\n"
@@ -61,28 +62,47 @@ def reopen(result: Result, config: Config | None = None) -> Study:
             )
     if study.grid.tolist() != wavelengths.tolist():
         raise InputError("the wavelengths are not those of the result.\nLeave them as they were.")
-    if sensors := result.tables.get("sensors"):
-        from prefilter_cli.study.verifying import SENSORS, as_measured
-
-        return as_measured(
-            study, np.array([sensors[name] for name in SENSORS if name in sensors], float)
-        )
-    return study
+    return study.corrected_by(result.summary["correction"]), curve
 
 
-def curve_of(result: Result, study: Study) -> Array:
-    """Return the result's design, as the capture of its reopened study takes it."""
-    if "layers" in result.tables:
-        return coating_curve(result, study)
-    if study.leds:
-        levels = np.array(result.tables["drive"]["level"], dtype=float)
-        if len(levels) != len(study.leds.names) or levels.min() < 0 or not levels.any():
-            raise InputError(
-                "the result's drive.csv is damaged.\n"
-                f"It needs a level from 0 to 1 for each of {len(study.leds.names)} channels."
-            )
-        return np.asarray(levels @ study.leds.channels)
-    return result.transmittance
+def _plain(result: Result, config: Config) -> tuple[Study, Array]:
+    return load_study(config, noisy="noise" in result.summary), result.transmittance
+
+
+def _coating(result: Result, config: Config) -> tuple[Study, Array]:
+    study = load_coating(config)
+    return study, coating_curve(result, study)
+
+
+def _lamp(result: Result, config: Config) -> tuple[Study, Array]:
+    study = load_light(config)
+    return study, mix_of(result, study)
+
+
+def _measured(result: Result, config: Config) -> tuple[Study, Array]:
+    study, curve = _plain(result, config)
+    sensors = [column for name, column in result.tables["sensors"].items() if name[0] in "RGB"]
+    camera = study.cameras[0]
+    camera = replace(camera, make_and_model=_pictured(result, config) or camera.make_and_model)
+    capture = AsMeasured(study.scene.capture.cameras, np.array(sensors, float))
+    return replace(study, cameras=(camera,)).taken_by(capture), curve
+
+
+def _pictured(result: Result, config: Config) -> tuple[str, str] | None:
+    """Return the camera's name for a result that stored none, if its very photo is still there."""
+    from prefilter_cli.photos.files.photo import MOST_BYTES
+    from prefilter_cli.photos.files.tiff import camera_names
+
+    for number, photo in enumerate(config.chart.photos, 1):
+        with suppress(InputError):
+            data = read_bytes(Path(photo.image), MOST_BYTES) if photo.image else b""
+            was = _hashes(result.summary["inputs"].get(f"chart.photos.{number}", []))
+            if sha256(data).hexdigest() in was and all(names := camera_names(data)):
+                return names
+    return None
+
+
+_LOADERS = {"plain": _plain, "coating": _coating, "lamp": _lamp, "measured": _measured}
 
 
 def _hashes(records: InputRecord | list[InputRecord]) -> Iterator[str]:

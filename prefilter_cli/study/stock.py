@@ -1,16 +1,30 @@
 """Read the filters among which `pick` chooses."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from prefilter_cli.config.buying import Stock
 from prefilter_cli.config.source import Source
 from prefilter_cli.result.summary import InputRecord, listed
 from prefilter_cli.study.inputs import Inputs, distinct
-from prefilter_cli.study.model import StockFilter
+from prefilter_cli.study.model import Study
 from prefilter_cli.support import limits
+from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.bundled import bundled
+from prefilter_cli.support.cautions import Code
 from prefilter_cli.support.errors import CoverageError, InputError
+
+
+@dataclass(frozen=True, eq=False)
+class StockFilter:
+    name: str
+    transmittance: Array
+    notes: tuple[str, ...]  # what was inferred of its file
+
+
+@dataclass(frozen=True, eq=False)
+class StockStudy(Study):
+    stock: tuple[StockFilter, ...]
 
 
 def read_stock(stock: Stock, inputs: Inputs) -> tuple[StockFilter, ...]:
@@ -18,9 +32,10 @@ def read_stock(stock: Stock, inputs: Inputs) -> tuple[StockFilter, ...]:
         return _gels(stock, inputs)
     folder = Path(stock.folder) if stock.folder else bundled("configs") / "synthetic-filters"
     if not stock.folder:
-        inputs.warnings.append(
+        inputs.warn(
+            Code.STOCK,
             "stock.folder is not set, so these are synthetic filters that nobody sells; for real "
-            "gels, add --set stock.catalogue=lee"
+            "gels, add --set stock.catalogue=lee",
         )
     filters: list[StockFilter] = []
     records: list[InputRecord] = []
@@ -49,7 +64,7 @@ def read_stock(stock: Stock, inputs: Inputs) -> tuple[StockFilter, ...]:
             f"{limits.STOCK_FILTERS:,}.\nCheck stock.folder."
         )
     inputs.records["stock"] = records
-    inputs.warnings += skipped
+    inputs.warn(Code.STOCK, *skipped)
     names = distinct([found.name for found in filters])
     return tuple(replace(found, name=name) for found, name in zip(filters, names, strict=True))
 

@@ -1,28 +1,29 @@
 """Load a study with photos through the real part."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from prefilter_cli.assess.captures import AsMeasured
 from prefilter_cli.config.model import Config
-from prefilter_cli.study.chart import read_photos, require_photos
+from prefilter_cli.study.chart import ChartPhoto, read_photos, require_photos
 from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.study.loading import load_study
-from prefilter_cli.study.model import ChartPhoto, Study
+from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 
 SENSORS = ("R", "G", "B", "R2", "G2", "B2")  # the columns of sensors.csv
 
 
-def load_verification(config: Config) -> Study:
+@dataclass(frozen=True, eq=False)
+class ChartStudy(Study):
+    part: Array  # the design's transmittance
+    photos: tuple[ChartPhoto, ...]
+
+
+def load_verification(config: Config) -> ChartStudy:
     require_photos(config.chart, "verify")
-    if config.cameras or config.test.cameras:
-        raise InputError(
-            "a photo is of one camera, but cameras is set.\nName that one with --camera."
-        )
     inputs = Inputs.of(config)
     part = inputs.stack(config.evaluate.filter, "evaluate.filter")
     study = load_study(config, inputs, noisy=True)
@@ -43,21 +44,16 @@ def load_verification(config: Config) -> Study:
     )
     if config.shots == 2:
         photos = _in_pairs(photos, is_through)
-    return replace(
+    pictured = next((taken.make_and_model for taken in photos if taken.make_and_model), None)
+    (camera,) = study.cameras
+    study = replace(
         study,
-        given=part,
-        photos=photos,
+        cameras=(replace(camera, make_and_model=pictured or camera.make_and_model),),
         records={**study.records, **inputs.records},
         notes=tuple(inputs.notes),
         warnings=tuple(inputs.warnings),
     )
-
-
-def as_measured(study: Study, product: Array) -> Study:
-    """Return the study with the curves that a photo gave in place of camera × filter."""
-    capture = AsMeasured(study.scene.capture.cameras, product)
-    test = replace(study.test, capture=capture) if study.test else None
-    return replace(study, scene=replace(study.scene, capture=capture), test=test)
+    return ChartStudy(**vars(study), part=part, photos=photos)
 
 
 def _without_filter(taken: ChartPhoto) -> ChartPhoto:

@@ -18,6 +18,7 @@ class Stream(IntEnum):
     VERIFICATION = 7
     LIGHT_STARTS = 8
     CAMERAS_OF_PARTS = 9
+    FITTING_NOISE = 10
 
     def generator(self, seed: int) -> np.random.Generator:
         return np.random.default_rng([seed, self.value])

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from math import isfinite
 from typing import Any
 
 Table = Mapping[str, Sequence[Any]]  # columns by name
@@ -96,3 +97,7 @@ def _read(cell: str, column: str, number: Callable[[str], float]) -> Any:
         return number(cell)
     except ValueError:
         return _TRUTHS.get(cell, _text(cell))
+
+
+def is_number(cell: object) -> bool:
+    return isinstance(cell, int | float) and not isinstance(cell, bool) and isfinite(cell)

@@ -9,8 +9,10 @@ import pytest
 import tifffile
 from photo_support import chart_picture, patch_means, program, shared, write_dng, write_tiff
 
-from prefilter_cli.photos.develop import Transform, develop, develop_all
+from prefilter_cli.assess.correction import Correction
+from prefilter_cli.photos.develop import develop_all
 from prefilter_cli.profiles.colour_spaces import D50
+from prefilter_cli.profiles.profile import Identity, Light, Profile
 from prefilter_cli.spectra.curves import ReadOptions
 from prefilter_cli.spectra.sources import open_source
 from prefilter_cli.support.errors import InputError
@@ -32,26 +34,33 @@ OBSERVER /= OBSERVER[1].sum()
 PINK = 0.55 - 0.4 * np.exp(-(((GRID - 535) / 45) ** 2)) + 0.25 * (GRID - 550) / 150
 
 
+def develop(*arguments, **options):
+    (done,) = develop_all(*arguments, **options)
+    return done
+
+
 @cache
 def design(shots):
-    """Return a least-squares transform, and the chart's raw RGB when white has G = 1."""
+    """Return a least-squares profile, and the chart's raw RGB when white has G = 1."""
     sensors = np.vstack([CAMERA, CAMERA * PINK][:shots]) * LIGHT
     surfaces = curves("training-190", "reflectance")
     rgb, white = surfaces @ sensors.T, sensors.sum(axis=1)
     matrix = np.linalg.lstsq(rgb, surfaces @ OBSERVER.T, rcond=None)[0].T
-    transform = Transform(matrix, white, OBSERVER.sum(axis=1), rgb.T @ rgb / len(rgb), light="D65")
-    return transform, CHART @ sensors.T / white[1]
+    correction = Correction(matrix, white, OBSERVER.sum(axis=1))
+    light = Light("D65", LIGHT, correction, signals=rgb.T @ rgb / len(rgb))
+    profile = Profile(Identity(), GRID, (light,), sensors)
+    return profile, CHART @ sensors.T / white[1]
 
 
 ONE, RGB = design(1)
 TWO, SIX = design(2)
-WHITE = ONE.camera_white / ONE.camera_white[1]
+WHITE = ONE.correction.camera_white / ONE.correction.camera_white[1]
 PICTURE, CORNERS = chart_picture(0.7 * RGB, size=SIZE)
-PREDICTED = 0.7 * RGB * ONE.camera_white[1] @ ONE.matrix.T
+PREDICTED = 0.7 * RGB * ONE.correction.camera_white[1] @ ONE.correction.matrix.T
 
 
 def mean_error(xyz):
-    white = colour.XYZ_to_xy(ONE.white)
+    white = colour.XYZ_to_xy(ONE.correction.white)
     true, found = (colour.XYZ_to_Lab(values, white) for values in (CHART @ OBSERVER.T, xyz))
     return np.linalg.norm(found - true, axis=1).mean()
 
@@ -65,16 +74,16 @@ def vignette(depths):
 def corrected(tmp_path):
     """Develop pictures as XYZ. Return the patches, and what `develop` said."""
 
-    def run(*pictures, transform=None, flats=(), file=(), **options):
+    def run(*pictures, profile=None, flats=(), file=(), **options):
         def written(name, shots):
             return [
                 write_dng(tmp_path / f"{name}{n}.dng", shot, **dict(file))
                 for n, shot in enumerate(shots)
             ]
 
-        transform = transform or design(len(pictures))[0]
+        profile = profile or design(len(pictures))[0]
         options |= {"flats": written("flat", flats), "space": "xyz"}
-        done = develop(written("shot", pictures), tmp_path / "out.tif", transform, **options)
+        done = develop(written("shot", pictures), tmp_path / "out.tif", profile, **options)
         return patch_means(tifffile.imread(done.out), CORNERS, radius=10), done
 
     return run
@@ -110,7 +119,9 @@ def test_the_embedded_profile_gives_the_adapted_colours(tmp_path, space, floatin
     lines = "".join(" ".join(map(str, row)) + "\n" for row in rgb)
     command = [program("transicc"), "-n", "-t1", f"-i{tmp_path / 'p.icc'}", "-o*XYZ"]
     answer = subprocess.run(command, input=lines, text=True, capture_output=True, check=True)
-    adapted = colour.adaptation.chromatic_adaptation_VonKries(PREDICTED, ONE.white, D50, "Bradford")
+    adapted = colour.adaptation.chromatic_adaptation_VonKries(
+        PREDICTED, ONE.correction.white, D50, "Bradford"
+    )
     found = np.array(answer.stdout.split(), dtype=float).reshape(-1, 3) / 100
     np.testing.assert_allclose(found, adapted[in_gamut], atol=3e-4)
     assert (done.clipped_out > 0) == ((space, floating) == ("srgb", False))
@@ -129,10 +140,10 @@ def test_white_balance_is_the_designs_unless_it_is_unknown_or_given(corrected):
         )
 
     unsure = replace(ONE, gains_known=False)
-    xyz, done = corrected(picture, file=file, transform=unsure)
+    xyz, done = corrected(picture, file=file, profile=unsure)
     np.testing.assert_allclose(xyz, PREDICTED, atol=3e-4)
     assert "white balance is as shot" in done.notes[0]
-    assert "colour cast" in corrected(picture, transform=unsure)[1].warnings[0]
+    assert "colour cast" in corrected(picture, profile=unsure)[1].warnings[0]
     assert "its lightest part" in corrected(picture)[1].warnings[0]
     with pytest.raises(InputError, match="holds no white balance"):
         corrected(picture, white="as-shot")
@@ -145,7 +156,9 @@ def test_a_flat_takes_out_vignetting_and_its_colour(corrected):
     np.testing.assert_allclose(corrected(PICTURE * falloff, flats=[flat])[0], PREDICTED, rtol=0.012)
     _, done = corrected(0.5 * WHITE * falloff, flats=[flat])
     sheet = tifffile.imread(done.out)[4:-4, 4:-4]
-    assert np.abs(sheet / (0.5 * ONE.matrix @ ONE.camera_white) - 1).max() < 0.05
+    assert (
+        np.abs(sheet / (0.5 * ONE.correction.matrix @ ONE.correction.camera_white) - 1).max() < 0.05
+    )
 
 
 @pytest.mark.parametrize(
@@ -225,7 +238,7 @@ def test_a_bad_call_changes_nothing(tmp_path, monkeypatch, images, out, options,
 )
 def test_two_shots_are_aligned_and_matched(corrected, shift, exposure, orientation):
     xyz, done = corrected(*pair(shift, exposure), file={"orientation": orientation})
-    predicted = mean_error(SIX * TWO.camera_white[1] @ TWO.matrix.T)
+    predicted = mean_error(SIX * TWO.correction.camera_white[1] @ TWO.correction.matrix.T)
     assert predicted < 0.6 * mean_error(PREDICTED / 0.7)
     assert mean_error(xyz / 0.7) == pytest.approx(predicted, abs=0.05)
     assert done.shift == pytest.approx(shift, abs=0.1)
@@ -234,10 +247,15 @@ def test_two_shots_are_aligned_and_matched(corrected, shift, exposure, orientati
 
 
 def test_two_shots_take_a_flat_each_or_one_for_both(corrected):
-    predicted = mean_error(SIX * TWO.camera_white[1] @ TWO.matrix.T)
+    predicted = mean_error(SIX * TWO.correction.camera_white[1] @ TWO.correction.matrix.T)
     bare, filtered = pair((1.5, 1))
     lens, gel = vignette([0.4, 0.35, 0.3]), vignette([0.1, 0.2, 0.1]) * [1.08, 1, 0.95]
-    first, second = 0.6 * TWO.camera_white.reshape(2, 1, 1, 3) / TWO.camera_white[1] * lens
+    first, second = (
+        0.6
+        * TWO.correction.camera_white.reshape(2, 1, 1, 3)
+        / TWO.correction.camera_white[1]
+        * lens
+    )
     for through, flats in ((gel, [first, second * gel]), (1, [first]), (1, [second])):
         xyz, _ = corrected(bare * lens, filtered * lens * through, flats=flats)
         assert mean_error(xyz / 0.7) == pytest.approx(predicted, abs=0.1)
@@ -276,7 +294,7 @@ def test_a_pair_that_nearly_matches_gets_a_warning(corrected):
 
 
 def test_two_shots_of_a_blank_sheet_are_not_shifted(corrected):
-    sheet = 0.5 * TWO.camera_white / TWO.camera_white[1]
+    sheet = 0.5 * TWO.correction.camera_white / TWO.correction.camera_white[1]
     shots = sheet * np.random.default_rng(0).normal(1, 0.01, (*SIZE, 6))
     _, done = corrected(shots[..., :3], shots[..., 3:])
     assert (done.shift, done.exposure) == ((0, 0), pytest.approx(1, abs=0.001))

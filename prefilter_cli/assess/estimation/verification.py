@@ -1,11 +1,12 @@
 """Photos of a chart through the real part, against what its design predicts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
+from prefilter_cli.assess.captures import Capture
 from prefilter_cli.assess.cielab import cielab, delta_e_76
 from prefilter_cli.assess.estimation import factors
 from prefilter_cli.assess.estimation.chart_model import ChartModel
@@ -59,6 +60,7 @@ class Verification:
 
 def verify(
     camera: Prior,
+    capture: Capture,
     transmittance: Array,
     observer: Array,
     photos: Sequence[Observation],
@@ -66,18 +68,17 @@ def verify(
     random: np.random.Generator,
     *,
     targets: Sequence[Array] | None = None,
-    two_shots: bool = False,
 ) -> Verification:
     """Judge a part by photos through it. Their `illumination` leaves the part out.
 
-    `targets` are the lights of the true colours, one a photo, if not its `illumination`. With
-    `two_shots`, a photo's columns are the bare shot's channels and then the filtered shot's.
+    `targets` are the lights of the true colours, one a photo, if not its `illumination`.
+    A photo has a column for each of the capture's channels.
     Each channel's gain is left free, so white balance and exposure neither help nor harm.
     """
-    designed = _behind(camera, transmittance, two_shots)
+    designed = _behind(camera, capture, transmittance)
     check_photos(designed, photos)
-    made = [_as_made(camera, transmittance, grid, two_shots, scale) for scale in _MULTIPLES]
-    bare = _behind(camera, np.ones(len(grid)), two_shots)
+    made = [_as_made(camera, capture, transmittance, grid, scale) for scale in _MULTIPLES]
+    bare = _behind(camera, capture, capture.clear)
     for_design, for_bare, *for_made = (
         ChartModel(prior, photos).fit().evidence for prior in (designed, bare, *made)
     )
@@ -129,22 +130,22 @@ def left_out_errors(rgb: Array, truth: Array) -> Array:
     return delta_e_76(cielab(corrected.swapaxes(-1, -2)), cielab(truth.T))
 
 
-def _behind(camera: Prior, transmittance: Array, two_shots: bool) -> Prior:
-    shots = [np.ones_like(transmittance), transmittance] if two_shots else [transmittance]
-    return Prior(
-        np.concatenate([camera.curves * shot for shot in shots]),
-        np.concatenate([camera.factor * shot for shot in shots], axis=1),
-    )
+def _behind(camera: Prior, capture: Capture, transmittance: Array) -> Prior:
+    cameras = np.concatenate([camera.curves[None], camera.factor])
+    channels = replace(capture, cameras=cameras).channels(transmittance)
+    return Prior(channels[0], channels[1:])
 
 
 def _as_made(
-    camera: Prior, transmittance: Array, grid: Array, two_shots: bool, scale: float
+    camera: Prior, capture: Capture, transmittance: Array, grid: Array, scale: float
 ) -> Prior:
     """Return the prior for the camera behind a part that is shifted, and off in level."""
     shift = _PART_SHIFT * factors.slope(transmittance[None], grid)
     level = _PART_LEVEL * transmittance.max() * factors.smooth_terms(grid, _PART_LENGTH)
-    terms = scale * np.vstack([shift, level])[:, None, :] * camera.curves
-    if two_shots:
-        terms = np.concatenate([np.zeros_like(terms), terms], axis=1)
-    designed = _behind(camera, transmittance, two_shots)
-    return Prior(designed.curves, factors.compact(np.concatenate([designed.factor, terms])))
+    designed = _behind(camera, capture, transmittance)
+    capture = replace(capture, cameras=camera.curves[None])
+    terms = [
+        capture.channels(transmittance + scale * error) - designed.curves
+        for error in np.vstack([shift, level])
+    ]
+    return Prior(designed.curves, factors.compact(np.concatenate([designed.factor, *terms])))

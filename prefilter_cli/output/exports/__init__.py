@@ -1,4 +1,4 @@
-"""A result in other tools' formats. Each is declared here, and written by its own module."""
+"""A result in other tools' formats. Each is declared here."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ _OF_A_CAMERA = ("camera", "make", "model")
 class Format:
     suffixes: tuple[str, ...]  # the first is the default
     lights: tuple[int, ...] = (0,)  # how many it can be made for
-    flags: tuple[str, ...] = _OF_A_CAMERA  # the fields of a Request that it reads
+    flags: tuple[str, ...] = _OF_A_CAMERA
 
 
 FORMATS = {

@@ -7,8 +7,8 @@ from typing import Any
 
 from prefilter_cli.config.making import Coating
 from prefilter_cli.config.model import Config
-from prefilter_cli.output.exports.cautions import cautions
-from prefilter_cli.output.views import advice, is_bare, subject, verdict
+from prefilter_cli.result.kinds import kind_of
+from prefilter_cli.result.kinds.design import Design
 from prefilter_cli.result.model import Result
 from prefilter_cli.study.reopen import config_of
 
@@ -33,19 +33,22 @@ class Order:
 
 def order_of(result: Result) -> Order | None:
     """Return the order, if the result has one filter."""
-    if "filter" not in result.tables or "light" in result.summary or is_bare(result):
+    kind = kind_of(result)
+    if not (isinstance(kind, Design) and kind.has_filter):
         return None
     config = config_of(result)
-    warnings = dict.fromkeys([*result.summary["warnings"], *cautions(result)])
+    warnings = dict.fromkeys(
+        [*result.summary["warnings"], *(doubt.message for doubt in kind.doubts())]
+    )
     sections = {
         "Part": list(_part(result, config.coating)),
         "Tolerances": list(_tolerances(result, config)),
         "Purpose": [
-            ("camera and data", subject(result)),
-            ("result", " ".join([verdict(result), *advice(result)])),
+            ("camera and data", kind.subject()),
+            ("result", " ".join([kind.verdict(), *kind.advice()])),
         ],
         "Warnings": [
-            ("caution", "All figures are simulated."),
+            ("caution", kind.caution),
             *(("warning", warning) for warning in warnings),
         ],
     }

@@ -1,24 +1,47 @@
 """Write a result in any of the formats."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from importlib import import_module
 from pathlib import Path
 
 from prefilter_cli.output.exports import FORMATS
-from prefilter_cli.output.exports.cautions import cautions
-from prefilter_cli.output.exports.request import Exported, Request
 from prefilter_cli.output.saving import Written
+from prefilter_cli.output.using import InUse, matrix_only
 from prefilter_cli.photos.files.opening import refuse_overwriting
+from prefilter_cli.profiles import dng, formats
+from prefilter_cli.profiles.profile import Exported
 from prefilter_cli.result import folder
+from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import listed
+from prefilter_cli.spectra import catalogue
 from prefilter_cli.support import limits
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import exists, read_bytes
-from prefilter_cli.support.names import find, suggest
+from prefilter_cli.support.names import find, printable, suggest
 
+_WRITERS: dict[str, Callable[..., Exported]] = {
+    "dcp": dng.dcp,
+    "dng": dng.dng,
+    "icc": formats.icc,
+    "clf": formats.clf,
+    "rawtoaces": formats.rawtoaces,
+    "dcamprof": formats.dcamprof,
+}
 _TIMES = ("not at all", "once", "twice")
 _NEVER_OURS = ("dng", "csv", "tif", "tiff", "xls", "xml", "pdf", "cube", "zmx")
+
+
+@dataclass(frozen=True)
+class Request:
+    result: Result
+    lights: tuple[str, ...] = ()  # as the user named them; none for the format's default
+    camera: str | None = None  # one of a fleet
+    make: str | None = None
+    model: str | None = None
+    gamma: float | None = None
 
 
 def export(request: Request, home: Path | None, kind: str, out: Path | None) -> Written:
@@ -29,10 +52,43 @@ def export(request: Request, home: Path | None, kind: str, out: Path | None) -> 
     out = out or (home or Path()) / f"export-{name}.{FORMATS[name].suffixes[0]}"
     refuse_overwriting([out], map(Path, request.lights))
     _refuse_an_input(out, request.result)
-    exported: Exported = import_module(f"{__package__}.{name}").write(request)
+    if FORMATS[name].flags:
+        exported = _of_a_camera(request, name)
+    else:  # of the whole result
+        exported = import_module(f"{__package__}.{name}").write(request.result)
+        doubts = (doubt.message for doubt in kind_of(request.result).doubts())
+        exported = replace(exported, warnings=(*exported.warnings, *doubts))
     folder.save_beside(request.result, home, out, exported.data)
-    warnings = (*exported.warnings, *cautions(request.result), *_misnamed(out, name))
+    warnings = (*exported.warnings, *_misnamed(out, name))
     return Written(out, exported.notes, warnings)
+
+
+def _of_a_camera(request: Request, name: str) -> Exported:
+    use = InUse(request.result, request.camera)
+    if use.profile.shots > 1:
+        raise InputError(
+            "this result is for two shots, and the format holds only three channels.\n"
+            "Merge the pictures with: prefilter apply RESULT BARE FILTERED --out picture.tif"
+        )
+    if name == "dng":
+        standard = dng.standard_names(request.lights or ("A", "D65"))
+        lights = [use.other_light(f"{catalogue.EMBEDDED}/{light}") for light in standard]
+    else:
+        lights = [use.light(light) for light in request.lights]
+    if FORMATS[name].lights == (1,):
+        lights = lights or [use.first_light()]
+    if FORMATS[name].lights != (0,):
+        use.warnings += matrix_only(use.own_lights)
+    known = use.profile.identity
+    make, model = (
+        " ".join(printable(text).split())
+        for text in (request.make or known.make, request.model or known.model)
+    )
+    profile = replace(use.profile, identity=replace(known, make=make, model=model))
+    options = {} if request.gamma is None else {"gamma": request.gamma}
+    exported: Exported = _WRITERS[name](profile, lights, **options)
+    warnings = (*exported.warnings, *profile.flat_warnings, *use.warnings)
+    return Exported(exported.data, (*use.notes, *exported.notes), warnings)
 
 
 def _check_flags(request: Request, name: str) -> None:

@@ -1,8 +1,10 @@
 """The whole result as a workbook, which opens on an order for a supplier."""
 
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from math import ceil
+from pathlib import PureWindowsPath
 from typing import Any
 
 from openpyxl import Workbook
@@ -14,10 +16,10 @@ from openpyxl.worksheet.pagebreak import Break
 
 from prefilter_cli.config import yaml_text
 from prefilter_cli.output.exports.order import NO_BAND, Columns, Order, order_of
-from prefilter_cli.output.exports.portable import portable
-from prefilter_cli.output.exports.request import Exported, Request
-from prefilter_cli.output.views import input_records, subject, verdict
-from prefilter_cli.result.model import Result
+from prefilter_cli.profiles.profile import Exported
+from prefilter_cli.result.kinds import kind_of
+from prefilter_cli.result.kinds.base import input_records
+from prefilter_cli.result.model import Result, file_names, without_paths
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import printable
 from prefilter_cli.support.tables import columns
@@ -29,8 +31,8 @@ _CHART_ROWS = 18
 _BOLD, _TITLE = (Font(name="Calibri", size=size, bold=True) for size in (11, 13))
 
 
-def write(request: Request) -> Exported:
-    result, book, notes = portable(request.result), Workbook(write_only=True), []
+def write(result: Result) -> Exported:
+    result, book, notes = portable(result), Workbook(write_only=True), []
     try:
         order = order_of(result)
     except (KeyError, TypeError, ValueError):
@@ -49,9 +51,9 @@ def write(request: Request) -> Exported:
 def _data_sheets(book: Workbook, result: Result) -> None:
     figures = {key: value for key, value in result.summary.items() if key != "inputs"}
     opening = [
-        ["result", verdict(result)],
-        ["data", subject(result)],
-        ["caution", "All figures are simulated."],
+        ["result", kind_of(result).verdict()],
+        ["data", kind_of(result).subject()],
+        ["caution", kind_of(result).caution],
     ]
     _sheet(book, "summary", ["field", "value"], [*opening, *_flattened(figures, "")], 44)
     tables = {
@@ -165,3 +167,31 @@ def _flattened(value: Any, path: str) -> Iterator[list[Any]]:
             yield from _flattened(inner, f"{path}.{key}".lstrip("."))
     else:
         yield [path, value]
+
+
+def portable(result: Result) -> Result:
+    # Only the config shows where a folder ends, if its name has a comma or a quote in it.
+    folders = sorted(set(_folders(result.config)), key=len, reverse=True)
+
+    def cut(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {key: cut(inner) for key, inner in value.items()}
+        if isinstance(value, list | tuple):
+            return [cut(item) for item in value]
+        if not isinstance(value, str):
+            return value
+        for folder in folders:
+            value = value.replace(folder, "")
+        return without_paths(value)
+
+    return replace(result, summary=cut(result.summary), tables=cut(result.tables))
+
+
+def _folders(value: Any) -> Iterator[str]:
+    if isinstance(value, dict | list):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from _folders(inner)
+    elif isinstance(value, str) and file_names(value) != value:
+        folder = value.removesuffix(PureWindowsPath(value).name)
+        if folder.strip("/\\"):
+            yield folder

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from prefilter_cli.output.exports.order import substrate_name
-from prefilter_cli.output.exports.request import Exported, Request
+from prefilter_cli.profiles.profile import Exported
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.tables import rows
@@ -13,8 +13,7 @@ from prefilter_cli.support.version import __version__
 _NAME = "PREFILTER"
 
 
-def write(request: Request) -> Exported:
-    result = request.result
+def write(result: Result) -> Exported:
     if "layers" not in result.tables or "materials" not in result.tables:
         raise InputError(
             f"this result of {result.summary['command']} has no layers.\n"

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from prefilter_cli.photos.correcting.flat_field import Flat, Gains
-from prefilter_cli.photos.correcting.transform import Transform, colour_difference
 from prefilter_cli.photos.files.photo import Photo, check_same_sensor
+from prefilter_cli.profiles.profile import Profile
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import fold
@@ -24,7 +24,12 @@ class Balance:
     warnings: tuple[str, ...] = ()
 
 
-def checked_white(white: White, transform: Transform) -> str | Array | None:
+def colour_difference(rgb: Array, other: Array) -> float:
+    """Return the largest factor, as a logarithm, between two channels' ratios. Level is ignored."""
+    return float(np.ptp(np.log(np.maximum(rgb, 1e-12) / np.maximum(other, 1e-12))))
+
+
+def checked_white(white: White, profile: Profile) -> str | Array | None:
     """Return "design", "as-shot", None, or raw RGB for the first shot or for both."""
     if white is None:
         return None
@@ -36,7 +41,7 @@ def checked_white(white: White, transform: Transform) -> str | Array | None:
         )
     except (TypeError, ValueError):
         rgb = np.zeros(0)
-    is_whole = rgb.shape in ((3,), transform.camera_white.shape) and np.isfinite(rgb).all()
+    is_whole = rgb.shape in ((3,), profile.correction.camera_white.shape) and np.isfinite(rgb).all()
     if not is_whole or rgb.min() <= 1e-4 * rgb.max():
         raise InputError(
             f"{white!r} is not a white balance.\n"
@@ -54,11 +59,11 @@ def seen_white(photo: Photo, white: str | Array | None, flats: Sequence[Flat]) -
     return None if white == "design" else photo.as_shot
 
 
-def balance_by_white(photo: Photo, transform: Transform, white: str | Array | None) -> Balance:
+def balance_by_white(photo: Photo, profile: Profile, white: str | Array | None) -> Balance:
     """Two shots share the gains, which are the camera's, unless `white` has all six channels."""
-    designed = transform.camera_white[:3]
+    designed = profile.correction.camera_white[:3]
     notes, warnings = [], []
-    if white is None and not transform.gains_known:
+    if white is None and not profile.gains_known:
         cause = "The camera's curves do not give the balance between its channels"
         if photo.as_shot is None:
             warnings.append(
@@ -82,40 +87,40 @@ def balance_by_white(photo: Photo, transform: Transform, white: str | Array | No
         if white is None and photo.as_shot is not None:
             what = f"{photo.label}'s white as shot"
             fix = "If the light and the filter are right, ignore this; or give --white as-shot."
-            warnings += _far_from(photo.as_shot, designed, what, transform, fix)
+            warnings += _far_from(photo.as_shot, designed, what, profile, fix)
         elif white is None and (lightest := _lightest(photo)).min() > 0:
             what = f"{photo.label} holds no white balance, and its lightest part"
             fix = "If that part is not grey or white, ignore this; or give --white R,G,B or --flat."
-            warnings += _far_from(lightest, designed, what, transform, fix)
-    gains = (transform.camera_white[: len(seen)] * seen[1] / seen).reshape(-1, 1, 1, 3)
+            warnings += _far_from(lightest, designed, what, profile, fix)
+    gains = (profile.correction.camera_white[: len(seen)] * seen[1] / seen).reshape(-1, 1, 1, 3)
     return Balance(
-        tuple(Gains(gains[shot % len(gains)]) for shot in range(transform.shots)),
+        tuple(Gains(gains[shot % len(gains)]) for shot in range(profile.shots)),
         tuple(notes),
         tuple(warnings),
     )
 
 
-def balance_by_flats(photo: Photo, transform: Transform, flats: Sequence[Flat]) -> Balance:
+def balance_by_flats(photo: Photo, profile: Profile, flats: Sequence[Flat]) -> Balance:
     for flat in flats:
         check_same_sensor(photo, flat.photo)
-    whites, first = transform.camera_white.reshape(-1, 3), flats[0]
+    whites, first = profile.correction.camera_white.reshape(-1, 3), flats[0]
     notes, own_white = [], whites[0]
     if len(flats) == 2:
         _check_order(first, flats[1], whites)
-    elif transform.shots == 2:
+    elif profile.shots == 2:
         bare, filtered = (colour_difference(first.centre, white) for white in whites)
-        is_filtered = transform.gains_known and filtered < bare / 2
+        is_filtered = profile.gains_known and filtered < bare / 2
         own_white = whites[int(is_filtered)]
         how = "through" if is_filtered else "without"
         notes.append(
             f"Took {first.photo.label} as shot {how} the filter, and used it for both. "
             "A flat for each shot also evens out the filter."
         )
-    gains = [first.gains(own_white).times(whites[0, 1] / own_white[1])] * transform.shots
+    gains = [first.gains(own_white).times(whites[0, 1] / own_white[1])] * profile.shots
     if len(flats) == 2:
         gains[1] = flats[1].gains(whites[1]).times(whites[0, 1] / whites[1, 1])
     fix = "Check that it was taken as the picture was, with the same light and filter."
-    warnings = _far_from(first.centre, own_white, f"The flat {first.photo.label}", transform, fix)
+    warnings = _far_from(first.centre, own_white, f"The flat {first.photo.label}", profile, fix)
     return Balance(tuple(gains), tuple(notes), tuple(warnings))
 
 
@@ -136,9 +141,9 @@ def _check_order(bare: Flat, filtered: Flat, whites: Array) -> None:
         )
 
 
-def _far_from(seen: Array, designed: Array, what: str, transform: Transform, fix: str) -> list[str]:
-    if not transform.gains_known or colour_difference(seen, designed) < _FAR:
+def _far_from(seen: Array, designed: Array, what: str, profile: Profile, fix: str) -> list[str]:
+    if not profile.gains_known or colour_difference(seen, designed) < _FAR:
         return []
     found, expected = (", ".join(f"{v:.2f}" for v in rgb / rgb[1]) for rgb in (seen, designed))
-    light = f" under {transform.light}" if transform.light else ""
+    light = f" under {profile.label(profile.lights[0])}" if profile.lights[0].name else ""
     return [f"{what} has R, G, B {found}, where the design has {expected}{light}. {fix}"]

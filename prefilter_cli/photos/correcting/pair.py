@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from prefilter_cli.photos.correcting.alignment import find_shift, overlap
+from prefilter_cli.photos.correcting.balance import colour_difference
 from prefilter_cli.photos.correcting.flat_field import Gains
-from prefilter_cli.photos.correcting.transform import Transform, colour_difference
 from prefilter_cli.photos.files.photo import Photo, block_means, check_same_sensor
+from prefilter_cli.profiles.profile import Profile
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 
@@ -25,9 +26,7 @@ class Match:
     warnings: tuple[str, ...]
 
 
-def match_shots(
-    bare: Photo, filtered: Photo, gains: tuple[Gains, ...], transform: Transform
-) -> Match:
+def match_shots(bare: Photo, filtered: Photo, gains: tuple[Gains, ...], profile: Profile) -> Match:
     """Raise InputError unless the two are one scene, bare and then through the design's filter."""
     check_same_sensor(bare, filtered)
     both = f"{bare.label} and {filtered.label}"
@@ -35,7 +34,7 @@ def match_shots(
         raise InputError(f"{both} are the same picture.\n{_TRIPOD}")
     # Green has twice the pixels, so it is the sharpest unless the filter takes most of it.
     shift, disagreement = find_shift(
-        bare, filtered, int((transform.camera_white[3:] * [1, 3, 1]).argmax())
+        bare, filtered, int((profile.correction.camera_white[3:] * [1, 3, 1]).argmax())
     )
     raw, rgb = _blocks((bare, filtered), gains, shift)
     if len(rgb[0]) < 16:
@@ -51,7 +50,7 @@ def match_shots(
     if disagreement > 3:
         raise InputError(f"{both} differ by a turn or a change of scale.\n{_TRIPOD}")
 
-    warnings = _check_filter(raw, rgb, transform, both)
+    warnings = _check_filter(raw, rgb, profile, both)
     if disagreement > 0.7:
         warnings.append(
             f"{both} differ by a slight turn or change of scale, which leaves parts "
@@ -62,7 +61,7 @@ def match_shots(
             f"About {100 * changed:.1g} % of the scene changed between {both}, "
             "and its colours there are wrong."
         )
-    return Match(shift, _factor(rgb[0], rgb[1], transform), tuple(warnings))
+    return Match(shift, _factor(rgb[0], rgb[1], profile), tuple(warnings))
 
 
 def _blocks(
@@ -105,18 +104,18 @@ def _changed_share(bare: Array, filtered: Array) -> float:
     return float(np.mean(misfit > _CHANGED))
 
 
-def _check_filter(raw: list[Array], rgb: list[Array], transform: Transform, both: str) -> list[str]:
+def _check_filter(raw: list[Array], rgb: list[Array], profile: Profile, both: str) -> list[str]:
     """Compare the change of colour between the shots with the one that the filter should make."""
     bare, filtered = rgb
-    weights = _weights(bare, transform)
-    is_grey = _saturation(bare, transform) < _GREY
+    weights = _weights(bare, profile)
+    is_grey = _saturation(bare, profile) < _GREY
     has_greys = is_grey.mean() > 0.02
     shares = (is_grey if has_greys else weights) / bare.sum(axis=1)
 
     def change(before: Array, after: Array) -> Array:
         return np.asarray((shares @ after) / np.maximum(shares @ before, 1e-12))
 
-    designed, seen = change(bare, bare @ transform.bare_to_filtered.T), change(*raw)
+    designed, seen = change(bare, bare @ profile.lights[0].bare_to_filtered.T), change(*raw)
     as_given = colour_difference(seen, designed)
     if colour_difference(seen, np.ones(3)) < min(0.03, as_given / 3):
         raise InputError(f"{both} show no sign of the filter between them.\n{_TRIPOD}")
@@ -142,30 +141,31 @@ def _check_filter(raw: list[Array], rgb: list[Array], transform: Transform, both
     return warnings
 
 
-def _saturation(bare: Array, transform: Transform) -> Array:
-    balanced = bare / transform.camera_white[:3]
+def _saturation(bare: Array, profile: Profile) -> Array:
+    balanced = bare / profile.correction.camera_white[:3]
     return np.asarray(balanced.std(axis=1) / balanced.mean(axis=1))
 
 
-def _weights(bare: Array, transform: Transform) -> Array:
+def _weights(bare: Array, profile: Profile) -> Array:
     """Trust a block as it is near grey, where the filter's effect is known best."""
-    return 1 / (_saturation(bare, transform) ** 2 + _GREY**2)
+    return 1 / (_saturation(bare, profile) ** 2 + _GREY**2)
 
 
-def _factor(bare: Array, filtered: Array, transform: Transform) -> float:
+def _factor(bare: Array, filtered: Array, profile: Profile) -> float:
     """Return the factor that makes the two shots likeliest, given typical surfaces.
 
     The first shot predicts the second far better in one mix of its channels than in any single
     channel, so that mix is compared: generalised least squares.
     """
-    guess = transform.bare_to_filtered
+    guess, signals = profile.lights[0].bare_to_filtered, profile.lights[0].signals
+    assert signals is not None
     misses = np.hstack([-guess, np.eye(3)])
-    covariance = misses @ transform.signals @ misses.T
-    covariance += 1e-7 * np.diag(np.diag(transform.signals)[3:])
+    covariance = misses @ signals @ misses.T
+    covariance += 1e-7 * np.diag(np.diag(signals)[3:])
     expected = bare @ guess.T
     mix = np.linalg.solve(covariance, expected.T).T
     ratios = (mix * filtered).sum(axis=1) / (mix * expected).sum(axis=1)
     # The middle half, by weight, leaves out edges and anything that moved.
-    order, weights = np.argsort(ratios), _weights(bare, transform)
+    order, weights = np.argsort(ratios), _weights(bare, profile)
     places = (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum()
     return float(1 / np.interp(np.linspace(0.25, 0.75, 101), places, ratios[order]).mean())

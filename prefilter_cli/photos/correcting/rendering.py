@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from prefilter_cli.photos.correcting.alignment import overlap, shifted
 from prefilter_cli.photos.correcting.flat_field import Gains
-from prefilter_cli.photos.correcting.transform import Transform
 from prefilter_cli.photos.extra import library
 from prefilter_cli.photos.files.photo import Photo, Pixels
 from prefilter_cli.photos.files.tiff import SOFTWARE
 from prefilter_cli.profiles.colour_spaces import PROPHOTO, SRGB, Curve, bradford, encode
 from prefilter_cli.profiles.icc import matrix_profile
+from prefilter_cli.profiles.profile import Profile
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.version import __version__
 
@@ -31,7 +31,7 @@ Mask = NDArray[np.bool_]
 class Encoding:
     from_xyz: Array  # (3, 3)
     curve: Curve | None  # of 16-bit values, or None for linear float32
-    profile: bytes
+    icc: bytes
     is_for_viewing: bool
 
 
@@ -42,24 +42,24 @@ class Rendered:
     clipped_out: int
 
 
-def encoding_of(space: str, floating: bool, transform: Transform) -> Encoding:
-    to_d50 = bradford(transform.white)
+def encoding_of(space: str, floating: bool, profile: Profile) -> Encoding:
+    to_d50 = bradford(profile.correction.white)
     if space == "xyz":
-        light = transform.target or transform.light
+        light = profile.target or profile.lights[0].name
         name = f"CIE XYZ under {light}" if light else "CIE XYZ"
         return Encoding(np.eye(3), None, matrix_profile(name, to_d50), False)
     rgb = PROPHOTO if space == "prophoto" else SRGB
     name, curve = (f"{rgb.name}, linear", 1.0) if floating else (rgb.name, rgb.curve)
-    profile = matrix_profile(name, rgb.to_d50, curve, "display")
+    embedded = matrix_profile(name, rgb.to_d50, curve, "display")
     from_xyz = np.asarray(np.linalg.solve(rgb.to_d50, to_d50))
-    return Encoding(from_xyz, None if floating else curve, profile, True)
+    return Encoding(from_xyz, None if floating else curve, embedded, True)
 
 
 def render(
     photos: Sequence[Photo],
     gains: Sequence[Gains],
     shift: Array,
-    transform: Transform,
+    profile: Profile,
     encoding: Encoding,
 ) -> Rendered:
     stream = io.BytesIO()
@@ -67,7 +67,7 @@ def render(
     # No view of the pixels outlives this call, so the stream gives up its bytes without a copy.
     clipped_in, clipped_out = _paint(
         _blank_tiff(stream, photos[0], encoding),
-        _Strips(photos, gains, shift, transform, encoding),
+        _Strips(photos, gains, shift, profile, encoding),
     )
     return Rendered(stream.getvalue(), clipped_in, clipped_out)
 
@@ -104,7 +104,7 @@ def _blank_tiff(stream: io.BytesIO, photo: Photo, encoding: Encoding) -> Pixels:
         dtype=dtype,
         photometric="rgb",
         rowsperstrip=64,
-        iccprofile=encoding.profile,
+        iccprofile=encoding.icc,
         software=f"{SOFTWARE} {__version__}",
         extratags=[(tag, "s", 0, name.encode()) for tag, name in names.items() if name],
         metadata=None,
@@ -120,7 +120,7 @@ class _Strips:
     photos: Sequence[Photo]
     gains: Sequence[Gains]  # with each photo's scale in them
     shift: Array
-    transform: Transform
+    profile: Profile
     encoding: Encoding
 
     @property
@@ -134,9 +134,9 @@ class _Strips:
 
     def linear(self, wanted: slice) -> tuple[Pixels, int]:
         """Return these rows' linear values in the output's space, and how many came clipped."""
-        photos, gains, shift, transform = self.photos, self.gains, self.shift, self.transform
+        photos, gains, shift, profile = self.photos, self.gains, self.shift, self.profile
         height, width, _ = photos[0].pixels.shape
-        matrix = (self.encoding.from_xyz @ transform.matrix).T.astype(np.float32)
+        matrix = (self.encoding.from_xyz @ profile.correction.matrix).T.astype(np.float32)
         rows = slice(max(wanted.start - self._margin, 0), min(wanted.stop + self._margin, height))
         lines = np.arange(rows.start, rows.stop, dtype=float)
         columns = np.arange(width, dtype=float)
@@ -145,7 +145,9 @@ class _Strips:
         rgb *= gains[0].at(lines, columns)
         clipped = _any(full)
         if self.encoding.is_for_viewing and clipped.any():
-            rgb[clipped] = _whitened(rgb[clipped], full[clipped], transform.camera_white[:3])
+            rgb[clipped] = _whitened(
+                rgb[clipped], full[clipped], profile.correction.camera_white[:3]
+            )
         values = rgb @ matrix[:3]
         if len(photos) == 2:
             second = np.ascontiguousarray(shifted(photos[1].pixels, rows, shift))
@@ -154,12 +156,12 @@ class _Strips:
             shared_rows, shared_columns = overlap((height, width), shift)
             usable = np.zeros_like(clipped)
             usable[(lines >= shared_rows.start) & (lines < shared_rows.stop), shared_columns] = True
-            values += _steadied(second, rgb, usable & ~clipped, transform) @ matrix[3:]
+            values += _steadied(second, rgb, usable & ~clipped, profile) @ matrix[3:]
         kept = slice(wanted.start - rows.start, wanted.stop - rows.start)
         return values[kept], int(np.count_nonzero(clipped[kept]))
 
 
-def _steadied(second: Pixels, first: Pixels, usable: Mask, transform: Transform) -> Pixels:
+def _steadied(second: Pixels, first: Pixels, usable: Mask, profile: Profile) -> Pixels:
     """Return the second shot with the first's fine detail. Where it is unusable, it adds nothing.
 
     The mosaic samples an edge differently in each shot, and the matrix would magnify that into a
@@ -167,7 +169,7 @@ def _steadied(second: Pixels, first: Pixels, usable: Mask, transform: Transform)
     """
     from scipy.ndimage import gaussian_filter
 
-    predicted = first @ transform.bare_to_filtered.T.astype(np.float32)
+    predicted = first @ profile.lights[0].bare_to_filtered.T.astype(np.float32)
     news = second - predicted
     news[~usable] = 0
     return np.asarray(predicted + gaussian_filter(news, _BLUR, radius=_BLUR_REACH, axes=(0, 1)))

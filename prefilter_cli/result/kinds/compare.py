@@ -1,13 +1,89 @@
-"""The tables and sentences of `compare`."""
+"""The result of compare, and the rule by which it chooses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import inf
 
-from prefilter_cli.output.views.choosing import GELS
-from prefilter_cli.output.views.table import View, counted, noise_level
+import numpy as np
+
+from prefilter_cli.result.kinds.base import (
+    ERROR,
+    Columns,
+    Kind,
+    Plot,
+    Series,
+    View,
+    camera_and_data,
+    counted,
+    headroom,
+    noise_level,
+)
+from prefilter_cli.result.kinds.stock import GELS
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Option
-from prefilter_cli.scoring.recommendation import pays
+
+GOOD_ENOUGH = 1.0  # mean ΔE*ab: hardly visible, so no more trouble is worth taking
+_WORTH_SOFTWARE = 0.1  # the share of the expected error that a free change must remove
+_WORTH_BUYING = 0.2  # and a purchase
+
+
+class Compare(Kind):
+    fields = ("compare",)
+    tables = {"options": Columns("", "")}
+    no_part = "holds several options.\nRun it on the result of one of the commands that it lists."
+
+    def subject(self) -> str:
+        return camera_and_data(self.result, self.summary["compare"]["data"])
+
+    def verdict(self) -> str:
+        return _verdict(self.result)
+
+    def advice(self) -> Iterator[str]:
+        return _advice(self.result)
+
+    def views(self) -> Iterator[View]:
+        return (view for make in (_table, _commands, _left_out) if (view := make(self.result)).rows)
+
+    def plots(self) -> dict[str, Plot]:
+        return {"options": _plot(self.result)}
+
+    def faults(self) -> Iterator[tuple[str, str]]:
+        comparison = self.summary["compare"]
+        named = {"bare", comparison["recommended"], comparison["for_one_shot"]}
+        if not named <= _by_name(self.result).keys():
+            yield "summary.json", "compare.options lacks one that it names"
+
+    def no_profile(self) -> str:
+        best = _by_name(self.result)[self.summary["compare"]["recommended"]]
+        return (
+            "a comparison holds several options, and no filter or matrix.\nRun one in its folder, "
+            f"and name that result. For the recommended one: {best['command']}"
+        )
+
+
+def recommend(options: Sequence[Option], two_bare_shots: float = inf) -> str:
+    """Take more trouble only while it pays in expected error. The options come easiest first.
+
+    An ideal filter is never chosen: it cannot be bought, and only shows what a coating might do.
+    """
+    choice = options[0]
+    for option in options[1:]:
+        if (
+            option["option"] != "ideal"
+            and choice["expected"] > GOOD_ENOUGH
+            and pays(option, choice, two_bare_shots)
+        ):
+            choice = option
+    return choice["option"]
+
+
+def pays(option: Option, instead_of: Option, two_bare_shots: float = inf) -> bool:
+    """A second shot's filter must also beat two bare shots, which average the noise for free."""
+    to_beat = instead_of["expected"]
+    if option["option"] == "two-shots":
+        to_beat = min(to_beat, two_bare_shots)
+    needed = _WORTH_SOFTWARE if option["option"] == "root-polynomial" else _WORTH_BUYING
+    return option["expected"] <= (1 - needed) * to_beat
+
 
 # What a ΔE*ab up to each size looks like. These are the usual rules of thumb.
 _TO_THE_EYE = (
@@ -26,7 +102,7 @@ _ACTIONS = {
 }
 
 
-def compare_verdict(result: Result) -> str:
+def _verdict(result: Result) -> str:
     options = _by_name(result)
     choice, bare = options[result.summary["compare"]["recommended"]], options["bare"]
     action = _action(choice)
@@ -39,7 +115,7 @@ def compare_verdict(result: Result) -> str:
     return f"{action[0].upper()}{action[1:]}. {expect}."
 
 
-def advice(result: Result) -> Iterator[str]:
+def _advice(result: Result) -> Iterator[str]:
     comparison, options = result.summary["compare"], _by_name(result)
     choice, one_shot = options[comparison["recommended"]], options[comparison["for_one_shot"]]
     worst = choice["delta_e_p95"] * choice["expected"] / max(choice["delta_e"], 1e-9)
@@ -81,7 +157,7 @@ def advice(result: Result) -> Iterator[str]:
     )
 
 
-def table(result: Result) -> View:
+def _table(result: Result) -> View:
     comparison = result.summary["compare"]
     lines = [
         [
@@ -99,14 +175,14 @@ def table(result: Result) -> View:
     return View(title, ["option", "buy", "simulated", "expected", "stops"], lines, labels=2)
 
 
-def commands(result: Result) -> View:
+def _commands(result: Result) -> View:
     comparison = result.summary["compare"]
     lines = [[option["label"], option["command"]] for option in comparison["options"]]
     title = "The command that gives each in full, run in this result's folder"
     return View(title, ["option", "command"], lines, labels=2, is_wide=True)
 
 
-def left_out(result: Result) -> View:
+def _left_out(result: Result) -> View:
     lines = [list(text.partition(": ")[::2]) for text in result.summary["compare"]["missing"]]
     return View("Options that are left out", ["option", "why"], lines, labels=2, is_wide=True)
 
@@ -121,3 +197,17 @@ def _action(option: Option) -> str:
 
 def _looks(delta_e: float) -> str:
     return next(words for limit, words in _TO_THE_EYE if round(delta_e, 1) <= limit)
+
+
+def _plot(result: Result) -> Plot:
+    listed = result.summary["compare"]["options"]
+    places = np.arange(len(listed))
+    simulated = [option["delta_e"] for option in listed]
+    expected = [option["expected"] for option in listed]
+    series = [
+        Series("simulated", places - 0.19, simulated, "bars", width=0.38),
+        Series("expected", places + 0.19, expected, "bars", width=0.38),
+    ]
+    names = [option["option"] for option in listed]
+    title = "The options side by side"
+    return Plot(title, "", ERROR, series, names, headroom(series), sideways=True)

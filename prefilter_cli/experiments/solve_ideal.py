@@ -1,10 +1,11 @@
-"""solve-data: one ideal curve, from one start."""
+"""solve-data, solve-luther, solve-vora and solve-noise: one ideal curve, from one start."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from time import perf_counter
 
 from prefilter_cli.config.loading import load_config
+from prefilter_cli.config.model import Config
 from prefilter_cli.design.objectives.choice import ObjectiveName, coarse_to_fine
 from prefilter_cli.design.problem import NormPenalty, Objective
 from prefilter_cli.result.model import Result
@@ -13,23 +14,41 @@ from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.errors import channel_stops, light_lost, mean_error
 from prefilter_cli.scoring.warnings import DARK, Effort
 from prefilter_cli.study import ideal
-from prefilter_cli.study.model import Study
+from prefilter_cli.study.ideal import IdealStudy
+from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
 
-load = ideal.load
+_DEFAULT_SNR_DB = 50
 
 
-def run(study: Study, runner: Runner) -> Result:
-    return designed(study, runner, "solve-data", study.config.effective_objective)
+@dataclass(frozen=True)
+class _Command:
+    name: str
+    objective: ObjectiveName | None = None  # the config's, if None
+    is_noisy: bool = False
+
+    def load(self, config: Config) -> IdealStudy:
+        inputs = Inputs.of(config)
+        # Two shots assume one noise in every command.
+        if self.is_noisy and not config.noise and config.shots == 1:
+            inputs.notes.append(f"the config gives no noise, so noise.snr_db is {_DEFAULT_SNR_DB}")
+            config = load_config(config, [("noise.snr_db", _DEFAULT_SNR_DB)])
+        return ideal.load(config, inputs, noisy=self.is_noisy)
+
+    def run(self, study: IdealStudy, runner: Runner) -> Result:
+        objective = self.objective or study.config.effective_objective
+        return _designed(study, runner, self.name, objective)
 
 
-def designed(study: Study, runner: Runner, command: str, objective: ObjectiveName) -> Result:
-    if study.config.shots == 2 and objective in ("luther", "vora"):
-        raise InputError(
-            f"{command} knows no noise, which two shots need.\nUse solve-data, or set shots to 1."
-        )
+solve_data = _Command("solve-data")
+solve_luther = _Command("solve-luther", "luther")
+solve_vora = _Command("solve-vora", "vora")
+solve_noise = _Command("solve-noise", is_noisy=True)
+
+
+def _designed(study: IdealStudy, runner: Runner, command: str, objective: ObjectiveName) -> Result:
     solver, started, checkpoints = study.config.solver, perf_counter(), _Checkpoints()
     stages = coarse_to_fine(objective, study.scene, study.config.seed)
     if solver.alpha and objective == "vora":
@@ -57,14 +76,14 @@ def designed(study: Study, runner: Runner, command: str, objective: ObjectiveNam
     )
 
 
-def _is_needlessly_dark(study: Study, curve: Array) -> bool:
+def _is_needlessly_dark(study: IdealStudy, curve: Array) -> bool:
     """Whether no bound was set, and the filter is dark. A paper's method is left as it is."""
     if study.bounds.floor or study.bounds.max < DARK or study.config.solver.method != "auto":
         return False
     return bool(curve.mean() < DARK and channel_stops(study.scene, curve).max() > 2)
 
 
-def _within_two_stops(study: Study, stages: Sequence[Objective], runner: Runner) -> Brighter:
+def _within_two_stops(study: IdealStudy, stages: Sequence[Objective], runner: Runner) -> Brighter:
     bounded = replace(study, config=load_config(study.config, [("filter.max_stops", 2)]))
     curve = ideal.design(bounded, stages, runner).curve
     return {

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
-from prefilter_cli.output.exports.camera import FilteredCamera
-from prefilter_cli.output.exports.lights import Light, is_same, read_light
+from prefilter_cli.profiles.profile import Light, Profile
 from prefilter_cli.spectra import catalogue
+from prefilter_cli.spectra.curves import ReadOptions
+from prefilter_cli.spectra.resample import onto_grid
+from prefilter_cli.spectra.sources import open_source
 
 _LEAST_GAP = 20.0  # mired; about that of D65 and D75
 _SLACK = 3.0  # mired
@@ -47,45 +49,54 @@ _GENERIC = (
 )
 
 
-def mired_of(camera: FilteredCamera, light: Light) -> float:
+def mired_of(light: Light) -> float:
     """Return a million over the correlated colour temperature, by McCamy's cubic of 1992."""
-    white = camera.scene.observer @ light.spectrum
+    white = light.own.white
     x, y, _ = white / white.sum()
     slope = min(max((x - 0.3320) / min(0.1858 - y, -1e-3), -1.25), 3)  # where the cubic rises
     return float(1e6 / (449 * slope**3 + 3525 * slope**2 + 6823.3 * slope + 5520.33))
 
 
-def source_of(camera: FilteredCamera, light: Light) -> LightSource:
+def source_of(profile: Profile, light: Light) -> LightSource:
     """Return the code for a profile of one light, where it is only a label."""
-    mired = mired_of(camera, light)
-    return _standard(camera, light) or min(_GENERIC, key=lambda source: abs(source.mired - mired))
+    mired = mired_of(light)
+    return _standard(profile, light) or min(_GENERIC, key=lambda source: abs(source.mired - mired))
 
 
 def sources_of(
-    camera: FilteredCamera, warm: Light, cool: Light
+    profile: Profile, warm: Light, cool: Light
 ) -> tuple[LightSource, LightSource] | None:
     """Return codes for two lights, or None if a converter could not tell them apart.
 
     A converter blends the matrices only between the two codes' temperatures. So codes are taken
     from between the lights', and each light then gets its own matrix alone.
     """
-    warmest, coolest = mired_of(camera, warm), mired_of(camera, cool)
+    warmest, coolest = mired_of(warm), mired_of(cool)
     between = [code for code in _GENERIC if coolest - _SLACK <= code.mired <= warmest + _SLACK]
-    first = _standard(camera, warm) or next(iter(between), None)
-    second = _standard(camera, cool) or next(reversed(between), None)
+    first = _standard(profile, warm) or next(iter(between), None)
+    second = _standard(profile, cool) or next(reversed(between), None)
     if first and second and min(first.mired - second.mired, warmest - coolest) >= _LEAST_GAP:
         return first, second
     return None
 
 
-def too_close(camera: FilteredCamera, first: Light, second: Light) -> str:
-    lights = (f"{light.name} ({1e6 / mired_of(camera, light):.0f} K)" for light in (first, second))
+def too_close(first: Light, second: Light) -> str:
+    lights = (f"{light.name} ({1e6 / mired_of(light):.0f} K)" for light in (first, second))
     return f"{' and '.join(lights)} are too close in temperature for a DNG profile to tell apart"
 
 
-def _standard(camera: FilteredCamera, light: Light) -> LightSource | None:
+def _standard(profile: Profile, light: Light) -> LightSource | None:
     """Go by the spectrum: a name proves nothing."""
     for name, source in STANDARD.items():
-        if is_same(light, read_light(camera, f"{catalogue.EMBEDDED}/{name}", hold=True)):
+        opened = open_source(f"{catalogue.EMBEDDED}/{name}", "illuminant", ReadOptions())
+        spectrum = onto_grid(
+            opened.spectra,
+            profile.wavelengths,
+            label=name,
+            key="",
+            extrapolate="hold",
+            point_sample=bool(opened.entry and opened.entry.point_sample),
+        )[0][0]
+        if light.has(spectrum / spectrum.max()):
             return source
     return None

@@ -1,0 +1,116 @@
+"""A colour correction as data. What is scored is what is saved, applied and exported."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations_with_replacement
+from typing import Any, Literal
+
+import numpy as np
+
+from prefilter_cli.support.arrays import Array
+
+CorrectionName = Literal["linear", "pcc2", "pcc3", "rpcc2", "rpcc3", "nhppcc"]
+CONES = 6  # of hue, in nhppcc
+_CHROMA = np.array([[2, -1, -1], [-1, 2, -1]]) / 3  # rg chromaticity about white, times R + G + B
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """From raw RGB to XYZ under one light. There are 3 channels, or 6 for two shots.
+
+    Leading axes, such as (variants, lights), hold many corrections of one kind.
+    """
+
+    matrix: Array  # (…, 3, channels): XYZ = matrix · RGB, which is all of a linear correction
+    camera_white: Array  # (…, channels): the RGB of a white surface
+    white: Array  # (…, 3): its true XYZ
+    kind: CorrectionName = "linear"
+    coefficients: Array | None = None  # (…, 3, terms): from `terms` of RGB / white to XYZ / white
+    borders: Array | None = None  # (…, CONES): nhppcc's hues
+
+    @staticmethod
+    def shapes(kind: CorrectionName, channels: int) -> dict[str, tuple[int, ...]]:
+        """Return the arrays that one correction of this kind has."""
+        found: dict[str, tuple[int, ...]] = {
+            "matrix": (3, channels),
+            "camera_white": (channels,),
+            "white": (3,),
+        }
+        if kind == "nhppcc":
+            return found | {"coefficients": (3, CONES + 1), "borders": (CONES,)}
+        if kind != "linear":
+            found["coefficients"] = (3, len(terms(kind, np.ones((3, 1)))))
+        return found
+
+    def __getitem__(self, index: Any) -> "Correction":
+        arrays = {name: v[index] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **arrays)
+
+    def apply(self, rgb: Array) -> Array:
+        """Return XYZ, (…, 3, samples), for RGB that is (…, channels, samples)."""
+        return np.asarray(self.relative(rgb) * self.white[..., None])
+
+    def relative(self, rgb: Array) -> Array:
+        """Return XYZ / white."""
+        if self.coefficients is None:
+            return np.asarray(self.matrix / self.white[..., None] @ rgb)
+        balanced = rgb / self.camera_white[..., None]
+        return np.asarray(self.coefficients @ terms(self.kind, balanced, self.borders))
+
+    def rebalanced(self, seen: Array) -> "Correction":
+        """Return it after a white balance, for a camera whose white is `seen`."""
+        gains = self.camera_white / seen
+        return replace(self, matrix=self.matrix * gains[..., None, :], camera_white=seen)
+
+    def keeping_white(self) -> Array:
+        """Return the matrix with its rows scaled so that white comes out exactly."""
+        gains = self.white / (self.matrix @ self.camera_white)
+        return np.asarray(gains[:, None] * self.matrix)
+
+    def normalised(self) -> "Correction":
+        """Return it for the exposure at which white has Y = 1."""
+        level = self.white[..., 1:2]
+        return replace(self, camera_white=self.camera_white / level, white=self.white / level)
+
+
+def terms(kind: CorrectionName, balanced: Array, borders: Array | None = None) -> Array:
+    """Return what a correction's coefficients multiply, as (…, terms, samples).
+
+    These are the baselines of Finlayson and Zhu 2021, Table IV: polynomials with no constant
+    term, root-polynomials, and hue planes.
+    """
+    if kind == "linear":
+        return balanced
+    if borders is not None:
+        grey = balanced.mean(axis=-2, keepdims=True)
+        return np.concatenate([cone_shares(*polar(balanced), borders), grey], axis=-2)
+    is_root, found = kind.startswith("r"), [balanced]
+    for order in range(2, int(kind[-1]) + 1):
+        for channels in combinations_with_replacement(range(3), order):
+            if is_root and len(set(channels)) == 1:  # the root of R² is R again
+                continue
+            term = balanced[..., channels, :].prod(axis=-2, keepdims=True)
+            found.append(np.sign(term) * np.abs(term) ** (1 / order) if is_root else term)
+    return np.concatenate(found, axis=-2)
+
+
+def polar(balanced: Array) -> tuple[Array, Array]:
+    """Return hue and chroma, each (…, samples)."""
+    red, green = np.moveaxis(_CHROMA @ balanced, -2, 0)
+    return np.arctan2(green, red), np.hypot(red, green)
+
+
+def cone_shares(hue: Array, chroma: Array, borders: Array) -> Array:
+    """Return how much of each border is in each colour, as (…, borders, samples).
+
+    A colour is a sum of white and its cone's two borders. So whatever the borders are mapped to,
+    the correction is continuous and keeps white and exposure.
+    """
+    low = (np.sum(hue[..., None, :] >= borders[..., None], axis=-2) - 1) % CONES
+    high = (low + 1) % CONES
+    start, end = (np.take_along_axis(borders, side, axis=-1) for side in (low, high))
+    widths = np.sin(np.roll(borders, -1, axis=-1) - borders)
+    size = chroma / np.take_along_axis(widths, low, axis=-1)
+    shares = np.zeros((*borders.shape, hue.shape[-1]))
+    for side, angle in ((low, end - hue), (high, hue - start)):
+        np.put_along_axis(shares, side[..., None, :], (size * np.sin(angle))[..., None, :], -2)
+    return shares
