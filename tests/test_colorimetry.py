@@ -19,7 +19,9 @@ WHITE = np.array([0.95, 1, 1.09])
 
 def corrector(kind, rgb, xyz):
     matrix = xyz @ np.linalg.pinv(rgb)
-    return Correction(matrix, np.ones(3), np.ones(3), kind, **regress(kind, rgb, xyz)).apply
+    return Correction(
+        matrix, np.ones(3), np.ones(3), kind, **regress(kind, "xyz", rgb, xyz, rgb)
+    ).apply
 
 
 def random_lab(seed, count=5000):

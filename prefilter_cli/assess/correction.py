@@ -9,7 +9,9 @@ import numpy as np
 from prefilter_cli.support.arrays import Array
 
 CorrectionName = Literal["linear", "pcc2", "pcc3", "rpcc2", "rpcc3", "nhppcc"]
+FitName = Literal["xyz", "delta-e-76", "delta-e-2000"]
 CONES = 6  # of hue, in nhppcc
+_NEAR_GREY = 0.1  # the spread of the channels, over their mean, within which greys are kept neutral
 _CHROMA = np.array([[2, -1, -1], [-1, 2, -1]]) / 3  # rg chromaticity about white, times R + G + B
 
 
@@ -26,6 +28,7 @@ class Correction:
     kind: CorrectionName = "linear"
     coefficients: Array | None = None  # (…, 3, terms): from `terms` of RGB / white to XYZ / white
     borders: Array | None = None  # (…, CONES): nhppcc's hues
+    gamut: Array | None = None  # (…, 2, 3): each channel's least and most share of R + G + B
 
     @staticmethod
     def shapes(kind: CorrectionName, channels: int) -> dict[str, tuple[int, ...]]:
@@ -35,6 +38,8 @@ class Correction:
             "camera_white": (channels,),
             "white": (3,),
         }
+        if keeps_exposure(kind) and kind != "linear":
+            found["gamut"] = (2, 3)
         if kind == "nhppcc":
             return found | {"coefficients": (3, CONES + 1), "borders": (CONES,)}
         if kind != "linear":
@@ -51,10 +56,33 @@ class Correction:
 
     def relative(self, rgb: Array) -> Array:
         """Return XYZ / white."""
+        linear = self.matrix / self.white[..., None] @ rgb
         if self.coefficients is None:
-            return np.asarray(self.matrix / self.white[..., None] @ rgb)
+            return np.asarray(linear)
         balanced = rgb / self.camera_white[..., None]
-        return np.asarray(self.coefficients @ terms(self.kind, balanced, self.borders))
+        curved = self.coefficients @ terms(self.kind, balanced, self.borders)
+        if self.gamut is None:
+            return np.asarray(curved)
+
+        # A root is infinitely steep at zero, and a polynomial is wild where it saw no colours. So
+        # beyond those it gives way to the matrix, wholly by the time that a channel is empty.
+        total = np.maximum(balanced.sum(axis=-2, keepdims=True), 1e-30)
+        shares, least, most = (
+            balanced / total,
+            self.gamut[..., 0, :, None],
+            self.gamut[..., 1, :, None],
+        )
+        inside = np.minimum(shares / least, (1 - shares) / (1 - most)).min(axis=-2, keepdims=True)
+        blended = linear + _smooth_step(inside) * (curved - linear)
+
+        # Least squares misses white by a little. A grey must not be tinted for that.
+        missed = 1 - self.coefficients @ terms(
+            self.kind, np.ones_like(balanced[..., :1]), self.borders
+        )
+        if np.abs(missed).max() > 1e-6:
+            spread = 3 * np.ptp(shares, axis=-2, keepdims=True)
+            blended += missed * (_smooth_step(1 - spread / _NEAR_GREY) * total / 3)
+        return np.asarray(blended)
 
     def rebalanced(self, seen: Array) -> "Correction":
         """Return it after a white balance, for a camera whose white is `seen`."""
@@ -70,6 +98,16 @@ class Correction:
         """Return it for the exposure at which white has Y = 1."""
         level = self.white[..., 1:2]
         return replace(self, camera_white=self.camera_white / level, white=self.white / level)
+
+
+def keeps_exposure(kind: CorrectionName) -> bool:
+    """Return whether twice the RGB gives twice the XYZ, as a picture of any exposure needs."""
+    return not kind.startswith("pcc")
+
+
+def _smooth_step(values: Array) -> Array:
+    values = np.clip(values, 0, 1)
+    return np.asarray(values * values * (3 - 2 * values))
 
 
 def terms(kind: CorrectionName, balanced: Array, borders: Array | None = None) -> Array:

@@ -7,7 +7,7 @@ from math import ceil
 import numpy as np
 
 from prefilter_cli.assess.captures import Capture, OneShot
-from prefilter_cli.assess.correction import CorrectionName
+from prefilter_cli.assess.correction import CorrectionName, FitName
 from prefilter_cli.assess.matrices import Fit, Matrices, PerLight
 from prefilter_cli.assess.noise import Noise
 from prefilter_cli.assess.responses import Subject
@@ -28,6 +28,7 @@ class Scene:
     is_matched: bool = False  # each shot is exposed until white is as bright as with no filter
     fitted_to: tuple[SignalSet, ...] = ()  # other sets, whose one matrix is to be scored on these
     correction: CorrectionName = "linear"  # what is scored; a curve is designed for the matrices
+    fit_to: FitName = "xyz"  # what the correction is fitted to
 
     @cached_property
     def subjects(self) -> list[Subject]:
@@ -79,7 +80,11 @@ class Scene:
 
     def linear(self) -> "Scene":
         """Return the scene as a curve is designed in it: with least-squares matrices."""
-        return replace(self, correction="linear")
+        return replace(self, correction="linear", fit_to="xyz")
+
+    @property
+    def is_linear(self) -> bool:
+        return self.correction == "linear" and self.fit_to == "xyz"
 
     def seen_by(self, cameras: Array) -> "Scene":
         """Return the same capture with other cameras."""

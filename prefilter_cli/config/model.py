@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from prefilter_cli.assess.correction import CorrectionName
+from prefilter_cli.assess.correction import CorrectionName, FitName
 from prefilter_cli.config.base import Section
 from prefilter_cli.config.buying import Compare, Mix, Stock
 from prefilter_cli.config.chart import CameraError, Chart
@@ -77,7 +77,13 @@ class Config(Section):
     )
     solver: Solver = Field(default_factory=Solver)
     correction: CorrectionName = Field(
-        default="linear", description="The colour correction that `evaluate` scores."
+        default="linear",
+        description="The colour correction that is scored and stored. A filter is designed for the "
+        "matrix.",
+    )
+    fit: Literal["xyz", "delta-e"] = Field(
+        default="xyz",
+        description="Fit the correction by least squares in XYZ, or to ΔE with white kept exact.",
     )
     test: Test = Field(default_factory=Test)
     evaluate: Evaluate = Field(default_factory=Evaluate)
@@ -130,6 +136,13 @@ class Config(Section):
         """The objective, or XYZ least squares where the solver can minimise no other."""
         needs_squares = self.solver.method in ("als", "gauss-newton")
         return "xyz" if needs_squares and self.objective.startswith("delta-e") else self.objective
+
+    @property
+    def fit_to(self) -> FitName:
+        """What the correction is fitted to: ΔE00 if that is the objective."""
+        if self.fit == "xyz":
+            return "xyz"
+        return "delta-e-2000" if self.objective == "delta-e-2000" else "delta-e-76"
 
     def attachments(self) -> dict[str, bytes]:
         """Return the sources that are only in memory, as the files that config.yaml names."""

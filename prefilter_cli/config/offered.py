@@ -21,6 +21,11 @@ _REFUSED = {
     },
     ("polynomial", "shared"): _BEYOND_A_MATRIX,
     ("polynomial", "shots"): _BEYOND_A_MATRIX,
+    ("delta-e", "shared"): "one shared matrix is fitted by least squares only.\n"
+    "Set fit to xyz, or matrices to per-light.",
+    ("delta-e", "ridge"): "ridge belongs to least squares.\nSet fit to xyz, or remove ridge.",
+    ("delta-e", "K_model"): "K_model has no surfaces to take ΔE over.\n"
+    "Set fit to xyz, or noise.correlation to data.",
     ("field", "shots"): "coating.field is offered for one shot only.\n"
     "Set shots to 1, or remove coating.field.",
     ("field", "shared"): "coating.field needs a photo of a white sheet under each light, but a "
@@ -49,7 +54,10 @@ def _asked(command: str, config: Config) -> dict[str, object]:
         "shots": config.shots == 2,
         "shared": config.matrices == "shared",
         "target": config.target_illuminant,
-        "polynomial": config.correction != "linear" and command == "evaluate",
+        "polynomial": config.correction != "linear",
+        "delta-e": config.fit == "delta-e",
+        "ridge": config.ridge,
+        "K_model": config.noise and config.noise.correlation == "model",
         "field": config.coating.field and command == "solve-coating",
         "objective without noise": config.objective in ("luther", "vora"),
         "solver.method": config.solver.method in ("als", "gauss-newton"),

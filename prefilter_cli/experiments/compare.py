@@ -47,6 +47,7 @@ def load(config: Config) -> Study:
     shared: list[Override] = [
         ("shots", 1),
         ("correction", "linear"),
+        ("fit", "xyz"),
         ("evaluate", None),
         ("solver", {"qp": config.solver.qp}),
     ]

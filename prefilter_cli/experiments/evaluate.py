@@ -21,7 +21,7 @@ class _Given(Study):
 def load(config: Config) -> _Given:
     inputs = Inputs.of(config)
     curve = inputs.stack(config.evaluate.filter, "evaluate.filter")
-    study = load_study(config, inputs, noisy=True).corrected_by(config.correction)
+    study = load_study(config, inputs, noisy=True)
     return _Given(**vars(study), curve=curve)
 
 

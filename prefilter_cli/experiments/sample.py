@@ -67,7 +67,7 @@ def run(study: ideal.IdealStudy, runner: Runner) -> Result:
     )
     first, count = seeds.parameters, len(seeds.parameters)
     chunks = [first[i : i + _CHUNK] for i in range(0, count, _CHUNK)]
-    refine = _Refiner(study.scene, model, 0 if model.is_fixed else sampling.iterations)
+    refine = _Refiner(study.scene.linear(), model, 0 if model.is_fixed else sampling.iterations)
     last, scores = map(
         np.vstack, zip(*runner.map(refine, chunks, "refining", len(chunks)), strict=True)
     )
@@ -170,7 +170,9 @@ def _leaders(
     """Rescore the best on all the data. Return their scores, rows and curves, best first."""
     rows = np.argsort(screened, kind="stable")[: max(_RESCORED, study.config.sampling.polish)]
     curves = [model.brightest(parameters[row]) for row in rows]
-    scores = runner.map(partial(mean_error, study), curves, "rescoring", len(curves), float)
+    scores = runner.map(
+        partial(mean_error, study.linear()), curves, "rescoring", len(curves), float
+    )
     return sorted(zip(scores, map(int, rows), curves, strict=True))
 
 

@@ -65,7 +65,7 @@ def _designed(study: IdealStudy, runner: Runner, command: str, objective: Object
     is_cut_short = solution.method == "als" and solution.stop != "converged"
     if is_cut_short and solver.keep == "best" and objective not in ("luther", "vora"):
         kept = checkpoints.kept | {solution.iterations: solution.curve}
-        best = min(kept, key=lambda step: mean_error(study, kept[step]))
+        best = min(kept, key=lambda step: mean_error(study.linear(), kept[step]))
         solution, sections["kept_iteration"] = replace(solution, curve=kept[best]), best
         notes.append(f"kept iteration {best}, which has the least ΔE (solver.keep)")
     effort = Effort.of(solution, perf_counter() - started)

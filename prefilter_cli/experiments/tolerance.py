@@ -154,18 +154,16 @@ def _reopened(design: Result, overrides: Sequence[Override]) -> Study:
                 f"{key} belongs to the design, which tolerance takes as it is.\n"
                 "Set only seed, or keys such as tolerance.thickness_error."
             )
-    config = load_config(config_of(design), [*for_parts(overrides), ("correction", "linear")])
+    config = load_config(config_of(design), for_parts(overrides))
     if "layers" in design.tables and config.coating.field and config.tolerance.cone:
         raise InputError(
             "tolerance.cone is for a coating behind the lens, but this one has coating.field, "
             "and goes in front.\nRemove tolerance.cone."
         )
-    return reopen(design, config)[0].corrected_by("linear")
+    return reopen(design, config)[0]
 
 
 def _notes(design: Result) -> Iterator[str]:
-    if design.summary.get("correction") != "linear":
-        yield "the parts are scored with a 3×3 matrix, not the result's correction"
     if "layers" not in design.tables:
         yield "this is no coating, so only shift and transmittance_error apply"
     if "recommended" in design.tables:

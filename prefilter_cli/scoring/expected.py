@@ -25,7 +25,7 @@ def expected(study: Study, trial: Trial, simulated: Pair[float]) -> Expected:
     They are scored on a subsample beside the listed curves, whose full score sets the scale.
     """
     seed = study.config.seed
-    count = _CAMERAS if trial.scene.correction == "linear" else _CAMERAS_FOR_REGRESSION
+    count = _CAMERAS if trial.scene.is_linear else _CAMERAS_FOR_REGRESSION
     random = Stream.CAMERAS.generator(seed)
     fleets = [_likely(camera, study.grid, count, random) for camera in study.cameras]
 

@@ -61,7 +61,15 @@ def load_study(
     inputs.warn(Code.LEAK, *leak_warnings((*cameras, *unseen), inputs.grid))
 
     sets, rho = tuple(builder.sets), None
-    scene = Scene(taken, observer, sets, _MATRICES[config.matrices], ridge=config.ridge)
+    scene = Scene(
+        taken,
+        observer,
+        sets,
+        _MATRICES[config.matrices],
+        ridge=config.ridge,
+        correction=config.correction,
+        fit_to=config.fit_to,
+    )
     most = max(len(cameras), len(unseen)) * max(scene.samples, test.samples if test else 0)
     places = " × the places in coating.field" if taken.places > 1 else ""
     check_samples(most * taken.places, f"signals × cameras{places}")

@@ -7,7 +7,6 @@ from typing import Self
 import numpy as np
 
 from prefilter_cli.assess.captures import Capture
-from prefilter_cli.assess.correction import CorrectionName
 from prefilter_cli.assess.estimation.priors import CameraError
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.signals import SignalSet
@@ -66,9 +65,9 @@ class Study:
         test = replace(self.test, capture=capture) if self.test else None
         return replace(self, scene=replace(self.scene, capture=capture), test=test)
 
-    def corrected_by(self, correction: CorrectionName) -> Self:
-        test = replace(self.test, correction=correction) if self.test else None
-        return replace(self, scene=replace(self.scene, correction=correction), test=test)
+    def linear(self) -> Self:
+        """Return it as a curve is designed: with least-squares matrices."""
+        return replace(self, scene=self.scene.linear())
 
     def names_of(self, signals: SignalSet) -> tuple[str, ...]:
         """Return the names of one set's lights."""

@@ -40,7 +40,9 @@ def config_of(result: Result) -> Config:
         content = result.attachments.get(str(source["file"]))
         return value if content is None else {**source, "content": content}
 
-    return load_config(attached(result.config, ""), base=result.home)
+    # Some releases kept a correction in the config of a command that did not use it.
+    used = [("correction", result.summary["correction"])] if "correction" in result.summary else []
+    return load_config(attached(result.config, ""), used, base=result.home)
 
 
 def reopen(result: Result, config: Config | None = None) -> tuple[Study, Array]:
@@ -62,7 +64,7 @@ def reopen(result: Result, config: Config | None = None) -> tuple[Study, Array]:
             )
     if study.grid.tolist() != wavelengths.tolist():
         raise InputError("the wavelengths are not those of the result.\nLeave them as they were.")
-    return study.corrected_by(result.summary["correction"]), curve
+    return study, curve
 
 
 def _plain(result: Result, config: Config) -> tuple[Study, Array]:

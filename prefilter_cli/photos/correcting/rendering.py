@@ -148,7 +148,11 @@ class _Strips:
             rgb[clipped] = _whitened(
                 rgb[clipped], full[clipped], profile.correction.camera_white[:3]
             )
-        values = rgb @ matrix[:3]
+        if profile.correction.gamut is None:
+            values = rgb @ matrix[:3]
+        else:
+            xyz = profile.correction.apply(rgb.reshape(-1, 3).T.astype(float))
+            values = (self.encoding.from_xyz @ xyz).T.reshape(rgb.shape).astype(np.float32)
         if len(photos) == 2:
             second = np.ascontiguousarray(shifted(photos[1].pixels, rows, shift))
             clipped |= _any(_full(second, photos[1]))

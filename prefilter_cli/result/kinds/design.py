@@ -197,6 +197,8 @@ def _errors(result: Result, sides: Sides) -> View:
     title = "Colour error over all surfaces and lights"
     if correction != "linear":
         title += f", corrected by {correction}"
+    if result.config.get("fit") == "delta-e":
+        title += ", fitted to ΔE"
     return _side_by_side(title, result.summary, sides)
 
 
@@ -258,6 +260,8 @@ def matrix(result: Result) -> View:
     matrices = result.matrices
     name = "D65" if "D65" in matrices else next(iter(matrices))
     title = f"The matrix from raw RGB to XYZ under {name}"
+    if result.summary["correction"] != "linear":
+        title += f", beside {result.summary['correction']} in profile.json"
     if result.config.get("matrices") == "shared" and "camera" not in result.tables["matrices"]:
         title = "The matrix from raw RGB to XYZ under every light"
     elif len(matrices) > 1:
