@@ -28,6 +28,9 @@ def main() -> None:
     for year, field in ((1931, 2), (1964, 10)):
         observer = colour.MSDS_CMFS[f"CIE {year} {field} Degree Standard Observer"]
         write(f"cie-{year}.csv", observer.to_sds(), "XYZ")
+    for field in (2, 10):
+        observer = colour.MSDS_CMFS[f"CIE 2015 {field} Degree Standard Observer"]
+        write(f"cie-2015-{field}.csv", observer.to_sds(), "XYZ")
 
     lights = colour.SDS_ILLUMINANTS
     for file, names in {

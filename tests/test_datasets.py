@@ -170,6 +170,8 @@ def test_a_plain_name_is_the_papers_copy():
         ("f11", colour.SDS_ILLUMINANTS["FL11"]),
         ("LED B3", colour.SDS_ILLUMINANTS["LED-B3"]),
         ("cie-1964", colour.MSDS_CMFS["CIE 1964 10 Degree Standard Observer"]),
+        ("cie-2015-2", colour.MSDS_CMFS["CIE 2015 2 Degree Standard Observer"]),
+        ("cie-2015-10", colour.MSDS_CMFS["CIE 2015 10 Degree Standard Observer"]),
         ("nikon-5100-npl", colour.MSDS_CAMERA_SENSITIVITIES["Nikon 5100 (NPL)"]),
         ("training-190", colour.characterisation.read_training_data_rawtoaces_v1()),
     ],
@@ -179,6 +181,12 @@ def test_embedded_data_is_colour_sciences(cli, name, original):
     assert list(shown) == ["kind", "names", "wavelengths", "values", "notes"]
     expected = original.values[np.isin(original.wavelengths, shown["wavelengths"])]
     np.testing.assert_allclose(np.squeeze(shown["values"]).T, expected, rtol=1e-9)
+
+
+def test_a_2015_observer_is_an_observer_like_any_other(cli):
+    flags = ("evaluate", "--set", "observer=cie-2015-10", "--json")
+    scores = [json.loads(cli(*each).stdout)["delta_e_76"] for each in (flags, flags[::3])]
+    assert 0 < abs(scores[0]["native"]["mean"] - scores[1]["native"]["mean"]) < 1.5
 
 
 def test_list_fetch_and_show_give_source_and_licence(paper, cli):
