@@ -10,6 +10,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pytest
 
+from prefilter_cli.photos.layouts import open_layout
+from prefilter_cli.photos.patch_tables import read_patches
 from prefilter_cli.spectra import catalogue, download, transfer
 from prefilter_cli.spectra.curves import ReadOptions
 from prefilter_cli.spectra.sources import open_source
@@ -19,6 +21,15 @@ from support import camera_file, colour, contents, process
 
 BODY = b"made-up bytes\n" * 2000
 ENTRY = replace(catalogue.lookup("canon-5d-mark-ii"), sha256=sha256(BODY).hexdigest())
+
+
+def reflectances(name):
+    return open_source(str(name), "reflectance", ReadOptions()).spectra
+
+
+@pytest.fixture
+def d5600(formats):
+    return formats.parent / "captures" / "nikon-d5600"
 
 
 @pytest.fixture
@@ -197,12 +208,35 @@ def test_list_fetch_and_show_give_source_and_licence(paper, cli):
     assert "'canon-40d'" in cli("datasets", "fetch", "canon-41d", status=2).stderr
 
 
-@pytest.mark.parametrize(("name", "count"), [("colorchecker-sg", 140), ("artist-paints", 24)])
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [("colorchecker-sg", 140), ("artist-paints", 24), ("next-generation-target", 130)],
+)
 def test_a_chart_keeps_its_files_names_order_and_values(paper, name, count):
     chart = open_source(name, "reflectance", ReadOptions()).spectra
     header, *rows = csv.reader(download.local(catalogue.lookup(name)).read_text().splitlines())
     assert chart.names == tuple(header[1:]) and len(chart.names) == count
     np.testing.assert_array_equal(chart.values.T, np.array(rows, dtype=float)[:, 1:])
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "shape"),
+    [
+        ("colorchecker-passport", "passport.csv", (4, 6)),
+        ("spydercheckr", "spyder.csv", (6, 8)),
+        ("colorchecker-sg", "sg.csv", (10, 14)),
+    ],
+)
+def test_a_named_chart_is_laid_out_and_takes_real_patch_tables(paper, d5600, name, file, shape):
+    layout = open_layout(name)
+    assert (layout.rows, layout.columns) == shape
+    patches = read_patches((d5600 / "outdoors" / file).read_bytes(), file, layout.names)
+    assert not any("Took" in note for note in patches.notes)
+    assert np.corrcoef(patches.rgb[:, 1], layout.typical[patches.indices, 1])[0, 1] > 0.97
+    if name != "colorchecker-sg":  # which is another laboratory's measurement
+        chart, measured = reflectances(name), reflectances(d5600 / "charts" / file)
+        assert chart.names == measured.names
+        np.testing.assert_allclose(chart.values[:, 4:35], measured.values)
 
 
 def test_lee_is_253_distinct_gels_that_can_be_ordered_by_name(paper):

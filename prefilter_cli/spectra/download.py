@@ -27,6 +27,7 @@ _UPSTREAM = {
         "beyond-rgb",
         "BeyondRGB/Imaging-Art-beyond-RGB/8bb77967e48f847a75c77f41440e6c6b6292337e",
     ),
+    "coolpi": ("coolpi", "GraffitiProjectINDIGO/COOLPI/738d23abf55a5d614806f420d1f1e602d09dec15"),
     "color-filter-sds": (
         "color-filter-sds",
         "eosti/color-filter-sds/522b564cdecf305529073c4b332c618822c07634",

@@ -1,31 +1,19 @@
 """The one path by which a name or a file becomes spectra."""
 
 import hashlib
-import io
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from prefilter_cli.spectra import catalogue, download
 from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
-from prefilter_cli.spectra.gels import read_gels, select_gels
 from prefilter_cli.spectra.identity import stated_camera
-from prefilter_cli.spectra.readers import join_channels, read_spectra, select
+from prefilter_cli.spectra.named import read_named
+from prefilter_cli.spectra.readers import join_channels, read_spectra
 from prefilter_cli.support import limits
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import exists, read_bytes
 from prefilter_cli.support.names import some, suggest
-
-# The papers' .mat files hold no dependable wavelengths: variable, first wavelength and step.
-_MAT_LAYOUT = {
-    "camera": ("rgb", 400, 10),
-    "reflectance": ("reflectance_SFU", 380, 4),
-    "illuminant": ("illum_SFU_normlized", 380, 4),
-}
 
 
 @dataclass(frozen=True)
@@ -44,10 +32,7 @@ def open_source(
     """Read a named data set or a file. `content` stands in for a file that is only in memory."""
     if content is None and (entry := catalogue.lookup(reference, kind)):
         data = download.fetch(entry)
-        spectra = _read_named(entry, data, replace(options, select=()))
-        if options.select:
-            choose = select_gels if entry.kind == "filter" else select
-            spectra = choose(spectra, options.select, entry.name)
+        spectra = read_named(entry, data, options)
         camera = (entry.make, entry.model) if entry.make else None
         return Opened(spectra, entry.name, hashlib.sha256(data).hexdigest(), entry, camera)
 
@@ -100,32 +85,3 @@ def _unknown(name: str, kind: Kind | None) -> str:
         )
     what = f"{kind} name" if kind else "name"
     return f"{name!r} is neither a file nor a known {what}.\n{hint if known else 'Check the path.'}"
-
-
-@lru_cache(maxsize=256)  # room for the whole catalogue, so that cameras evict nothing
-def _read_named(entry: catalogue.Entry, data: bytes, options: ReadOptions) -> Spectra:
-    if not (entry.path.endswith(".mat") or entry.kind == "filter"):
-        units = options.units or ("fraction" if entry.kind == "reflectance" else None)
-        options = replace(options, select=entry.select, units=units)
-        spectra = read_spectra(data, entry.name, entry.kind, options)
-        # Nothing is inferred of data that we know; only what the user asked for is noted.
-        asked = options != ReadOptions(select=entry.select, units=units)
-        return spectra if asked else replace(spectra, notes=())
-
-    if options != ReadOptions():
-        raise InputError(
-            f"{entry.name} is named data, whose units and layout are known.\n"
-            "Remove every option but select and extrapolate."
-        )
-    if entry.kind == "filter":
-        return read_gels(data)
-    from scipy.io import loadmat
-
-    variable, first, step = _MAT_LAYOUT[entry.kind]
-    file: Any = io.BytesIO(data)
-    values = np.ascontiguousarray(np.transpose(loadmat(file)[variable]), dtype=float)
-    numbered = (f"{entry.name}-{i + 1}" for i in range(len(values)))
-    names = tuple("RGB" if entry.kind == "camera" else numbered)
-    return Spectra(
-        entry.kind, names, first + step * np.arange(values.shape[1], dtype=float), values
-    )
