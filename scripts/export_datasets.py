@@ -6,7 +6,10 @@ from importlib.metadata import distribution
 from pathlib import Path
 
 import colour
+import numpy as np
 from colour.quality.cfi2017 import load_TCS_CIE2017
+
+from prefilter_cli.spectra import reconstruction
 
 FOLDER = Path(__file__).parent.parent / "datasets"
 
@@ -22,6 +25,19 @@ def write(
         writer.writerow(["wavelength_nm", *names])
         for wavelength in wavelengths:
             writer.writerow([f"{wavelength:g}", *(f"{each[wavelength]:.10g}" for each in tables)])
+
+
+def colorchecker_2014() -> list[colour.SpectralDistribution]:
+    """Return spectra that have the maker's colours, as near as may be to an older chart's."""
+    chart = colour.CCS_COLOURCHECKERS["ColorChecker24 - After November 2014"]
+    lab = colour.XYZ_to_Lab(colour.xyY_to_XYZ(list(chart.data.values())), chart.illuminant)
+    older, grid = colour.SDS_COLOURCHECKERS["BabelColor Average"], reconstruction.WAVELENGTHS
+    start = np.array([np.interp(grid, each.wavelengths, each.values) for each in older.values()])
+    weights = reconstruction.tristimulus_weights("D50", "cie-1931")
+    xyz = reconstruction.from_cielab(lab) * weights.sum(axis=1)
+    # Six decimals, so that another computer's arithmetic writes the same file.
+    values = reconstruction.nearest_metamers(start, xyz, weights).round(6)
+    return [colour.SpectralDistribution(each, grid) for each in values]
 
 
 def main() -> None:
@@ -52,6 +68,7 @@ def main() -> None:
     write("training-190.csv", training.to_sds(), training.labels)
     samples = load_TCS_CIE2017(colour.SpectralShape(380, 780, 5))
     write("cie-2017-99.csv", samples.to_sds(), [f"CES{i + 1}" for i in range(99)])
+    write("colorchecker-2014.csv", colorchecker_2014(), list(chart))  # from the files above
 
     notice = distribution("colour-science").read_text("licenses/LICENSE")
     assert notice

@@ -40,6 +40,7 @@ def _read_whole(entry: catalogue.Entry, data: bytes, options: ReadOptions) -> Sp
         units = options.units or ("fraction" if entry.kind == "reflectance" else None)
         options = replace(options, select=entry.select, units=units)
         spectra = read_spectra(data, entry.name, entry.kind, options)
+        assert isinstance(spectra, Spectra)
         # Nothing is inferred of data that we know; only what the user asked for is noted.
         asked = options != ReadOptions(select=entry.select, units=units)
         return spectra if asked else replace(spectra, notes=())

@@ -9,7 +9,9 @@ from prefilter_cli.spectra import catalogue, download
 from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
 from prefilter_cli.spectra.identity import stated_camera
 from prefilter_cli.spectra.named import read_named
-from prefilter_cli.spectra.readers import join_channels, read_spectra
+from prefilter_cli.spectra.readers import join_channels, read_spectra, select
+from prefilter_cli.spectra.readers.raw import Colours
+from prefilter_cli.spectra.reconstruction import reconstruct
 from prefilter_cli.support import limits
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import exists, read_bytes
@@ -24,6 +26,7 @@ class Opened:
     entry: catalogue.Entry | None  # for named data
     make_and_model: tuple[str, str] | None = None  # of a camera, where its source says
     content: bytes = b""  # of a user's file
+    reconstructed: bool = False  # the file has only colours, and these spectra were made to fit
 
 
 def open_source(
@@ -38,9 +41,13 @@ def open_source(
 
     path = Path(reference)
     content = _content(reference, kind) if content is None else content
-    spectra = read_spectra(content, path.name, kind, options)
-    camera = stated_camera(content, options.encoding) if spectra.kind == "camera" else None
-    return Opened(spectra, path.name, hashlib.sha256(content).hexdigest(), None, camera, content)
+    digest = hashlib.sha256(content).hexdigest()
+    read = read_spectra(content, path.name, kind, options)
+    if isinstance(read, Colours):
+        spectra = select(reconstruct(read, path.name), options.select, path.name)
+        return Opened(spectra, path.name, digest, None, None, content, reconstructed=True)
+    camera = stated_camera(content, options.encoding) if read.kind == "camera" else None
+    return Opened(read, path.name, digest, None, camera, content)
 
 
 def open_channels(files: Sequence[tuple[str, ReadOptions, bytes | None]]) -> Opened:

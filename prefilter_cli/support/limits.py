@@ -10,6 +10,7 @@ SEEDS = 1_000_000
 SEEDS_IN_MANY_TERMS = 100_000  # where finding each one's neighbour takes quadratic time
 DATA_LINES = 1_000_000  # lines of text, rows of a sheet, JSON containers or XML elements
 DATA_CELLS = 25_000_000  # rows × the widest row
+REFERENCE_COLOURS = 10_000  # in a chart's reference that has no spectra
 DATA_TABLES = 50_000  # in one file, each with its own wavelengths
 XLSX_UNPACKED_BYTES = 200_000_000
 UNPACKED_BYTES = 200_000_000  # of a compressed .mat file

@@ -5,13 +5,14 @@ become a `Grid` for the one finder in `tables`. `meaning` then settles units, or
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
 from prefilter_cli.spectra.readers.formats.detect import read_contents
 from prefilter_cli.spectra.readers.meaning import axis, channel_files
 from prefilter_cli.spectra.readers.meaning.choose import select, single
 from prefilter_cli.spectra.readers.meaning.interpret import interpret, numbered, on_one_axis
-from prefilter_cli.spectra.readers.raw import Contents, Fault
+from prefilter_cli.spectra.readers.raw import Colours, Contents, Fault
 from prefilter_cli.support.errors import InputError
 
 __all__ = ["join_channels", "read_spectra", "select", "single"]
@@ -21,16 +22,27 @@ _NO_OPTIONS = ReadOptions()
 
 def read_spectra(
     data: bytes, label: str, kind: Kind | None, options: ReadOptions = _NO_OPTIONS
-) -> Spectra:
+) -> Spectra | Colours:
     """Return a file's curves before resampling, or raise InputError naming it as `label`.
 
-    The format is told from the content. With no `kind`, that is inferred too.
+    The format is told from the content. With no `kind`, that is inferred too. A chart's
+    reference that has no spectra gives its `Colours`.
     """
     notes: list[str] = []
     try:
-        return interpret(read_contents(data, options, notes), label, kind, options, notes)
+        contents = read_contents(data, options, notes)
+        if contents.colours and kind in (None, "reflectance"):
+            return _as_reference(contents.colours, options, notes)
+        return interpret(contents, label, kind, options, notes)
     except Fault as fault:
         raise InputError(f"{label}: {fault}") from None
+
+
+def _as_reference(colours: Colours, options: ReadOptions, notes: list[str]) -> Colours:
+    for key in ("units", "wavelength_units", "channels", "quantum_efficiency"):
+        if getattr(options, key):
+            raise Fault(f"it has colours and no spectra. Remove {key} for this file.")
+    return replace(colours, notes=tuple(notes))
 
 
 def join_channels(files: Sequence[tuple[bytes, str, ReadOptions]]) -> Spectra:

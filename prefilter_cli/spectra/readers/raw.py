@@ -53,6 +53,18 @@ class Table:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class Colours:
+    """A chart's reference that has no spectra."""
+
+    names: tuple[str, ...]
+    values: Array  # (patches, 3): CIELAB, or XYZ with a white's Y at 1
+    is_lab: bool
+    illuminant: str | None  # where the file states them
+    observer: str | None
+    notes: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class Contents:
     """All that a file holds."""
@@ -60,6 +72,7 @@ class Contents:
     tables: tuple[Table, ...]
     prose: str = ""  # titles, comments and descriptions
     kind: Kind | None = None  # where the format states it
+    colours: Colours | None = None  # in place of any tables
 
 
 def within(count: int, limit: int, what: str) -> None:

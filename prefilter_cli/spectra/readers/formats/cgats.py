@@ -1,4 +1,4 @@
-"""CGATS, as written by Argyll (.sp, .ti3) and X-Rite's programs."""
+"""CGATS, as written by Argyll (.sp, .ti3, .cie), X-Rite's programs and IT8 targets' makers."""
 
 import re
 from dataclasses import dataclass, field
@@ -7,7 +7,8 @@ import numpy as np
 
 from prefilter_cli.spectra.curves import Kind, Units
 from prefilter_cli.spectra.readers import words
-from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, quote, within
+from prefilter_cli.spectra.readers.colours import as_colours, find_columns
+from prefilter_cli.spectra.readers.raw import Colours, Contents, Fault, Table, quote, within
 from prefilter_cli.spectra.readers.tables import cells
 from prefilter_cli.spectra.readers.tables.grid import pack
 from prefilter_cli.support import limits
@@ -44,19 +45,13 @@ def is_cgats(text: str) -> bool:
 
 
 def read_cgats(text: str, decimal: cells.Decimal, notes: list[str]) -> Contents:
-    """Return every table that has spectral fields."""
-    sections = [
-        section for section in read_sections(text) if any(map(_BAND.fullmatch, section.fields))
-    ]
+    """Return every table that has spectral fields, or else the first table of colours."""
+    every = read_sections(text)
+    sections = [section for section in every if any(map(_BAND.fullmatch, section.fields))]
     if not sections:
-        raise Fault(
-            "it is CGATS, but has no spectral fields such as SPEC_400 or SPECTRAL_NM400. "
-            "Export it again with spectral data."
-        )
-    keywords = sections[0].keywords
-    kind = _KINDS.get((keywords.get("MEAS_TYPE") or keywords.get("DEVICE_CLASS", "")).upper())
+        return Contents((), colours=_colours(every, text, notes))
     tables = tuple(_table(section, decimal, notes) for section in sections)
-    return Contents(tables, keywords.get("DESCRIPTOR", "")[:300], kind)
+    return Contents(tables, sections[0].keywords.get("DESCRIPTOR", "")[:300], _kind(sections[0]))
 
 
 def _tokens(line: str) -> list[str]:
@@ -100,13 +95,7 @@ def _table(section: Section, decimal: cells.Decimal, notes: list[str]) -> Table:
         if at not in bands:
             raise Fault(f"{quote(section.fields[at])} is among the spectral fields. Correct it.")
     first, stop = min(bands), max(bands) + 1
-    sets = read_sets(section)
-    stated = section.number("NUMBER_OF_SETS")
-    if not sets or abs(stated - len(sets)) > 0:
-        raise Fault(
-            f"it has {len(sets)} sets of data, and NUMBER_OF_SETS is "
-            f"{quote(section.keywords.get('NUMBER_OF_SETS', ''))}. Make them agree."
-        )
+    sets = _counted_sets(section)
     mark = decimal or cells.find_decimal((row[first:stop][:50] for _, row in sets[:100]), notes)
     values, marks = pack(cells.parse_row(row[first:stop], mark) for _, row in sets)
 
@@ -121,6 +110,46 @@ def _table(section: Section, decimal: cells.Decimal, notes: list[str]) -> Table:
     units = (norms.get(section.number("SPECTRAL_NORM")),) * len(sets)
     wavelengths = _wavelengths(section, np.array(list(map(float, bands.values()))), notes)
     return Table(_names(section, [row for _, row in sets]), wavelengths, values, units, "nm", where)
+
+
+def _colours(sections: list[Section], text: str, notes: list[str]) -> Colours:
+    found = [(each, columns) for each in sections if (columns := find_columns(each.fields))]
+    if not found:
+        raise Fault(
+            "it is CGATS, but has no spectral fields such as SPEC_400 or SPECTRAL_NM400, and no "
+            "colours such as LAB_L or XYZ_X. Export it again with spectral data."
+        )
+    section, (space, columns) = found[0]
+    if len(found) > 1:
+        notes.append(f"Read the first of its {len(found)} tables of colours.")
+    if _kind(section) == "illuminant":
+        raise Fault("it has the colours of lights, and no spectra. Export it with spectral data.")
+    within(len(section.lines), limits.REFERENCE_COLOURS, "lines of colours")
+    sets = _counted_sets(section)
+    values = [
+        cells.strict_numbers([row[at] for at in columns], f"line {number}") for number, row in sets
+    ]
+    naming = [section.fields.index(name) for name in _NAME_FIELDS if name in section.fields]
+    labels = [[row[at] for _, row in sets] for at in naming]
+    # KEYWORD only declares that a keyword will follow.
+    header = re.sub(r"(?m)^KEYWORD\b.*", "", re.split(r"\bBEGIN_DATA\b", text[:20_000])[0])
+    return as_colours(space, np.array(values), labels, header, notes)
+
+
+def _kind(section: Section) -> Kind | None:
+    keywords = section.keywords
+    return _KINDS.get((keywords.get("MEAS_TYPE") or keywords.get("DEVICE_CLASS", "")).upper())
+
+
+def _counted_sets(section: Section) -> list[tuple[int, list[str]]]:
+    sets = read_sets(section)
+    stated = section.number("NUMBER_OF_SETS")
+    if not sets or abs(stated - len(sets)) > 0:
+        raise Fault(
+            f"it has {len(sets)} sets of data, and NUMBER_OF_SETS is "
+            f"{quote(section.keywords.get('NUMBER_OF_SETS', ''))}. Make them agree."
+        )
+    return sets
 
 
 def read_sets(section: Section) -> list[tuple[int, list[str]]]:

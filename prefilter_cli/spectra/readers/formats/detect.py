@@ -1,6 +1,7 @@
 """Tell a file's format from its content, and hand it to that format's reader."""
 
 from prefilter_cli.spectra.curves import ReadOptions
+from prefilter_cli.spectra.readers.colours import read_grid
 from prefilter_cli.spectra.readers.formats import (
     camspec,
     cgats,
@@ -26,7 +27,6 @@ from prefilter_cli.spectra.readers.formats.decode import decode
 from prefilter_cli.spectra.readers.raw import Contents, Fault
 from prefilter_cli.spectra.readers.tables.cells import Decimal
 from prefilter_cli.spectra.readers.tables.delimited import text_grid
-from prefilter_cli.spectra.readers.tables.finder import find_tables
 
 _JSON_READERS = {
     "spectral_data": rawtoaces.read_rawtoaces,
@@ -74,7 +74,7 @@ def _read_text(text: str, decimal: Decimal, notes: list[str]) -> Contents:
         return ocean.read_ocean(text, decimal, notes)
     if camspec.is_camspec(text):
         return camspec.read_camspec(text, notes)
-    return find_tables(text_grid(text, decimal, notes), notes)
+    return read_grid(text_grid(text, decimal, notes), notes)
 
 
 def _read_json(text: str) -> Contents:

@@ -8,10 +8,10 @@ from functools import lru_cache
 from typing import Any
 
 from prefilter_cli.spectra.curves import ReadOptions
+from prefilter_cli.spectra.readers.colours import read_grid
 from prefilter_cli.spectra.readers.formats.unread import refuse_zipped
 from prefilter_cli.spectra.readers.raw import LARGEST, Contents, Fault, NoTable, quote, within
 from prefilter_cli.spectra.readers.tables import cells
-from prefilter_cli.spectra.readers.tables.finder import find_tables
 from prefilter_cli.spectra.readers.tables.grid import Grid, pack
 from prefilter_cli.support import limits
 from prefilter_cli.support.names import find, some, suggest
@@ -37,7 +37,7 @@ def read_workbook(data: bytes, options: ReadOptions, notes: list[str]) -> Conten
     for name, rows in sheets.items():
         own: list[str] = []
         try:
-            found[name] = find_tables(_grid(rows, options.decimal, own), own), own
+            found[name] = read_grid(_grid(rows, options.decimal, own), own), own
         except NoTable as fault:
             nothing = fault
         except Fault as fault:

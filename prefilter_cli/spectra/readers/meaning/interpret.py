@@ -26,6 +26,11 @@ _MOST_NOTES = 20
 
 def on_one_axis(contents: Contents, options: ReadOptions, notes: list[str]) -> Table:
     """Return all the curves of a file on one ascending axis in nm."""
+    if contents.colours:
+        raise Fault(
+            "it has colours and no spectra, so it can stand only for reflectances. "
+            "Give a file with wavelengths."
+        )
     tables = [axis.ascending(table, options.wavelength_units, notes) for table in contents.tables]
     return axis.join(tables, notes)
 
