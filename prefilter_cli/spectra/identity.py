@@ -5,14 +5,16 @@ from typing import Any
 from prefilter_cli.spectra import catalogue
 from prefilter_cli.spectra.readers.formats import json_text
 from prefilter_cli.spectra.readers.formats.decode import decode
+from prefilter_cli.spectra.readers.raw import Fault
 from prefilter_cli.support.names import printable
 
 
 def stated_camera(data: bytes, encoding: str | None) -> tuple[str, str] | None:
     """Return the make and model in rawtoaces or DCamProf JSON that has been read without fault."""
-    if data.startswith(b"PK"):  # a workbook
+    try:
+        text = decode(data, encoding, [])
+    except Fault:  # a workbook, or a .mat or .npy file
         return None
-    text = decode(data, encoding, [])
     if not json_text.is_json(text):
         return None
     document = json_text.load(text)

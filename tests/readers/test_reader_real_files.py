@@ -3,7 +3,8 @@ import re
 
 import numpy as np
 import pytest
-from reader_samples import read
+from reader_samples import NM, B, G, R, read, table
+from scipy.io import savemat
 
 from prefilter_cli.spectra.readers import single
 from prefilter_cli.support.errors import InputError
@@ -74,3 +75,22 @@ def test_every_layout_gives_its_expected_values_and_names(formats):
     assert len(cases) == 25
     for case in cases:
         check(formats / "layouts", case)
+
+
+def test_every_sample_goes_through_a_command(cli, formats):
+    for folder in (formats, formats / "layouts"):
+        for case in json.loads((folder / "expected.json").read_text(encoding="utf-8")):
+            path, kind = folder / case["file"], case["kind"]
+            shown = json.loads(cli("datasets", "show", path, "--kind", kind, "--json").stdout)
+            assert len(shown["values"]) == case["curves"], path.name
+
+
+def test_a_camera_in_a_binary_file_scores_as_its_csv_does(cli, tmp_path):
+    np.save("camera.npy", np.column_stack([NM, R, G, B]))
+    savemat("camera.mat", {"wavelength": NM, "data": np.column_stack([R, G, B])})
+    (tmp_path / "camera.csv").write_text(table("nm,R,G,B", NM, R, G, B))
+    scores = [
+        json.loads(cli("evaluate", "--camera", f"camera.{ending}", "--json").stdout)["delta_e_76"]
+        for ending in ("csv", "npy", "mat")
+    ]
+    assert scores[0] == scores[1] == scores[2]
