@@ -194,9 +194,12 @@ def test_a_real_charts_colours_give_back_its_spectra(cli, formats):
     assert "no spectra" in cli("evaluate", "--set", f"reflectances={file}").stderr
 
 
-def test_argylls_references_open():
+def test_argylls_references_open_and_its_geometry_does_not():
     if not ARGYLL.is_dir():
         absent("ArgyllCMS is not installed")
     notes = {path.stem: said(opened(path.read_bytes()).spectra) for path in ARGYLL.glob("*.cie")}
     assert "colorchecker-2014 for 24 of the patches" in notes["ColorCheckerPassport"]
     assert "under D65" in notes["SpyderChecker"] and "under D65" in notes["QPcard_201"]
+    for path in ARGYLL.glob("*.cht"):
+        with pytest.raises(InputError, match=r"an Argyll \.cht file"):
+            opened(path.read_bytes())

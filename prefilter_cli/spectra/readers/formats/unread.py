@@ -52,3 +52,8 @@ def refuse_text(text: str) -> None:
     for opening, what in _TEXT.items():
         if re.match(opening, text[:5000].lstrip()):
             raise Fault(f"it is {what}. That format is not read. {_SAVE}")
+    if re.search(r"^[ \t]*+BOXES \d+\s+[FDXY] ", text[:5000], re.M):
+        raise Fault(
+            "it is an Argyll .cht file, which says where a chart's patches lie. "
+            "Give the chart's reference instead, such as its .cie file."
+        )
