@@ -306,3 +306,16 @@ def test_a_reflection_factor_is_not_guessed():
     assert "no reflection factor" in said(bare)
     with pytest.raises(InputError, match="line 3, column 3 has the reflection factor"):
         read(table(GLASSES.format("Internal transmittance", 0.08), NM, R, G), "filter")
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("title", "values"),
+    [("Transmittance (0-1)", G), ("Absorbance", -np.log10(G)), ("Y Mode: Abs", -np.log10(G))],
+)
+def test_each_table_has_the_units_of_its_own_title(title, values, order):
+    tables = [
+        table("Transmittance (%)\nnm,first", NM, 100 * R),
+        table(f"{title}\nnm,second", NM, values),
+    ]
+    np.testing.assert_allclose(read("\n".join(tables[::order]), "filter").values[::order], [R, G])

@@ -94,3 +94,9 @@ def test_a_camera_in_a_binary_file_scores_as_its_csv_does(cli, tmp_path):
         for ending in ("csv", "npy", "mat")
     ]
     assert scores[0] == scores[1] == scores[2]
+
+
+def test_one_light_in_power_and_in_photons_has_one_shape(formats):
+    lights = read((formats / "layouts" / "two-tables-two-units.csv").read_bytes(), "illuminant")
+    power, photons = lights.values
+    np.testing.assert_allclose(photons / photons[0], power / power[0], rtol=1e-4)

@@ -40,6 +40,7 @@ class Table:
     wavelength_unit: str | None = None  # a key of axis.NANOMETRES, where the file states it
     where: Callable[[int | None, int], str] = _nowhere  # a value's place, or a wavelength's
     glasses: tuple[Glass, ...] = ()  # of each curve, where a catalogue describes them
+    preamble: tuple[str, ...] = ()  # the lines between this table and the one before
 
     def take(self, rows: Sequence[int]) -> "Table":
         """Return some of the curves."""

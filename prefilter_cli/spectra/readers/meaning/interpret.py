@@ -13,6 +13,7 @@ from prefilter_cli.spectra.readers.meaning.glass import reflection_factors
 from prefilter_cli.spectra.readers.meaning.quantities import (
     check_quantity,
     in_power,
+    with_own_units,
     with_stated_units,
 )
 from prefilter_cli.spectra.readers.meaning.scale import rescale
@@ -31,7 +32,10 @@ def on_one_axis(contents: Contents, options: ReadOptions, notes: list[str]) -> T
             "it has colours and no spectra, so it can stand only for reflectances. "
             "Give a file with wavelengths."
         )
-    tables = [axis.ascending(table, options.wavelength_units, notes) for table in contents.tables]
+    tables = [
+        axis.ascending(table, options.wavelength_units, notes)
+        for table in with_own_units(contents.tables)
+    ]
     return axis.join(tables, notes)
 
 

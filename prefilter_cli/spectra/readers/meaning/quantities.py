@@ -1,7 +1,9 @@
 """The quantity that a heading, a setting or a title states, where it would be misread."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -28,6 +30,39 @@ _TOTAL = re.compile(
     re.I,
 )
 _PER_WAVELENGTH = re.compile(r"[/ ·*]nm(?:\^?-1|⁻¹|\))|/nm|per nm|QNTM", re.I)
+
+
+def with_own_units(tables: Sequence[Table]) -> Sequence[Table]:
+    """Where the lines above each table state different units, give each table its own."""
+    stated = [_stated_above(table) for table in tables] if len(tables) > 1 else []
+    if len(set(stated) - {None}) < 2:  # then a title may speak for the whole file
+        return tables
+    own = []
+    for table, said in zip(tables, stated, strict=True):
+        if said == "photons":  # `in_power` goes by a curve's name
+            names = (
+                name if _POWER.search(name) else f"{name} (photon flux)".strip()
+                for name in table.names
+            )
+            table = replace(table, names=tuple(names))
+        elif said not in (None, "power", "share"):
+            table = replace(table, units=tuple(units or said for units in table.units))
+        own.append(table)
+    return own
+
+
+def _stated_above(table: Table) -> Units | Literal["photons", "power", "share"] | None:
+    for line in filter(_describes_the_spectrum, table.preamble):
+        if _POWER.search(line):
+            return "power"
+        if words.PHOTONS.search(line):
+            return "photons"
+        settings = (words.quantity_units(value) for value in _SETTING.findall(line))
+        if units := words.quantity_units(line) or next(filter(None, settings), None):
+            return units
+        if words.names_a_share(line) or words.TITLE_DENSITY.search(line):
+            return words.units(line) or "share"
+    return None
 
 
 def with_stated_units(table: Table, prose: str) -> Table:

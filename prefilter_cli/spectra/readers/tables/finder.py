@@ -19,6 +19,8 @@ from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.names import some
 
+_PREAMBLE_ROWS = 30
+
 
 def find_tables(grid: Grid, notes: list[str]) -> Contents:
     """Return every table in a grid: side by side, stacked, or told apart by a column of labels."""
@@ -76,8 +78,13 @@ def _read_block(
             for column, rows in apart.items()
         ]
     tables = []
+    preamble = tuple(
+        grid.row_text(row) for row in block.above[:_PREAMBLE_ROWS] if row not in headings.rows
+    )
     for label, rows in labels_of(grid, block.rows, axis, curves).items():
-        table = replace(take(grid, rows, axis, headings.axis, names, units), glasses=glasses)
+        table = replace(
+            take(grid, rows, axis, headings.axis, names, units), glasses=glasses, preamble=preamble
+        )
         if label:
             table = _prefixed(table, label) if len(curves) > 1 else replace(table, names=(label,))
         tables.append((headings.title, table))
