@@ -319,3 +319,31 @@ def test_each_table_has_the_units_of_its_own_title(title, values, order):
         table(f"{title}\nnm,second", NM, values),
     ]
     np.testing.assert_allclose(read("\n".join(tables[::order]), "filter").values[::order], [R, G])
+
+
+def with_cell(values, cell):
+    return [*values[:5], cell, *values[6:]]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (table(GLASSES.format("Internal transmittance", "0"), NM, R, G), "reflection factor '0'"),
+        (table("nm,KB1,KG2", NM, R, with_cell(G, "oops")), "line 7, column 3 has 'oops'"),
+        (table("nm,KB1,KG2", NM, R, with_cell(G, "")), "no value at 500 nm"),
+        (table("nm,KB1", NM, R) + table("nm,KG2", NM, with_cell(G, "5%")), "another unit"),
+    ],
+)
+def test_a_bad_curve_stops_only_those_who_ask_for_it(text, cause):
+    np.testing.assert_allclose(read(text, "filter", select=("KB1",)).values, [R])
+    for wanted in ((), ("KG2",), (1, 2)):
+        with pytest.raises(InputError, match=cause):
+            read(text, "filter", select=wanted)
+
+
+def test_a_bad_camera_leaves_the_others_usable():
+    header = "nm,one R,one G,one B,two R,two G,two B"
+    text = table(header, NM, R, G, B, R, with_cell(G, "oops"), B)
+    np.testing.assert_allclose(read(text, "camera", select=("one",)).values, [R, G, B])
+    with pytest.raises(InputError, match="line 7, column 6 has 'oops'"):
+        read(text, "camera", select=("two",))

@@ -1,7 +1,7 @@
 """What a format's reader hands to the shared interpretation."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from prefilter_cli.spectra.curves import Kind, Units
 from prefilter_cli.support.arrays import Array
@@ -41,6 +41,22 @@ class Table:
     where: Callable[[int | None, int], str] = _nowhere  # a value's place, or a wavelength's
     glasses: tuple[Glass, ...] = ()  # of each curve, where a catalogue describes them
     preamble: tuple[str, ...] = ()  # the lines between this table and the one before
+    # What is wrong with each curve that cannot be used, by its row. Another may still be selected.
+    faults: Mapping[int, str] = field(default_factory=dict)
+
+    def spoiled(self, faults: Mapping[int, str]) -> "Table":
+        """Return the table without the values of some faulty curves."""
+        if not faults:
+            return self
+        values = self.values.copy()
+        values[list(faults)] = float("nan")
+        new = {row: fault for row, fault in faults.items() if row not in self.faults}
+        return replace(self, values=values, faults={**self.faults, **new})
+
+    def check(self) -> None:
+        """Refuse the table if any of its curves is faulty."""
+        if self.faults:
+            raise Fault(next(iter(self.faults.values())))
 
     def take(self, rows: Sequence[int]) -> "Table":
         """Return some of the curves."""
@@ -51,6 +67,7 @@ class Table:
             units=self.units and tuple(self.units[row] for row in rows),
             where=lambda curve, at: self.where(None if curve is None else rows[curve], at),
             glasses=self.glasses and tuple(self.glasses[row] for row in rows),
+            faults={at: self.faults[row] for at, row in enumerate(rows) if row in self.faults},
         )
 
 

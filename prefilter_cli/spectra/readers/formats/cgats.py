@@ -103,13 +103,18 @@ def _table(section: Section, decimal: cells.Decimal, notes: list[str]) -> Table:
         name = section.fields[first + sample]
         return f"field {name}" if curve is None else f"line {sets[curve][0]}, field {name}"
 
-    for curve, sample in np.argwhere((marks != cells.NUMBER) & (marks != cells.MISSING))[:1]:
-        text = quote(sets[curve][1][first + sample])
-        raise Fault(f"{where(curve, sample)} has {text} where a value should be. Correct it.")
+    wrong = (marks != cells.NUMBER) & (marks != cells.MISSING)
+    firsts = {int(row): int(wrong[row].argmax()) for row in np.flatnonzero(wrong.any(axis=1))}
+    faults = {
+        row: f"{where(row, at)} has {quote(sets[row][1][first + at])} where a value should be. "
+        "Correct it."
+        for row, at in firsts.items()
+    }
     norms: dict[float, Units] = {100: "percent", 1: "fraction"}
     units = (norms.get(section.number("SPECTRAL_NORM")),) * len(sets)
     wavelengths = _wavelengths(section, np.array(list(map(float, bands.values()))), notes)
-    return Table(_names(section, [row for _, row in sets]), wavelengths, values, units, "nm", where)
+    names = _names(section, [row for _, row in sets])
+    return Table(names, wavelengths, values, units, "nm", where).spoiled(faults)
 
 
 def _colours(sections: list[Section], text: str, notes: list[str]) -> Colours:

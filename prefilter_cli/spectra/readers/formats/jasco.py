@@ -29,6 +29,7 @@ def read_jasco(text: str, decimal: Decimal, notes: list[str]) -> Contents:
     unit = abscissa_unit(labels.get("XUNITS", ""))
     grid = text_grid(_FOOTER.split(body, maxsplit=1)[0], decimal, notes, header.count("\n") + 1)
     table = find_tables(grid, notes).tables[0]
+    table.check()
     check_count(int(np.isfinite(table.values[0]).sum()), labels.get("NPOINTS", ""))
     if "Y2UNITS" in labels:
         notes.append(f"Ignored the further ordinate, {words.tidy(labels['Y2UNITS'][:40])}.")

@@ -37,7 +37,9 @@ def read_workbook(data: bytes, options: ReadOptions, notes: list[str]) -> Conten
     for name, rows in sheets.items():
         own: list[str] = []
         try:
-            found[name] = read_grid(_grid(rows, options.decimal, own), own), own
+            found[name] = (read := read_grid(_grid(rows, options.decimal, own), own)), own
+            for table in () if options.select else read.tables:
+                table.check()  # here, so that the message names the sheet
         except NoTable as fault:
             nothing = fault
         except Fault as fault:

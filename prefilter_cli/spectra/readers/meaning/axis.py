@@ -35,11 +35,12 @@ def ascending(table: Table, unit: str | None, notes: list[str]) -> Table:
     nm = _in_nanometres(table, unit, notes)
     _check_order(table, nm, notes)
     order = np.argsort(nm, kind="stable")
-    order = order[_without_holes(table, nm, order, notes)]
+    table = table.spoiled(_holes_that_matter(table, nm, order))
+    order = order[_without_holes(table, order, notes)]
     nm, values = _merge_repeats(nm[order], table.values[:, order], notes)
     _note_gaps(nm, notes)
     units = table.units or (None,) * len(table.names)
-    return Table(table.names, nm, values, units, "nm", glasses=table.glasses)
+    return Table(table.names, nm, values, units, "nm", glasses=table.glasses, faults=table.faults)
 
 
 def join(tables: list[Table], notes: list[str]) -> Table:
@@ -64,7 +65,10 @@ def join(tables: list[Table], notes: list[str]) -> Table:
         glass for table in tables for glass in table.glasses or (Glass(),) * len(table.names)
     )
     described = any(table.glasses for table in tables)
-    return Table(names, nm, np.array(rows), units, "nm", glasses=glasses if described else ())
+    own = (table.faults.get(row) for table in tables for row in range(len(table.names)))
+    faults = {row: fault for row, fault in enumerate(own) if fault}
+    glasses = glasses if described else ()
+    return Table(names, nm, np.array(rows), units, "nm", glasses=glasses, faults=faults)
 
 
 def trim(spectra: Spectra, notes: list[str]) -> Spectra:
@@ -162,19 +166,29 @@ def _traced_late(table: Table, nm: Array) -> bool:
     return bool((in_order <= written + 0.02 * np.ptp(values, axis=1)).all())
 
 
-def _without_holes(table: Table, nm: Array, order: Indices, notes: list[str]) -> NDArray[np.bool_]:
-    """Say which samples to keep. A value missing inside a curve is refused where it matters."""
-    known = ~np.isnan(table.values[:, order])
+def _holes(values: Array) -> NDArray[np.bool_]:
+    """Say which values are missing inside a curve."""
+    known = ~np.isnan(values)
     after_first = np.logical_or.accumulate(known, axis=1)
     before_last = np.logical_or.accumulate(known[:, ::-1], axis=1)[:, ::-1]
-    holes = ~known & after_first & before_last
-    seen = (nm[order] >= _SEEN[0]) & (nm[order] <= _SEEN[1])
-    for curve, at in np.argwhere(holes & seen)[:1]:
-        raise Fault(
-            f"{table.where(int(curve), int(order[at]))} has no value at {nm[order[at]]:g} nm. "
-            "Fill it in, or delete that wavelength."
-        )
-    keep: NDArray[np.bool_] = holes.sum(axis=0) == 0
+    return ~known & after_first & before_last
+
+
+def _holes_that_matter(table: Table, nm: Array, order: Indices) -> dict[int, str]:
+    holes = _holes(table.values[:, order]) & (nm[order] >= _SEEN[0]) & (nm[order] <= _SEEN[1])
+    firsts = {
+        int(row): int(order[holes[row].argmax()]) for row in np.flatnonzero(holes.any(axis=1))
+    }
+    return {
+        row: f"{table.where(row, at)} has no value at {nm[at]:g} nm. "
+        "Fill it in, or delete that wavelength."
+        for row, at in firsts.items()
+    }
+
+
+def _without_holes(table: Table, order: Indices, notes: list[str]) -> NDArray[np.bool_]:
+    """Say which samples to keep."""
+    keep: NDArray[np.bool_] = _holes(table.values[:, order]).sum(axis=0) == 0
     if not keep.all():
         notes.append(f"Dropped {(~keep).sum()} wavelengths outside 360–830 nm that lack values.")
     return keep

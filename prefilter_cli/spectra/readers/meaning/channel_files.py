@@ -20,6 +20,7 @@ def one_channel(table: Table, options: ReadOptions, label: str) -> Table:
     """Return the one curve of a file, over the wavelengths at which it has values."""
     if options.select:
         table = table.take(selected_rows(table.names, options.select, label))
+    table.check()
     if len(table.names) != 1:
         raise Fault(
             f"it holds {len(table.names)} curves, but a channel's file has one. Give a whole "

@@ -32,10 +32,11 @@ def on_one_axis(contents: Contents, options: ReadOptions, notes: list[str]) -> T
             "it has colours and no spectra, so it can stand only for reflectances. "
             "Give a file with wavelengths."
         )
-    tables = [
-        axis.ascending(table, options.wavelength_units, notes)
-        for table in with_own_units(contents.tables)
-    ]
+    tables = []
+    for table in with_own_units(contents.tables):
+        tables.append(axis.ascending(table, options.wavelength_units, notes))
+        if not options.select:
+            tables[-1].check()
     return axis.join(tables, notes)
 
 
@@ -63,6 +64,8 @@ def interpret(
         raise Fault(f"a {kind} has no channels. Remove channels for this file.")
     wanted = () if in_threes else options.select
     table, unselected = _selected(table, with_raw, wanted, label)
+    if not in_threes:
+        table.check()
     check_quantity(table, kind, options.units)
     if kind == "illuminant":
         table = in_power(table, contents.prose, notes)
@@ -70,7 +73,13 @@ def interpret(
     factors = reflection_factors(table, contents.prose, notes) if kind == "filter" else None
     spectra = Spectra(kind, table.names, table.wavelengths, values, reflection_factors=factors)
     if in_threes:
-        spectra = _in_threes(spectra, label, options, notes)
+        try:
+            spectra = _in_threes(spectra, label, options, notes)
+        except Fault:
+            table.check()  # a faulty curve has no peak, which is the likelier cause
+            raise
+        if np.isnan(spectra.values).all(axis=1).any():  # a faulty curve is among those chosen
+            table.check()
     if kind == "material":
         spectra = kinds.as_material(spectra, unnamed, notes)
     spectra = axis.trim(spectra, notes)

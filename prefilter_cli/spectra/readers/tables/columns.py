@@ -96,16 +96,20 @@ def take(
     def where(curve: int | None, sample: int) -> str:
         return grid.place(int(rows[sample]), axis if curve is None else columns[curve])
 
-    def refuse(cells: NDArray[np.bool_], complaint: str) -> None:
-        if cells.any():
-            sample, curve = divmod(int(cells.argmax()), len(columns))
-            text = quote(grid.text(int(rows[sample]), columns[curve]))
-            raise Fault(f"{where(curve, sample)} {complaint.format(text)}")
+    def faults(cells: NDArray[np.bool_], complaint: str) -> dict[int, str]:
+        """Return the complaint about the first such cell of each curve."""
+        firsts = {int(at): int(cells[:, at].argmax()) for at in np.flatnonzero(cells.any(axis=0))}
+        return {
+            at: f"{where(at, row)} "
+            + complaint.format(quote(grid.text(int(rows[row]), columns[at])))
+            for at, row in sorted(firsts.items(), key=lambda first: first[1])
+        }
 
-    refuse((marks == TEXT) | (marks >= NM), "has {} where a value should be. Correct it.")
-    refuse(marks == ABSENT, _SHORT_LINE)
+    wordy = faults((marks == TEXT) | (marks >= NM), "has {} where a value should be. Correct it.")
+    if short := faults(marks == ABSENT, _SHORT_LINE):  # any curve on that line may have shifted
+        raise Fault(next(iter((wordy or short).values())))
     strongest = marks.max(axis=0)
-    refuse(
+    mixed = faults(
         (marks >= NUMBER) & (marks != strongest) & (values != 0),
         "has {}, but other cells of that curve have another unit. Write them all alike.",
     )
@@ -131,7 +135,8 @@ def take(
         unit = "nm"
     elif (axis_marks == UM).any():
         unit = "um"
-    return Table(tuple(names.values()), wavelengths, values.T, units, unit, where)
+    table = Table(tuple(names.values()), wavelengths, values.T, units, unit, where)
+    return table.spoiled(wordy).spoiled(mixed)
 
 
 def own_rows(grid: Grid, rows: Indices, names: dict[int, str]) -> dict[int, Indices]:

@@ -14,7 +14,7 @@ from prefilter_cli.spectra.readers.tables.columns import curve_columns, labels_o
 from prefilter_cli.spectra.readers.tables.grid import Grid, Indices, counts_up
 from prefilter_cli.spectra.readers.tables.headings import read_headings
 from prefilter_cli.spectra.readers.tables.locate import Axis, find_axis, likeness
-from prefilter_cli.spectra.readers.tables.properties import read_glasses
+from prefilter_cli.spectra.readers.tables.properties import faulty_factors, read_glasses
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.names import some
@@ -85,6 +85,7 @@ def _read_block(
         table = replace(
             take(grid, rows, axis, headings.axis, names, units), glasses=glasses, preamble=preamble
         )
+        table = table.spoiled(faulty_factors(grid, glasses, glass_rows, curves))
         if label:
             table = _prefixed(table, label) if len(curves) > 1 else replace(table, names=(label,))
         tables.append((headings.title, table))

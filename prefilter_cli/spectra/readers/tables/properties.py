@@ -3,7 +3,7 @@
 import re
 
 from prefilter_cli.spectra.readers import words
-from prefilter_cli.spectra.readers.raw import Fault, Glass, quote
+from prefilter_cli.spectra.readers.raw import Glass, quote
 from prefilter_cli.spectra.readers.tables.cells import NUMBER, PERCENT
 from prefilter_cli.spectra.readers.tables.grid import Grid
 
@@ -40,13 +40,20 @@ def read_glasses(
 def _factor(grid: Grid, row: int, column: int) -> float | None:
     if grid.marks[row, column] < NUMBER:
         return None
-    factor = float(grid.values[row, column]) / (100 if grid.marks[row, column] == PERCENT else 1)
-    if not 0.5 <= factor <= 1:
-        raise Fault(
-            f"{grid.place(row, column)} has the reflection factor {quote(grid.text(row, column))}"
-            ", but that is the share that the two faces pass, such as 0.92. Correct it."
-        )
-    return factor
+    return float(grid.values[row, column]) / (100 if grid.marks[row, column] == PERCENT else 1)
+
+
+def faulty_factors(
+    grid: Grid, glasses: tuple[Glass, ...], rows: list[int], columns: list[int]
+) -> dict[int, str]:
+    """Return a complaint about each of `read_glasses`' factors that no glass could have."""
+    return {
+        at: f"{grid.place(rows[0], column)} has the reflection factor "
+        f"{quote(grid.text(rows[0], column))}, but that is the share that the two faces pass, "
+        "such as 0.92. Correct it, or set select to other glasses."
+        for at, (glass, column) in enumerate(zip(glasses, columns, strict=False))
+        if glass.reflection_factor is not None and not 0.5 <= glass.reflection_factor <= 1
+    }
 
 
 def _thickness(grid: Grid, row: int | None, axis: int, column: int) -> str:
