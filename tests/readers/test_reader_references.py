@@ -66,6 +66,7 @@ FORMS = {
     "CSV": "patch,L*,a*,b*\n" + rows(LAB),
     "semicolons": "My chart\n\nName;L;a;b\n" + rows(LAB, ";").replace(".", ","),
     "XYZ to 1": "patch\tX\tY\tZ\n" + rows(XYZ, "\t"),
+    "any order": "patch,b,L,a\n" + rows(LAB[:, [2, 0, 1]]),
     "Yxy": ",Y,x,y\n" + rows(XYY[:, [2, 0, 1]]),
     "xlsx": workbook({"Lab": [("patch", *"Lab"), *zip(NAMES, *LAB.T.tolist(), strict=True)]}),
 }

@@ -64,14 +64,12 @@ def find_columns(headings: Sequence[str]) -> tuple[str, list[int]] | None:
     (('Lab', [4, 5, 6]), ('xyY', [1, 2, 0]))
     """
     spelled = "".join(map(_letter, headings))
-    for space, pattern, order in (
-        ("Lab", "(?i)lab", (0, 1, 2)),  # first, since its scale is never in doubt
-        ("XYZ", "(?i)xyz", (0, 1, 2)),
-        ("xyY", "xyY", (0, 1, 2)),
-        ("xyY", "Yxy", (1, 2, 0)),
-    ):
-        if match := re.search(pattern, spelled):
-            return space, [match.start() + at for at in order]
+    for space in ("Lab", "XYZ", "xyY"):  # Lab first, since its scale is never in doubt
+        letters, wanted = (spelled, space) if space == "xyY" else (spelled.lower(), space.lower())
+        if (first := letters.find(wanted)) >= 0:
+            return space, [first, first + 1, first + 2]
+        if all(letters.count(letter) == 1 for letter in wanted):
+            return space, [letters.index(letter) for letter in wanted]
     return None
 
 

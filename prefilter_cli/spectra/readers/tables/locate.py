@@ -57,7 +57,8 @@ def find_axis(grid: Grid, notes: list[str]) -> Axis:
         return axis
     raise NoTable(
         "found no table of wavelengths and values. Give a column or a row of wavelengths, "
-        'headed "wavelength" and in nm or µm, with one column or row for each curve.'
+        'headed "wavelength" and in nm or µm, with one column or row for each curve. '
+        "A chart's reference may instead have columns headed L, a and b, or X, Y and Z."
     )
 
 
