@@ -31,6 +31,13 @@ def match_names(
         raise InputError(
             f"{label}: patch {names.index('') + 1} has no name.\nName every patch, or none."
         )
+    wanted = set(map(_key, names))
+    for name, times in Counter(chart_names).items():
+        if times > 1 and _key(name) in wanted:
+            raise InputError(
+                f"the chart's reference has patch {name!r} more than once, so {label} cannot be "
+                "matched to it.\nGive each patch a name of its own in the file of reflectances."
+            )
     if repeated := [key for key, times in Counter(keys).items() if times > 1]:
         raise InputError(
             f"{label} has patch {names[keys.index(repeated[0])]!r} more than once.\n"

@@ -8,6 +8,7 @@ import pytest
 from photo_support import absent
 from reader_samples import said, workbook
 
+from prefilter_cli.photos.patch_tables import read_patches
 from prefilter_cli.spectra.curves import ReadOptions
 from prefilter_cli.spectra.resample import onto_grid
 from prefilter_cli.spectra.sources import open_source
@@ -204,3 +205,9 @@ def test_argylls_references_open_and_its_geometry_does_not():
     for path in ARGYLL.glob("*.cht"):
         with pytest.raises(InputError, match=r"an Argyll \.cht file"):
             opened(path.read_bytes())
+
+
+def test_a_name_twice_among_spectra_is_blamed_on_the_reference():
+    patches = ("patch,R,G,B\n" + rows(XYZ)).encode()
+    with pytest.raises(InputError, match="reference has patch 'A1' more than once"):
+        read_patches(patches, "photo.csv", ("A1", "A1", *NAMES[2:]))
