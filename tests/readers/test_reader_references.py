@@ -137,6 +137,7 @@ def test_greys_show_that_unlabelled_xyz_is_under_d65():
         (cgats(header='DEVICE_CLASS "DISPLAY"'), "colours of lights"),
         (cgats().replace("B2 ", "B1 "), "patch 'B1' more than once"),
         (cgats().replace("37.540000", "37.5x"), "line 8 has '37.5x'"),
+        (FORMS["XYZ to 1"] + "Total\t7\t6\t5\n", "'Total' has values far above"),
         (cgats(LAB / 100), r"L\* stays below"),
         (cgats(LAB * [2.55, 1, 1]), "beyond CIELAB"),
         (cgats([[50, 0, 0], [10, -150, 0]]), "'A2' has a colour that no surface has"),

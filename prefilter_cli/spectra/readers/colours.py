@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.raw import Colours, Contents, Fault, quote, within
@@ -96,14 +97,14 @@ def as_colours(
         if values[:, 0].max() <= 1.5:
             raise Fault("its L* stays below 1.5. Give CIELAB with L* from 0 to 100.")
     else:
-        _refuse(names, (values > 200).any(axis=1), "values far above a white's Y of 100")
-        scale = 1 if values[:, 1].max() <= 1.5 else 100
+        scale = 1 if np.median(values[:, 1]) <= 1 else 100
+        _refuse(names, (values > 2 * scale).any(axis=1), f"values far above a white's Y of {scale}")
         notes.append(f"Took a perfect white's Y to be {scale}.")
         values = values / scale
     return Colours(names, values, space == "Lab", _illuminant(header), _observer(header))
 
 
-def _refuse(names: Sequence[str], wrong: Array, what: str) -> None:
+def _refuse(names: Sequence[str], wrong: NDArray[np.bool_], what: str) -> None:
     if wrong.any():
         raise Fault(f"patch {quote(names[int(wrong.argmax())])} has {what}. Correct it.")
 
