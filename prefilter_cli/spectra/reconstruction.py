@@ -61,7 +61,7 @@ def from_cielab(lab: Array) -> Array:
     """Return XYZ / white for rows of L*, a*, b*."""
     lightness, a, b = lab.T
     root = (lightness[:, None] + 16) / 116 + np.column_stack([a / 500, 0 * a, -b / 200])
-    return np.where(root > 6 / 29, root**3, 3 * (6 / 29) ** 2 * (root - 4 / 29))
+    return np.asarray(np.where(root > 6 / 29, root**3, 3 * (6 / 29) ** 2 * (root - 4 / 29)))
 
 
 def nearest_metamers(start: Array, xyz: Array, weights: Array) -> Array:

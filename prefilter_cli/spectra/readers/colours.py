@@ -98,7 +98,7 @@ def as_colours(
             raise Fault("its L* stays below 1.5. Give CIELAB with L* from 0 to 100.")
     else:
         scale = 1 if np.median(values[:, 1]) <= 1 else 100
-        _refuse(names, (values > 2 * scale).any(axis=1), f"values far above a white's Y of {scale}")
+        _refuse(names, values.max(axis=1) > 2 * scale, f"values far above a white's Y of {scale}")
         notes.append(f"Took a perfect white's Y to be {scale}.")
         values = values / scale
     return Colours(names, values, space == "Lab", _illuminant(header), _observer(header))
@@ -182,7 +182,7 @@ def _from_grid(
     grid: Grid, top: int, headings: list[str], space: str, columns: list[int], notes: list[str]
 ) -> Colours:
     numbers = (grid.marks[:, columns] >= cells.NUMBER).sum(axis=1)
-    within(np.count_nonzero(numbers), limits.REFERENCE_COLOURS, "colours")
+    within(int(np.count_nonzero(numbers)), limits.REFERENCE_COLOURS, "colours")
     filled = [int(row) for row in np.flatnonzero((grid.marks > cells.EMPTY).any(axis=1))]
     last = max((row for row in filled if numbers[row] > 1), default=top)
     rows = [

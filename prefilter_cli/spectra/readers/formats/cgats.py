@@ -118,7 +118,7 @@ def _table(section: Section, decimal: cells.Decimal, notes: list[str]) -> Table:
 
 
 def _colours(sections: list[Section], text: str, notes: list[str]) -> Colours:
-    found = [(each, columns) for each in sections if (columns := find_columns(each.fields))]
+    found = [(each, named) for each in sections if (named := find_columns(each.fields))]
     if not found:
         raise Fault(
             "it is CGATS, but has no spectral fields such as SPEC_400 or SPECTRAL_NM400, and no "
