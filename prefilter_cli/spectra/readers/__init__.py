@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
 from prefilter_cli.spectra.readers.formats.detect import read_contents
-from prefilter_cli.spectra.readers.meaning import axis, channel_files
+from prefilter_cli.spectra.readers.meaning import axis, channels
 from prefilter_cli.spectra.readers.meaning.choose import select, single
 from prefilter_cli.spectra.readers.meaning.interpret import interpret, numbered, on_one_axis
 from prefilter_cli.spectra.readers.raw import Colours, Contents, Fault
@@ -65,14 +65,14 @@ def join_channels(files: Sequence[tuple[bytes, str, ReadOptions]]) -> Spectra:
         try:
             contents = read_contents(data, options, own)
             table = numbered(on_one_axis(contents, options, own))
-            tables.append(channel_files.one_channel(table, options, label))
+            tables.append(channels.one_channel(table, options, label))
         except Fault as fault:
             raise InputError(f"{label}: {fault}") from None
         notes += [f"{label}: {note}" for note in own]
         prose += [contents.prose, *tables[-1].names]
     try:
-        shared = channel_files.shared_options([options for _, _, options in files])
-        camera = channel_files.named_rgb(axis.join(tables, notes), labels, shared.channels, notes)
+        shared = channels.shared_options([options for _, _, options in files])
+        camera = channels.named_rgb(axis.join(tables, notes), labels, shared.channels, notes)
         return interpret(Contents((camera,), "\n".join(prose)), joint, "camera", shared, notes)
     except Fault as fault:
         raise InputError(f"{joint}: {fault}") from None

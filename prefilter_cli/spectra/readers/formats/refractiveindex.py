@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import yaml
 
-from prefilter_cli.spectra.readers.formats.dispersion import MOST_COEFFICIENTS, refractive_index
 from prefilter_cli.spectra.readers.raw import Contents, Fault, Table, note_open_end, quote, within
 from prefilter_cli.spectra.readers.tables.cells import strict_numbers
 from prefilter_cli.support import limits
@@ -14,7 +13,8 @@ from prefilter_cli.support.arrays import Array
 
 _DATA = re.compile(r"^DATA:[ \t]*+(?:#.*)?\n\s*+-\s|^[ \t-]*+type: *(?:tabulated|formula) ", re.M)
 _TABULATED = {"tabulated n": "n", "tabulated k": "k", "tabulated nk": "nk"}
-_FORMULAS = {f"formula {number}": number for number in MOST_COEFFICIENTS}
+_MOST_COEFFICIENTS = {1: 17, 2: 17, 3: 17, 4: 17, 5: 11, 6: 11, 7: 6, 8: 4, 9: 6}
+_FORMULAS = {f"formula {number}": number for number in _MOST_COEFFICIENTS}
 # Where a formula is worked out: every nanometre that a camera can see, and sparsely beyond.
 _NM = np.concatenate([np.arange(10.0, 200, 5), np.arange(200, 1200), np.geomspace(1200, 1e6, 400)])
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)  # builds only text, lists and mappings
@@ -87,7 +87,7 @@ def _formula(entry: dict[str, Any], formula: int) -> Table:
     coefficients = strict_numbers(_field(entry, "coefficients").split(), "coefficients")
     count = len(coefficients)
     half_a_term = (formula <= 6 and count % 2 == 0) or (formula == 4 and count in (3, 7))
-    if half_a_term or count > MOST_COEFFICIENTS[formula]:
+    if half_a_term or count > _MOST_COEFFICIENTS[formula]:
         raise Fault(f"{count} coefficients do not fit formula {formula}. Correct them.")
     low, high = np.round(np.sort(span) * 1000, 9)
     nm = np.unique(np.clip(_NM, low, high))
@@ -112,3 +112,52 @@ def _tabulated(entry: dict[str, Any], form: str) -> Table:
         return f"row {sample + 1} of {form}"
 
     return Table(names, columns[0], columns[1:], wavelength_unit="um", where=where)
+
+
+# The nine dispersion formulas of refractiveindex.info, as its "Dispersion formulas" gives them.
+
+
+def refractive_index(formula: int, coefficients: Array, um: Array) -> Array:
+    """Return n at wavelengths in µm, or NaN where the formula gives no positive number.
+
+    >>> silica = np.array([0, 0.6961663, 0.0684043, 0.4079426, 0.1162414, 0.8974794, 9.896161])
+    >>> refractive_index(1, silica, np.array([0.5876])).round(4).tolist()
+    [1.4585]
+    """
+    padded = np.zeros(17)
+    padded[: len(coefficients)] = coefficients
+    with np.errstate(all="ignore"):
+        n = _evaluate(formula, padded, um) + np.zeros_like(um)
+        return np.where((n > 0) & (n < 1e6), n, np.nan)
+
+
+def _evaluate(formula: int, c: Array, um: Array) -> Array:
+    square = um**2
+    # A term of no strength is left out, since its pole may lie on a wavelength.
+    pairs = [(a, b) for a, b in zip(c[1::2], c[2::2], strict=True) if a]
+
+    match formula:
+        case 1:  # Sellmeier
+            n = np.sqrt(1 + c[0] + sum(a * square / (square - b**2) for a, b in pairs))
+        case 2:  # Sellmeier, with squared poles
+            n = np.sqrt(1 + c[0] + sum(a * square / (square - b) for a, b in pairs))
+        case 3:  # polynomial
+            n = np.sqrt(c[0] + sum(a * um**b for a, b in pairs))
+        case 4:
+            poles = sum(a * um**p / (square - b**q) for a, p, b, q in (c[1:5], c[5:9]) if a)
+            powers = sum(a * um**b for a, b in zip(c[9::2], c[10::2], strict=True))
+            n = np.sqrt(c[0] + poles + powers)
+        case 5:  # Cauchy
+            n = c[0] + sum(a * um**b for a, b in pairs)
+        case 6:  # gases
+            n = 1 + c[0] + sum(a / (b - 1 / square) for a, b in pairs)
+        case 7:  # Herzberger
+            pole = 1 / (square - 0.028)
+            n = c[0] + c[1] * pole + c[2] * pole**2 + c[3] * square + c[4] * um**4 + c[5] * um**6
+        case 8:  # Lorentz–Lorenz
+            ratio = c[0] + c[1] * square / (square - c[2]) + c[3] * square
+            n = np.sqrt((1 + 2 * ratio) / (1 - ratio))
+        case _:
+            offset = um - c[4]
+            n = np.sqrt(c[0] + c[1] / (square - c[2]) + c[3] * offset / (offset**2 + c[5]))
+    return np.asarray(n)

@@ -9,7 +9,7 @@ from typing import Any
 
 from prefilter_cli.spectra.curves import ReadOptions
 from prefilter_cli.spectra.readers.colours import read_grid
-from prefilter_cli.spectra.readers.formats.unread import refuse_zipped
+from prefilter_cli.spectra.readers.formats.decode import refuse_zipped
 from prefilter_cli.spectra.readers.raw import LARGEST, Contents, Fault, NoTable, quote, within
 from prefilter_cli.spectra.readers.tables import cells
 from prefilter_cli.spectra.readers.tables.grid import Grid, pack

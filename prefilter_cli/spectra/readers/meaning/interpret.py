@@ -9,10 +9,10 @@ from prefilter_cli.spectra.curves import Kind, ReadOptions, Spectra
 from prefilter_cli.spectra.readers import words
 from prefilter_cli.spectra.readers.meaning import axis, channels, kinds
 from prefilter_cli.spectra.readers.meaning.choose import select, select_curves, selected_rows
-from prefilter_cli.spectra.readers.meaning.glass import reflection_factors
 from prefilter_cli.spectra.readers.meaning.quantities import (
     check_quantity,
     in_power,
+    reflection_factors,
     with_own_units,
     with_stated_units,
 )

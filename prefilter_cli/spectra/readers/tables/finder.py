@@ -12,9 +12,12 @@ from prefilter_cli.spectra.readers.tables.blocks import Block, find_blocks, note
 from prefilter_cli.spectra.readers.tables.cells import EMPTY, NUMBER
 from prefilter_cli.spectra.readers.tables.columns import curve_columns, labels_of, own_rows, take
 from prefilter_cli.spectra.readers.tables.grid import Grid, Indices, counts_up
-from prefilter_cli.spectra.readers.tables.headings import read_headings
+from prefilter_cli.spectra.readers.tables.headings import (
+    faulty_factors,
+    read_glasses,
+    read_headings,
+)
 from prefilter_cli.spectra.readers.tables.locate import Axis, find_axis, likeness
-from prefilter_cli.spectra.readers.tables.properties import faulty_factors, read_glasses
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.names import some
