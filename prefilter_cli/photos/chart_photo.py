@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prefilter_cli.photos.chart_finder import GIVE_CORNERS, find_chart
+from prefilter_cli.photos.correcting.flat_field import read_flat
 from prefilter_cli.photos.files.opening import open_photo, refuse_overwriting
+from prefilter_cli.photos.files.photo import Photo, check_same_sensor
 from prefilter_cli.photos.layouts import CLASSIC, Layout, open_layout
 from prefilter_cli.photos.patch_order import check_order
 from prefilter_cli.photos.perspective import turns
@@ -35,6 +37,9 @@ class ChartReading:
     sha256: str  # of the photo's file
     warnings: tuple[str, ...]
     picture: bytes  # a PNG of where it sampled
+    unique_model: str  # a DNG's UniqueCameraModel, or ""
+    left_out: dict[int, str]  # patches whose `rgb` is not to be used: "clipped" or "covered"
+    cells: Array  # (patches, 2): as the layout's, with a hinge as wide as the photo shows it
 
     def to_csv(self) -> bytes:
         channels = dict(zip("RGB", self.rgb.T.tolist(), strict=True))
@@ -42,13 +47,22 @@ class ChartReading:
 
 
 def read_chart(
-    path: str | Path, layout: Layout, corners: str | ArrayLike | None = None
+    path: str | Path,
+    layout: Layout,
+    corners: str | ArrayLike | None = None,
+    *,
+    lenient: bool = False,
+    flat: str | Path | None = None,
 ) -> ChartReading:
-    """Read a raw file or a linear TIFF. Without `corners`, the chart is found by its colours."""
+    """Read a raw file or a linear TIFF. Without `corners`, the chart is found by its colours.
+
+    With `lenient`, clipped patches are left out, not refused. `flat` is a photo of a white sheet,
+    by which the patches are evened to the light at the centre of the frame.
+    """
     path = Path(path)
     points = None if corners is None else _checked_corners(corners)
-    photo = open_photo(path)
-    photo, label = photo.turned(photo.flip), photo.label
+    stored = open_photo(path)
+    photo, label = stored.turned(stored.flip), stored.label
     if points is None:
         if layout.typical is None:
             raise InputError(
@@ -59,7 +73,9 @@ def read_chart(
 
     samples = sample_patches(photo, layout, points)
     rgb, names = samples.rgb, np.array(layout.names)
-    if len(clipped := names[samples.clipped > _MOST_CLIPPED]):
+    left_out = {int(at): "clipped" for at in np.flatnonzero(samples.clipped > _MOST_CLIPPED)}
+    if left_out and not lenient:
+        clipped = names[list(left_out)]
         raise InputError(
             f"{label} is clipped in {some(clipped, 5)}.\n"
             "Take it again with less exposure, and with no reflection of the lamp on the chart."
@@ -67,9 +83,12 @@ def read_chart(
     if rgb.max() <= 0:
         raise InputError(f"{label} is black at every patch.\nCheck the exposure and the corners.")
     warnings = list(photo.warnings)
+    if flat is not None:
+        rgb = rgb * _flat_gains(Path(flat), stored, samples.outlines.mean(axis=1))
     if layout.typical is not None:
         fix = f"Give the corners clockwise, from the centre of {layout.names[0]!r}."
-        warnings += check_order(rgb, layout.typical, layout, label, fix=fix)
+        kept = np.setdiff1d(np.arange(len(rgb)), list(left_out))
+        warnings += check_order(rgb[kept], layout.typical[kept], layout, label, kept, fix=fix)
     if (turns(points) < 0).all():
         warnings.append(f"{label}: the chart is seen mirrored, and was read so.")
     faults = doubts(samples, layout)
@@ -82,8 +101,29 @@ def read_chart(
         sha256 = hashlib.file_digest(file, "sha256").hexdigest()
     rgb = np.maximum(rgb, 0) / max(rgb.max(), 1)
     return ChartReading(
-        layout.names, rgb, points, photo.make, photo.model, sha256, tuple(warnings), picture
+        layout.names,
+        rgb,
+        points,
+        photo.make,
+        photo.model,
+        sha256,
+        tuple(warnings),
+        picture,
+        photo.unique_model,
+        left_out,
+        layout.cells.astype(float),
     )
+
+
+def _flat_gains(path: Path, stored: Photo, centres: Array) -> Array:
+    """Return (patches, 3) gains for centres in the upright picture. A flat lies as the sensor."""
+    flat = read_flat(path)
+    check_same_sensor(stored, flat.photo)
+    places = centres if stored.flip & 4 else centres[:, ::-1]
+    is_mirrored = [stored.flip & 2, stored.flip & 1]
+    places = np.where(is_mirrored, np.subtract(stored.pixels.shape[:2], 1) - places, places)
+    gains = flat.gains(flat.centre / flat.centre[1])
+    return np.array([gains.at(place[:1], place[1:])[0, 0] for place in places])
 
 
 def write_chart(

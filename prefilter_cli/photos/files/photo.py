@@ -28,6 +28,7 @@ class Photo:
     model: str = ""
     as_shot: Array | None = None  # (3,): the camera's own idea of white, with G = 1
     warnings: tuple[str, ...] = ()
+    unique_model: str = ""  # a DNG's UniqueCameraModel, by which a profile is matched to it
 
     @property
     def size(self) -> str:

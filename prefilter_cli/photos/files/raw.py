@@ -1,13 +1,14 @@
 """Raw files, through rawpy and LibRaw."""
 
 import io
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from prefilter_cli.photos.extra import library
 from prefilter_cli.photos.files.photo import Photo, check_size, plateau
-from prefilter_cli.photos.files.tiff import camera_names
+from prefilter_cli.photos.files.tiff import camera_names, unique_model
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 
@@ -17,7 +18,8 @@ def read_raw(data: bytes, label: str, sharp_for: Array | None) -> Photo | None:
     rawpy = library("rawpy")
     try:
         with rawpy.imread(io.BytesIO(data)) as raw:
-            return _decoded(rawpy, raw, label, camera_names(data), sharp_for)
+            photo = _decoded(rawpy, raw, label, camera_names(data), sharp_for)
+            return replace(photo, unique_model=unique_model(data))
     except rawpy.LibRawFileUnsupportedError:
         return None
     except rawpy.LibRawUnsufficientMemoryError:

@@ -51,6 +51,14 @@ def camera_names(data: bytes) -> tuple[str, str]:
     return "", ""
 
 
+def unique_model(data: bytes) -> str:
+    try:
+        with _first_page(data) as page:
+            return _text(page, "UniqueCameraModel")
+    except Exception:
+        return ""
+
+
 def read_tiff(data: bytes, label: str) -> Photo:
     try:
         with _first_page(data) as page:
