@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from prefilter_cli.photos.files.photo import MOST_BYTES, Photo
+from prefilter_cli.photos.files.photo import MOST_BYTES, Photo, with_noisy_plateau
 from prefilter_cli.photos.files.raw import read_raw
 from prefilter_cli.photos.files.tiff import USE_RAW, is_plain_tiff, read_tiff
 from prefilter_cli.support.arrays import Array
@@ -25,7 +25,7 @@ def open_photo(path: Path, sharp_for: Array | None = None) -> Photo:
     """Return a raw file or a linear TIFF as the sensor saw it.
 
     A mosaic is interpolated linearly, which keeps every mean. With `sharp_for`, the raw RGB of
-    white, it is interpolated by AHD, which keeps edges.
+    white, it is interpolated by AHD, which keeps edges, unless it is very noisy or holds floats.
     """
     data, label = read_bytes(path, MOST_BYTES), path.name
     if not data:
@@ -40,7 +40,7 @@ def open_photo(path: Path, sharp_for: Array | None = None) -> Photo:
     if is_tiff and path.suffix.lower() in TIFF_SUFFIXES:
         return read_tiff(data, label)
     if photo := read_raw(data, label, sharp_for):
-        return photo
+        return with_noisy_plateau(photo)
     if is_tiff:
         return read_tiff(data, label)
     raise InputError(

@@ -4,25 +4,31 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 
-Pixels = NDArray[Any]  # (height, width, channels), of the file's own type or float32
+Pixels = NDArray[Any]  # (height, width, channels), of integers or floats
+Box = tuple[slice, slice]  # rows and columns
 
 MOST_PIXELS = 500_000_000  # a camera that shifts its sensor gives 400 million
 MOST_BYTES = 4_000_000_000
 _LEAST_SIDE = 22  # LibRaw's own limit
-_NEARLY = 0.99  # a sensor's pixels do not all fill at quite the same level
+_FEWEST_BLOCKS = 16  # that show a level
+NEARLY = 0.99  # a sensor's pixels do not all fill at quite the same level
+NOT_RGB = (
+    "is not from a sensor with red, green and blue channels.\nGive a photo from an RGB camera."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Photo:
     label: str  # for messages
-    pixels: Pixels  # less the black level; as the sensor has them, until `turned`
+    pixels: Pixels  # less the black level, so noise goes below 0; unturned, until `turned`
     scale: Array  # (3,): pixels × scale is raw RGB from 0 to 1, with no white balance
-    saturation: float  # the raw value at which a channel clips; infinite if it never does
+    saturation: float | Array  # the raw value at which each channel clips; infinite if never
     flip: int = 0  # as in LibRaw: 1 mirrors the columns, 2 the rows, and then 4 transposes
     make: str = ""
     model: str = ""
@@ -42,7 +48,7 @@ class Photo:
     @property
     def full(self) -> Array:
         """The (3,) values of `pixels` from which a channel counts as clipped."""
-        return _NEARLY * self.saturation / self.scale
+        return NEARLY * self.saturation / self.scale
 
     def reduced(self, longest: int) -> tuple[Array, int]:
         """Return raw RGB averaged over blocks, at most `longest` a side, and a block's width."""
@@ -92,3 +98,29 @@ def plateau(values: NDArray[Any]) -> float | None:
     at_top = np.count_nonzero(rows == top)
     just_below = np.count_nonzero(rows > 0.99 * top) - at_top
     return top if is_noisy and at_top > 30 and at_top > just_below else None
+
+
+def with_noisy_plateau(photo: Photo) -> Photo:
+    """Return the photo with a lower saturation, if its sensor filled early under some noise.
+
+    Noise hides the pile at the highest value. But two channels then stop at one level, in a
+    picture whose other light parts do not have those two alike.
+    """
+    if not np.isfinite(photo.full).all():
+        return photo
+    step = max(min(max(photo.pixels.shape) // 400, min(photo.pixels.shape[:2]) // 3), 1)
+    some = photo.pixels[::step, ::step]
+    # Medians of 3×3, as AHD overshoots at an edge.
+    blocks = sliding_window_view(some, (3, 3), axis=(0, 1))[::3, ::3].reshape(-1, 3, 9)
+    levels = np.sort(blocks)[..., 4] / photo.full
+    highest = levels.max(axis=1)
+    top = np.sort(highest)[-min(_FEWEST_BLOCKS, len(highest))]
+    light = levels[(highest > 0.5 * top) & (highest < 0.9 * top)]
+    if not 0.5 < top < 1 or len(light) < _FEWEST_BLOCKS:
+        return photo
+    for pair in ([0, 1], [1, 2]):
+        at_top = (np.abs(levels[:, pair] / top - 1) < 0.005).all(axis=1)
+        alike = np.ptp(light[:, pair], axis=1) < 0.05 * light[:, pair].max(axis=1)
+        if at_top.sum() >= _FEWEST_BLOCKS and alike.mean() < 0.03:
+            return replace(photo, saturation=photo.saturation * NEARLY * top)
+    return photo

@@ -2,15 +2,17 @@
 
 import io
 import logging
+import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from prefilter_cli.photos.extra import library
-from prefilter_cli.photos.files.photo import Photo, check_size, plateau
+from prefilter_cli.photos.files.photo import Photo, Pixels, check_size, plateau
 from prefilter_cli.profiles import icc
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import printable
@@ -20,7 +22,7 @@ USE_RAW = "Give the raw file, or a linear 16-bit TIFF of camera RGB, as from dcr
 
 # Classic and BigTIFF, then Olympus's and Panasonic's own marks.
 _HEADER = re.compile(rb"II[*+]\0|MM\0[*+]|IIR[OS]|MMOR|IIU\0")
-_FLIPS = {2: 1, 3: 3, 4: 2, 5: 4, 6: 6, 7: 7, 8: 5}  # LibRaw's, for each TIFF orientation
+FLIPS = {2: 1, 3: 3, 4: 2, 5: 4, 6: 6, 7: 7, 8: 5}  # LibRaw's, for each TIFF orientation
 _LARGEST = 1e15  # safe to square as float32
 _GREY, _RGB = 1, 2
 _ICC_PROFILE, _DNG_VERSION = 34675, 50706
@@ -30,7 +32,8 @@ def is_plain_tiff(data: bytes) -> bool:
     """Say whether a file is a TIFF whose first page is its picture, not a raw file's preview."""
     try:
         with _first_page(data) as page:
-            is_preview = page.is_reduced or "SubIFDs" in page.tags
+            has_larger = any(other.size >= page.size / 3 for other in page.pages or ())
+            is_preview = page.is_reduced or has_larger
             return not (is_preview or _DNG_VERSION in page.tags or data[8:10] == b"CR")
     except InputError:
         raise
@@ -51,6 +54,19 @@ def camera_names(data: bytes) -> tuple[str, str]:
     return "", ""
 
 
+def stored_values(data: bytes, offset: int) -> Pixels | None:
+    """Return the (rows, columns, planes) of the picture at an offset, or None if it is damaged."""
+    library("imagecodecs")
+    try:
+        with _first_page(data) as first:
+            first.parent.filehandle.seek(offset)
+            return _pixels(library("tifffile").TiffPage(first.parent, 0))
+    except MemoryError:
+        raise
+    except Exception:
+        return None
+
+
 def unique_model(data: bytes) -> str:
     try:
         with _first_page(data) as page:
@@ -63,19 +79,21 @@ def read_tiff(data: bytes, label: str) -> Photo:
     try:
         with _first_page(data) as page:
             warnings = _check(page, label)
-            pixels = np.moveaxis(page.asarray(), page.axes.index("S"), -1)[..., :3]
-            flip = _FLIPS.get(page.tags.valueof("Orientation"), 0)
+            pixels, curves = _pixels(page)[..., :3], page.tags.valueof("TransferFunction")
+            flip = FLIPS.get(page.tags.valueof("Orientation"), 0)
             names = _text(page, "Make"), _text(page, "Model")
     except (InputError, MemoryError):
         raise
     except Exception as error:
         if "imagecodecs" in str(error):
             raise InputError(
-                f"{label} is compressed in a way that needs another library.\n"
-                "Save it uncompressed or with ZIP, or run: pip install imagecodecs"
+                f"{label} is compressed in a way that imagecodecs is needed for, or does not know."
+                "\nSave it uncompressed, or install prefilter's photo extra again."
             ) from None
         raise InputError(f"{label} is a damaged or cut-off TIFF.\nExport it again.") from None
 
+    if curves is not None:
+        pixels = _linearised(pixels, np.asarray(curves), label)
     if pixels.dtype.kind == "u":
         full = float(np.iinfo(pixels.dtype).max)
         saturation = (plateau(pixels) or full) / full
@@ -86,6 +104,31 @@ def read_tiff(data: bytes, label: str) -> Photo:
             f"{label} has pixels that are NaN, infinite or absurdly large.\nExport it again."
         )
     return Photo(label, pixels, np.full(3, 1 / full), saturation, flip, *names, None, warnings)
+
+
+def _pixels(page: Any) -> Pixels:
+    # tifffile would fill missing strips with zeros, and make room for a tile of any size.
+    is_whole = len(page.dataoffsets) == math.prod(page.chunked) and all(page.databytecounts)
+    if not is_whole or math.prod(page.chunks) > 4 * page.size + 2**22:
+        raise ValueError
+    if "S" not in page.axes:
+        return np.atleast_3d(page.asarray())
+    return np.moveaxis(page.asarray(), page.axes.index("S"), -1)
+
+
+def _linearised(pixels: Pixels, curves: NDArray[Any], label: str) -> Pixels:
+    """Undo a TransferFunction: one table or three. Capture One's have only 256 entries."""
+    tables = curves.reshape(3 if curves.size % 3 == 0 else 1, -1).astype(float)
+    rises = tables.size > 3 and np.diff(tables).min() >= 0 and np.ptp(tables, axis=1).min() > 0
+    if pixels.dtype != np.uint16 or not rises or not 0 <= tables.min() < tables.max() < 2**16:
+        raise InputError(
+            f"{label} is gamma-encoded, by a TransferFunction that cannot be undone.\n{USE_RAW}"
+        )
+    for channel in range(3):
+        table = tables[channel % len(tables)]
+        whole = np.interp(np.linspace(0, len(table) - 1, 2**16), np.arange(len(table)), table)
+        pixels[..., channel] = np.round(whole).astype(np.uint16)[pixels[..., channel]]
+    return pixels
 
 
 def _check(page: Any, label: str) -> tuple[str, ...]:
