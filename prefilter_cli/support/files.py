@@ -9,10 +9,13 @@ from prefilter_cli.support.errors import InputError
 def read_bytes(path: Path, limit: int) -> bytes:
     """Return a file's content, unless it is larger than `limit` bytes."""
     try:
-        if stat.S_ISDIR(path.stat().st_mode):
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
             raise InputError(f"{path} is a folder.\nName a file in it.")
         with path.open("rb") as file:
-            data = file.read(limit + 1)
+            # Python sets aside all that is asked for. A pipe does not know its size.
+            size = status.st_size if stat.S_ISREG(status.st_mode) else 0
+            data = file.read(min(size or limit, limit) + 1)
     except FileNotFoundError:
         raise InputError(f"{path} does not exist.\nCheck the path and its spelling.") from None
     except (OSError, ValueError) as error:
