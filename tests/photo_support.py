@@ -122,11 +122,13 @@ def write_dng(
     make="Simulated",
     model="Camera",
     neutral=(1, 1, 1),
+    tags=None,
 ):
     """Write an upright picture with values from 0 to 1 as a mosaic. Returns `path`.
 
     `neutral` is the raw RGB of white, as shot, or None. `pattern` is a square of any size, row by
-    row. `black` is one level, or one for each place in a 2×2 square.
+    row. `black` is one level, or one for each place in a 2×2 square. `tags` are as for
+    `write_stored`.
     """
     stored = _STORED[orientation](picture)
     side = round(len(pattern) ** 0.5)
@@ -140,24 +142,50 @@ def write_dng(
         mosaic[row::step, column::step] = np.clip(level + values * (white - level) + 0.5, 0, white)
     # The file's own matrix is of an sRGB camera that sees D65 as `neutral`.
     balance = np.ones(3) if neutral is None else np.divide(neutral, np.max(neutral))
-    tags = [
-        (271, "s", 0, make),
-        (272, "s", 0, model),
-        (274, "H", 1, orientation),
-        (33421, "H", 2, (side, side)),  # CFARepeatPatternDim
-        (33422, "B", len(channels), channels),  # CFAPattern
-        (50706, "B", 4, (1, 4, 0, 0)),  # DNGVersion
-        (50708, "s", 0, f"{make} {model}"),  # UniqueCameraModel
-        (50713, "H", 2, (2, 2)),  # BlackLevelRepeatDim
-        (50714, "H", 4, blacks.ravel().tolist()),
-        (50717, "H", 1, white),
-        (50721, "2i", 9, _rationals(balance[:, None] * _SRGB_FROM_XYZ)),  # ColorMatrix1
-        (50778, "H", 1, 21),  # CalibrationIlluminant1: D65
-    ]
+    own = {
+        "Make": ("s", make),
+        "Model": ("s", model),
+        "Orientation": ("H", orientation),
+        "UniqueCameraModel": ("s", f"{make} {model}"),
+        "BlackLevelRepeatDim": ("H", (2, 2)),
+        "BlackLevel": ("H", blacks),
+        "WhiteLevel": ("H", white),
+        "ColorMatrix1": ("2i", balance[:, None] * _SRGB_FROM_XYZ),
+        "CalibrationIlluminant1": ("H", 21),  # D65
+    }
     if neutral is not None:
-        tags.append((50728, "2I", 3, _rationals(balance)))
-    tifffile.imwrite(path, mosaic, photometric="cfa", extratags=tags, metadata=None, subfiletype=0)
+        own["AsShotNeutral"] = ("2I", balance)
+    return write_stored(path, mosaic, own | (tags or {}), pattern)
+
+
+def write_stored(path, stored, tags, pattern="RGGB", preview=False, **options):
+    """Write a mosaic, or three planes, as a DNG. `tags` give each name a type and its values.
+
+    With `preview`, the first picture is a thumbnail and the raw one lies below it, as in Adobe's.
+    """
+    first = {"DNGVersion": ("B", (1, 4, 0, 0)), "Make": ("s", "Acme"), "Model": ("s", "One")}
+    if stored.ndim == 2:
+        side = round(len(pattern) ** 0.5)
+        channels = ["RGB".index(letter) for letter in pattern]
+        tags = {"CFARepeatPatternDim": ("H", (side, side)), "CFAPattern": ("B", channels)} | tags
+    options |= {"photometric": "cfa" if stored.ndim == 2 else "linear_raw", "metadata": None}
+    with tifffile.TiffWriter(path, byteorder=options.pop("byteorder", None)) as file:
+        if preview:
+            thumbnail = np.zeros((24, 32, 3), np.uint8)
+            file.write(thumbnail, subfiletype=1, subifds=1, extratags=_extra(first), metadata=None)
+        tags = _extra(tags if preview else first | tags)
+        file.write(stored, subfiletype=0, extratags=tags, **options)
     return path
+
+
+def _extra(tags):
+    extra = []
+    for name, (kind, values) in tags.items():
+        if not isinstance(values, str | bytes):
+            values = _rationals(values) if kind[0] == "2" else np.ravel(values).tolist()
+        count = len(values) // 2 if kind[0] == "2" else len(values)
+        extra.append((tifffile.TIFF.TAGS[name], kind, count, values))
+    return extra
 
 
 def write_tiff(path, picture, *, dtype=np.uint16, orientation=1, make="", model="", **options):
@@ -179,4 +207,5 @@ def _projected(homography, points):
 
 
 def _rationals(values):
-    return [part for value in np.ravel(values) for part in (round(value * 1e6), 1_000_000)]
+    below = 1_000_000 if np.max(values) < 2000 else 1000
+    return [part for value in np.ravel(values) for part in (round(value * below), below)]

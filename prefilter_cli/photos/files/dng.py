@@ -63,6 +63,7 @@ _FLOAT = 3
 _RATIONALS = {5: "u4", 10: "i4"}
 _TYPES = {1: "u1", 3: "u2", 4: "u4", 7: "u1", 8: "i2", 9: "i4", 11: "f4", 12: "f8", 13: "u4"}
 _MOST_DIRECTORIES = 32
+_MOST_COMPRESSION = 1100  # ZIP cannot reach this
 # The temperatures of Exif's light sources. Those that are not here are near daylight.
 _KELVINS = {2: 4150, 3: 2850, 10: 6500, 11: 7500, 12: 6400, 13: 5050, 14: 4150, 15: 3525}
 _KELVINS |= {16: 2925, 17: 2850, 18: 4870, 19: 6770, 21: 6500, 22: 7500, 23: 5000, 24: 3200}
@@ -203,7 +204,7 @@ class Dng:
         tags = self.tags
         tags.require(x > 0 and y > 0.2 and x + y < 1, Tag.AsShotWhiteXY)
         slope = (x - 0.332) / (y - 0.1858)
-        kelvins = np.polyval([-449, 3525, -6823.3, 5520.33], slope)  # McCamy, 1992
+        kelvins = float(np.polyval([-449, 3525, -6823.3, 5520.33], slope))  # McCamy, 1992
         share = 0.0
         if Tag.ColorMatrix2 in tags:
             lights = Tag.CalibrationIlluminant1, Tag.CalibrationIlluminant2
@@ -250,6 +251,8 @@ def open_dng(data: bytes, label: str) -> Dng | None:
     (start,) = struct.unpack_from(_order(data) + "I", data, 4)
     if Tag.DNGVersion not in (first := Tags(data, label, _directory(data, start))):
         return None
+    # LibRaw would read the file as another format.
+    first.require(first.whole(Tag.DNGVersion, [4])[0] > 0, Tag.DNGVersion)
     below = first.whole(Tag.SubIFDs, range(_MOST_DIRECTORIES), ())
     for offset in (start, *below):
         own = Tags(data, label, _directory(data, offset))
@@ -278,7 +281,8 @@ def open_dng(data: bytes, label: str) -> Dng | None:
         )
     bits = tags.whole(Tag.BitsPerSample, [1, planes])[0]
     tags.require(8 <= bits <= 32, Tag.BitsPerSample)
-    if compression == _UNCOMPRESSED and height * width * planes * bits > 8 * len(data):
+    most_bits = 8 * len(data) * (1 if compression == _UNCOMPRESSED else _MOST_COMPRESSION)
+    if height * width * planes * bits > most_bits:
         raise damaged(label, "length")
     top, left, bottom, right = tags.whole(Tag.ActiveArea, [4], (0, 0, height, width))
     tags.require(top < bottom <= height and left < right <= width, Tag.ActiveArea)

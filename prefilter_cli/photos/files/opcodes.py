@@ -22,8 +22,9 @@ _OPTIONAL = 1
 _MOST_OPCODES = 64  # in one list. A phone writes four or five
 _MOST_GAIN = 100
 
+_Lines = NDArray[np.intp]
 # From one plane's values, the rows and columns at which they lie, and the plane, to new values.
-_Change = Callable[[Pixels, Array, Array, int], Pixels]
+_Change = Callable[[Pixels, _Lines, _Lines, int], Pixels]
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,7 @@ def _change(
     is_scale = number in (_SCALE_BY_ROW, _SCALE_BY_COLUMN)
     _require(not is_scale or _are_gains(amounts))
 
-    def by_line(values: Pixels, y: Array, x: Array, _: int) -> Pixels:
+    def by_line(values: Pixels, y: _Lines, x: _Lines, _: int) -> Pixels:
         own = amounts[((y[:, None] if by_row else x) - lines.start) // lines.step]
         return np.asarray(values * own if is_scale else values + own)
 
@@ -164,7 +165,7 @@ def _gain_map(data: bytes, size: tuple[int, int]) -> _Change:
     spacing = np.where([down > 1, across > 1], spacing, 1)
     _require(_are_gains(gains) and (np.abs([*spacing, *origin]) < 100).all() and spacing.min() > 0)
 
-    def change(values: Pixels, y: Array, x: Array, plane: int) -> Pixels:
+    def change(values: Pixels, y: _Lines, x: _Lines, plane: int) -> Pixels:
         own = gains[..., min(plane, planes - 1)]
         # The longer side of the map is sampled first, which keeps the step between them small.
         for axis in (0, 1) if down > across else (1, 0):
@@ -185,7 +186,7 @@ def _vignette(numbers: Array, size: tuple[int, int]) -> _Change:
     _require(_are_gains(np.polyval(terms, np.linspace(0, 1, 100))))
     farthest = np.hypot(*(np.maximum(centre, 1 - centre) * size))
 
-    def change(values: Pixels, y: Array, x: Array, _: int) -> Pixels:
+    def change(values: Pixels, y: _Lines, x: _Lines, _: int) -> Pixels:
         down, across = (
             np.square((pixels + 0.5 - middle) / farthest).astype(np.float32)
             for pixels, middle in zip((y, x), centre * size, strict=True)

@@ -126,7 +126,7 @@ def _through_libraw(dng: Dng, opcodes: list[Opcode], sharp_for: Array | None) ->
 def _decoded(dng: Dng) -> Pixels:
     """Return what LibRaw would round, or cannot unpack: floats, ZIP and lossy JPEG."""
     stored = stored_values(dng.tags.data, dng.offset)
-    if stored is None or stored.shape != dng.shape or not np.abs(stored).max() < 1e12:
+    if stored is None or stored.shape != dng.shape or not float(np.abs(stored).max()) < 1e12:
         raise damaged(dng.tags.label, "picture")
     table = dng.table()
     return stored if table is None else table.astype(np.float32).take(stored, mode="clip")

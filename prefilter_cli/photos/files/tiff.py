@@ -111,9 +111,8 @@ def _pixels(page: Any) -> Pixels:
     is_whole = len(page.dataoffsets) == math.prod(page.chunked) and all(page.databytecounts)
     if not is_whole or math.prod(page.chunks) > 4 * page.size + 2**22:
         raise ValueError
-    if "S" not in page.axes:
-        return np.atleast_3d(page.asarray())
-    return np.moveaxis(page.asarray(), page.axes.index("S"), -1)
+    pixels: Pixels = page.asarray()
+    return np.moveaxis(pixels, page.axes.index("S"), -1) if "S" in page.axes else pixels[..., None]
 
 
 def _linearised(pixels: Pixels, curves: NDArray[Any], label: str) -> Pixels:
