@@ -60,9 +60,7 @@ def read_chart(
         reading = chart_photo.write_chart(
             Path(image), Path(out), chart=os.fspath(chart), corners=corners, layout=layout
         )
-    patches = pandas.DataFrame(
-        {"patch": reading.names, **dict(zip("RGB", reading.rgb.T, strict=True))}
-    )
+    patches = pandas.DataFrame(reading.table())
     patches.attrs["warnings"] = list(reading.warnings)
     return patches
 

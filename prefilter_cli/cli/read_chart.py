@@ -42,7 +42,9 @@ def read_chart(
     if not quiet:
         camera = f" ({reading.model})" if reading.model else ""
         found = ",".join(f"{value:.0f}" for value in reading.corners.ravel())
-        terminal.say(f"Read {len(reading.names)} patches from {image.name}{camera}.")
+        terminal.say(
+            f"Read {len(reading.names) - len(reading.left_out)} patches from {image.name}{camera}."
+        )
         terminal.say(f"The lightest is at {100 * reading.rgb.max():.0f} % of full scale.")
         terminal.say(f"Corners: {found}")
         terminal.say(f"Wrote {out}. Look at {picture_path(out)} to see where it sampled.")

@@ -6,6 +6,7 @@ The chart's colours settle where on the lattice it lies, and which way up.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -14,8 +15,8 @@ from prefilter_cli.photos.extra import library
 from prefilter_cli.photos.files.photo import Photo
 from prefilter_cli.photos.layouts import Indices, Layout
 from prefilter_cli.photos.patch_order import ALIKE, likeness
-from prefilter_cli.photos.perspective import fit_homography, project, turns
-from prefilter_cli.photos.preview import for_viewing
+from prefilter_cli.photos.placement import Placement, fit_homography, place, project, turns
+from prefilter_cli.photos.sampling import for_viewing
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 
@@ -29,25 +30,36 @@ GIVE_CORNERS = (
 )
 
 
-def find_chart(photo: Photo, layout: Layout, typical: Array) -> Array:
-    """Return the (4, 2) centres of the corner patches, in the photo's pixels."""
+def find_chart(photo: Photo, layout: Layout) -> tuple[Placement, list[str]]:
+    """Return where a chart whose colours are known lies, and a warning if there are several."""
     cv2 = library("cv2")
+    found: list[Placement] = []
     largest = 0
     for width in _WIDTHS:
-        if width > 2 * max(*photo.pixels.shape, _WIDTHS[0]):
+        # Once there is a chart, a smaller one is looked for only where that is quick and can help.
+        longest = max(photo.pixels.shape)
+        if width > (min(longest, _WIDTHS[1]) if found else 2 * max(longest, _WIDTHS[0])):
             break
         rgb, block = photo.reduced(width)
         zoom = width / max(rgb.shape)
         rgb = cv2.resize(rgb, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_LINEAR)
-        smooth = cv2.blur(rgb, (5, 5))
-        for cells, centres in _lattices(_outlines(rgb), len(layout.names)):
-            largest = max(largest, len(cells))
-            corners = _placed(cells, centres, smooth, layout, typical)
-            # A ColorChecker SG holds the 24 classic colours, in other paints.
-            if corners is not None and len(cells) < 2.5 * len(layout.names):
-                return np.asarray((corners + 0.5) * block / zoom - 0.5)
-            if corners is not None:
-                raise _another_chart(photo, len(cells))
+        fewest = len(layout.names) / (4 if layout.may_fold else 2)
+        lattices = list(_lattices(_outlines(rgb), fewest))
+        largest = max([largest, *(len(cells) for cells, _ in lattices)])
+        search = _Search(photo, lattices, cv2.blur(rgb, (5, 5)), block / zoom)
+        for other in search.charts(layout):
+            if not any(_overlap(other.corners, one.corners) for one in found):
+                found.append(other)
+        if not found and layout.counted and search.charts(layout.by_column()):
+            raise listed_by_column(layout, photo.label)
+    if len(found) > 1:
+        x, y = found[0].corners.mean(axis=0)
+        return found[0], [
+            f"{photo.label} shows a second chart. The larger or lighter one, round {x:.0f},{y:.0f},"
+            " was read. Choose one with --corners."
+        ]
+    if found:
+        return found[0], []
     if largest >= 0.75 * len(layout.names):
         raise _another_chart(photo, largest)
     raise InputError(
@@ -55,6 +67,68 @@ def find_chart(photo: Photo, layout: Layout, typical: Array) -> Array:
         "Photograph the whole chart, sharp and at least a tenth of the picture wide, "
         f"or {GIVE_CORNERS}."
     )
+
+
+def listed_by_column(layout: Layout, label: str) -> InputError:
+    return InputError(
+        f"{layout.counted} lists its patches column by column, as {label} shows, and they were "
+        "taken row by row.\nName them by column and row, as in B2, or list them row by row."
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    """The lattices in a picture at one size."""
+
+    photo: Photo
+    lattices: list[tuple[Indices, Array]]
+    rgb: Array
+    shrink: float  # the photo's pixels in one of `rgb`
+
+    def charts(self, layout: Layout) -> list[Placement]:
+        """Return each place where the chart lies, from the one that gives most light."""
+        if layout.may_fold:
+            halves = (self._finds(_leaf(layout, side), layout) for side in (0, 1))
+            if joined := [both for pair in product(*halves) if (both := _hinged(layout, *pair))]:
+                return joined
+        finds = self._finds(layout, layout)
+        return [place(self.photo, layout, project(find, layout.corners)) for find in finds]
+
+    def _finds(self, part: Layout, whole: Layout) -> list[Array]:
+        """Return homographies from the columns and rows of a chart, or of a leaf, to the photo."""
+        finds = []
+        for cells, centres in self.lattices:
+            for light, to_pixels in _placed(cells, centres, self.rgb, part):
+                # A ColorChecker SG holds the 24 classic colours, in other paints.
+                if len(cells) >= 2.5 * len(whole.names):
+                    raise _another_chart(self.photo, len(cells))
+                corners = (project(to_pixels, part.corners) + 0.5) * self.shrink - 0.5
+                finds.append((light, fit_homography(part.corners, corners)))
+        return [find for _, find in sorted(finds, key=lambda find: -find[0])]
+
+
+def _leaf(layout: Layout, side: int) -> Layout:
+    half = layout.columns // 2
+    own = layout.grid[:, 1] // half == side
+    names = tuple(np.array(layout.names)[own])
+    typical = None if layout.typical is None else layout.typical[own]
+    return Layout(layout.rows, half, names, layout.grid[own] - [0, side * half], typical)
+
+
+def _hinged(layout: Layout, left: Array, right: Array) -> Placement | None:
+    """Join two leaves, flat or not, if the right one starts beside the end of the left."""
+    half, bottom = layout.columns // 2, layout.rows - 1
+    edge = project(np.linalg.pinv(left) @ right, np.array([[0.0, 0], [0, bottom]]))
+    gaps, drift = (edge - [[half, 0], [half, bottom]]).T
+    if not (np.abs(drift).max() < 0.7 and -0.5 < gaps.min() <= gaps.max() < 3):
+        return None
+    right = right @ np.array([[1, 0, -half], [0, 1, 0], [0, 0, 1]])
+    return Placement(replace(layout, gap=max(float(gaps.mean()), 0)), left, right)
+
+
+def _overlap(corners: Array, others: Array) -> bool:
+    shared, _ = library("cv2").intersectConvexConvex(corners.astype("f4"), others.astype("f4"))
+    return bool(shared > 0)
 
 
 def _another_chart(photo: Photo, count: int) -> InputError:
@@ -86,7 +160,7 @@ def _outlines(rgb: Array) -> Array:
     return np.array(outlines[:_MOST_OUTLINES], dtype=float).reshape(-1, 4, 2)
 
 
-def _lattices(outlines: Array, patches: int) -> Iterator[tuple[Indices, Array]]:
+def _lattices(outlines: Array, fewest: float) -> Iterator[tuple[Indices, Array]]:
     """Yield each group of outlines that lie in rows and columns: their cells and their centres."""
     centres = outlines.mean(axis=1)
     first, second, third, fourth = outlines.swapaxes(0, 1)
@@ -112,7 +186,7 @@ def _lattices(outlines: Array, patches: int) -> Iterator[tuple[Indices, Array]]:
             cells = np.round(places[members]).astype(np.intp)
             if len(members) < 5:
                 break
-        if len(members) >= max(5, patches / 2):
+        if len(members) >= max(5, fewest):
             seen.update(members.tolist())
             yield cells, centres[members]
 
@@ -138,10 +212,11 @@ def _joined(seed: int, centres: Array, axes: Array, areas: Array) -> dict[int, I
 
 
 def _placed(
-    cells: Indices, centres: Array, rgb: Array, layout: Layout, typical: Array
-) -> Array | None:
-    """Return the corners of the place on a lattice whose colours are most like the chart's."""
-    best, found = ALIKE, None
+    cells: Indices, centres: Array, rgb: Array, layout: Layout
+) -> list[tuple[float, Array]]:
+    """Return each place on a lattice whose colours are the chart's: its light, and a homography."""
+    assert layout.typical is not None
+    places = []
     size = np.array([layout.columns, layout.rows])
     for order, signs in product(([0, 1], [1, 0]), product((1, -1), repeat=2)):
         turned = cells[:, order] * signs
@@ -150,12 +225,18 @@ def _placed(
         starts = map(range, turned.min(axis=0) - 1, turned.max(axis=0) - size + 3)
         for start in map(np.array, product(*starts)):
             inside = ((turned >= start) & (turned < start + size)).all(axis=1)
-            points = np.round(project(to_pixels, layout.cells[:, ::-1] + start))
+            points = np.round(project(to_pixels, layout.grid[:, ::-1] + start))
             in_picture = ((points >= 0) & (points < rgb.shape[1::-1])).all()
             if not in_picture or inside.sum() < len(layout.names) / 2:
                 continue
-            x, y = points.astype(int).T
-            if (score := likeness(rgb[y, x], typical)) > best:
+            seen = rgb[tuple(points.astype(int).T[::-1])]
+            if (score := likeness(seen, layout.typical)) > ALIKE:
                 fitted = fit_homography(turned[inside] - start, centres[inside])
-                best, found = score, project(fitted, layout.corners)
+                area = np.abs(turns(project(fitted, layout.corners))).sum()
+                places.append((score, inside, float(area * seen.mean()), fitted))
+    taken, found = np.zeros(len(cells), dtype=bool), []
+    for _, inside, light, fitted in sorted(places, key=lambda place: -place[0]):
+        if not (taken & inside).any():
+            taken |= inside
+            found.append((light, fitted))
     return found

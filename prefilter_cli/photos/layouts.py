@@ -1,6 +1,7 @@
 """Where each patch of a chart lies, and roughly what a camera sees in it."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -23,6 +24,7 @@ CLASSIC = "colorchecker"
 _BY_COLUMN = {"colorchecker-sg": (10, 14), "artist-paints": (4, 6)}  # A:1, A:2, … down each
 CHARTS = (CLASSIC, *_BY_COLUMN)
 _SHAPES = {24: (4, 6), 96: (8, 12), 140: (10, 14)}
+_HINGED, _HINGE_GAP = (6, 8), 1.37  # a SpyderCheckr lying flat, as ArgyllCMS has measured it
 _LONGEST_SIDE = 100
 _SHAPE = re.compile(r"\s*(\d{1,9})\s*[x×]\s*(\d{1,9})\s*", re.I)
 _CELL = re.compile(r"([a-z])[\s:_-]?(\d{1,3})|(\d{1,3})[\s:_-]?([a-z])", re.I | re.A)
@@ -36,8 +38,24 @@ class Layout:
     rows: int
     columns: int
     names: tuple[str, ...]
-    cells: Indices  # (patches, 2): each patch's row and column, from 0
+    grid: Indices  # (patches, 2): each patch's row and column, from 0
     typical: Array | None = None  # (patches, 3): a typical camera's RGB under D65
+    gap: float = 0.0  # that a hinge adds between the middle columns, in columns
+    counted: str = ""  # the reference's label, if only its order places the patches
+
+    @property
+    def cells(self) -> Array:
+        """The (patches, 2) true places: as `grid`, with the hinge's gap."""
+        return self.grid + np.outer(self.grid[:, 1] >= self.columns // 2, [0.0, self.gap])
+
+    @property
+    def may_fold(self) -> bool:
+        """Whether it has the shape of a SpyderCheckr, whose two leaves may lie any way apart."""
+        return (self.rows, self.columns) == _HINGED
+
+    def by_column(self) -> "Layout":
+        """Return the layout that it would have if its patches were listed down the columns."""
+        return replace(self, grid=np.array(list(np.ndindex(self.columns, self.rows)))[:, ::-1])
 
     @property
     def corners(self) -> Array:
@@ -77,12 +95,22 @@ def chart_layout(reflectances: Spectra, label: str, shape: str | None = None) ->
 
     sensors = camera.values * on_camera_grid(light)
     typical = on_camera_grid(reflectances) @ sensors.T / sensors.sum(axis=1).max()
-    return replace(layout_of(reflectances.names, label, shape), typical=typical)
+    layout = replace(layout_of(reflectances.names, label, shape), typical=typical)
+    # A SpyderCheckr has a column of greys on each side of its hinge.
+    middle = typical[np.isin(layout.grid[:, 1], (3, 4))] / sensors.sum(axis=1)
+    is_hinged = layout.may_fold and (np.ptp(middle, axis=1) <= 0.2 * middle.max(axis=1)).all()
+    return replace(layout, gap=_HINGE_GAP) if is_hinged else layout
 
 
 def layout_of(names: Sequence[str], label: str, shape: str | None = None) -> Layout:
     """Return the layout that `shape`, names such as B2, or the number of patches shows."""
-    if layout := guess_layout(names, _parsed(shape) if shape else None):
+    places = [cell_name(name) for name in names]
+    if None not in places and len(set(places)) < len(places):
+        twice = names[places.index(Counter(places).most_common(1)[0][0])]
+        raise InputError(
+            f"{label} has patch {twice!r} more than once.\nGive each patch a name of its own."
+        )
+    if layout := guess_layout(names, _parsed(shape) if shape else None, label):
         return layout
     if shape:
         raise InputError(
@@ -95,7 +123,9 @@ def layout_of(names: Sequence[str], label: str, shape: str | None = None) -> Lay
     )
 
 
-def guess_layout(names: Sequence[str], shape: tuple[int, int] | None = None) -> Layout | None:
+def guess_layout(
+    names: Sequence[str], shape: tuple[int, int] | None = None, label: str = ""
+) -> Layout | None:
     """As `layout_of`, but None where nothing shows it."""
     places = [cell_name(name) for name in names]
     if None not in places and len(set(places)) == len(places) > 0:
@@ -111,7 +141,7 @@ def guess_layout(names: Sequence[str], shape: tuple[int, int] | None = None) -> 
     shape = shape or _SHAPES.get(len(names))
     if shape is None or shape[0] * shape[1] != len(names):
         return None
-    return Layout(*shape, tuple(names), np.array(list(np.ndindex(shape))))
+    return Layout(*shape, tuple(names), np.array(list(np.ndindex(shape))), counted=label)
 
 
 def cell_name(name: str) -> tuple[int, int] | None:

@@ -43,15 +43,11 @@ def match_names(
             f"{label} has patch {names[keys.index(repeated[0])]!r} more than once.\n"
             "Keep one row for each patch, and one photo in each table."
         )
-    if set(keys) <= set(own):
-        return [own[key] for key in keys]
-    if set(keys) > set(own):
-        extra = [name for name, key in zip(names, keys, strict=True) if key not in own]
-        notes.append(f"Left out {some(extra, 4)}, which the chart does not have.")
-        return [own.get(key) for key in keys]
+    if set(keys) <= set(own) or set(keys) > set(own):
+        return _looked_up(names, keys, own, notes)
 
     others = dict(_other_schemes(chart_names))
-    fitting = {how: scheme for how, scheme in others.items() if set(keys) <= set(scheme)}
+    fitting = {how: scheme for how, scheme in others.items() if _fits(keys, scheme)}
     if len(fitting) > 1:
         raise InputError(
             f"{label}: it is not clear whether the letter of {names[0]!r} is a row or a column.\n"
@@ -59,16 +55,35 @@ def match_names(
         )
     for how, scheme in fitting.items():
         notes.append(f"Took the patches' names as {how}.")
-        return [scheme[key] for key in keys]
+        return _looked_up(names, keys, scheme, notes)
     known = max((own, *others.values()), key=lambda scheme: len(set(keys) & set(scheme)))
     unknown = [name for name, key in zip(names, keys, strict=True) if key not in known]
-    if len(unknown) == len(names) == count:
-        notes.append(f"None of its names, such as {names[0]!r}, is the chart's.")
+    # Some names, such as orange and cyan, are the same in many languages.
+    in_place = all(known.get(key, row) == row for row, key in enumerate(keys))
+    if len(names) == count and len(unknown) > count / 2 and in_place:
+        notes.append(f"Its names, such as {unknown[0]!r}, are not the chart's.")
         return _in_order(len(names), count, label, notes)
     raise InputError(
         f"{label}: the chart, of {count} patches, has no {some(map(repr, unknown), 3)}.\n"
         f"Check that the right chart is named. {suggest(unknown[0], chart_names)}"
     )
+
+
+def _fits(keys: list[Hashable], scheme: _Scheme) -> bool:
+    """Some of a chart's patches fit, or all of them with others that are named in another way.
+
+    An open Passport has SAT1 and NEU1 beside A1. A larger grid is another chart.
+    """
+    others, kinds = set(keys) - set(scheme), set(map(type, scheme))
+    return not others or (set(scheme) <= set(keys) and kinds.isdisjoint(map(type, others)))
+
+
+def _looked_up(
+    names: Sequence[str], keys: list[Hashable], scheme: _Scheme, notes: list[str]
+) -> list[int | None]:
+    if extra := [name for name, key in zip(names, keys, strict=True) if key not in scheme]:
+        notes.append(f"Left out {some(extra, 4)}, which the chart does not have.")
+    return [scheme.get(key) for key in keys]
 
 
 def _in_order(rows: int, count: int, label: str, notes: list[str]) -> list[int | None]:
@@ -101,7 +116,7 @@ def _other_schemes(chart_names: Sequence[str]) -> Iterator[tuple[str, _Scheme]]:
     layout = guess_layout(chart_names)
     if layout is None:
         return
-    cells = [(int(row), int(column)) for row, column in layout.cells]
+    cells = [(int(row), int(column)) for row, column in layout.grid]
     by_row: _Scheme = {cell: index for index, cell in enumerate(cells)}
     by_column: _Scheme = {cell[::-1]: index for index, cell in enumerate(cells)}
     # A chart that starts at B2 is the inside of a larger one, and its names mean only themselves.

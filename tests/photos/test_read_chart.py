@@ -29,7 +29,7 @@ X_TRANS = "GGRGGBGGBGGRBRGRBGGGBGGRGGRGGBRBGBRG"
 
 def picture_of(layout, **options):
     grid = np.zeros((layout.rows, layout.columns, 3))
-    grid[tuple(layout.cells.T)] = 0.8 * layout.typical
+    grid[tuple(layout.grid.T)] = 0.8 * layout.typical
     return chart_picture(grid.reshape(-1, 3), layout.rows, layout.columns, **options)
 
 
