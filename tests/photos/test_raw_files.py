@@ -295,6 +295,17 @@ def test_a_nikon_is_not_full_at_the_limit_that_libraw_guesses(tmp_path):
     assert patches(photo).max() == pytest.approx(0.96, rel=0.01)
 
 
+def test_a_makers_own_file_has_its_crop_and_its_black_by_channel(tmp_path):
+    tags = [(271, "s", 0, "SONY"), (272, "s", 0, "ILCE-99"), (33421, "H", 2, (2, 2))]
+    tags += [(33422, "B", 4, (0, 1, 1, 2)), (0x7310, "H", 4, (512, 520, 516, 500))]
+    tags += [(0x74C7, "I", 2, (8, 6)), (0x74C8, "I", 2, (140, 100))]
+    black = np.array([[512, 520], [516, 500]])[Y % 2, X % 2]
+    path = tmp_path / "a.arw"
+    tifffile.imwrite(path, counts(mosaic(), black, 16383), photometric="cfa", extratags=tags)
+    assert open_photo(path).size == "140×100"
+    assert_reads(path, corners=CORNERS - (8, 6))
+
+
 def test_what_is_not_done_is_said(tmp_path):
     def opened(number, flags):
         tags = LEVELS | {"OpcodeList3": opcode_list((number, bytes(68)), flags=flags)}
