@@ -143,7 +143,7 @@ def capped(rgb: Array, expected_rgb: Array, cells: Array, used: Mask) -> Mask:
     # Only near white is the prediction close enough, whatever the camera and the light.
     at_top &= (expected_rgb > 0.6 * expected_rgb.max(axis=0)).all(axis=1, keepdims=True)
     if used.sum() < 2 * _FEWEST:
-        return np.zeros_like(used)
+        return np.zeros(len(rgb), dtype=bool)
     errors = _log_errors(rgb, expected_rgb, cells, used)
     lack = errors.max(axis=1, keepdims=True) - errors
     return np.asarray(
