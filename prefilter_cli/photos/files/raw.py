@@ -223,7 +223,9 @@ def _interpolated(
     balance = asked / gains / np.min(asked / gains)
     steps = _TOP * gains / white  # of `pixels`, for one of the file
     if black:
-        pixels, steps = _halved_less(pixels, black * steps / 2), steps / 2
+        is_signed = bool(np.atleast_3d(raw.raw_image_visible)[..., :3].min() < black)
+        steps /= 2 if is_signed else 1
+        pixels = _less(pixels, black * steps, is_signed)
     if crop and pixels.shape[:2] == (sizes.height, sizes.width):  # not stretched or turned
         pixels = pixels[_moved(crop, -sizes.top_margin, -sizes.left_margin)]
     return Photo(label, pixels, 1 / (steps * (white - black) * balance), 1 / balance)
@@ -239,15 +241,18 @@ def _is_noisy(stored: Pixels, black: int) -> bool:
     return bool(-darkest > _STRONG_NOISE * lightest)
 
 
-def _halved_less(pixels: Pixels, black: Array) -> Pixels:
-    """Return signed pixels in the same memory. Floats would take twice as much again."""
-    signed = pixels.view(np.int16)
-    # LibRaw and the halving both round down. A whole row, as NumPy is slow along an axis of three.
-    row = np.tile(np.round(black - 0.5).astype(np.int16), (pixels.shape[1], 1))
+def _less(pixels: Pixels, black: Array, is_signed: bool) -> Pixels:
+    """Take off black in the same memory, as floats would need far more. A sign costs one bit."""
+    # A whole row, as NumPy is slow along an axis of three. LibRaw and halving both round down.
+    row = np.tile(black.astype(np.uint16), (pixels.shape[1], 1))
     for top in range(0, len(pixels), _ROWS_AT_ONCE):
-        pixels[top : top + _ROWS_AT_ONCE] >>= 1
-        signed[top : top + _ROWS_AT_ONCE] -= row
-    return signed
+        strip = pixels[top : top + _ROWS_AT_ONCE]
+        if is_signed:
+            strip >>= 1
+        else:
+            np.maximum(strip, row, out=strip)  # AHD overshoots at an edge
+        strip -= row
+    return pixels.view(np.int16) if is_signed else pixels
 
 
 def _lowest(shares: list[float]) -> float:
