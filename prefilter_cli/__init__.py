@@ -11,6 +11,7 @@ from prefilter_cli.support.version import __version__
 if TYPE_CHECKING:
     from prefilter_cli.api import (
         apply,
+        calibrate,
         compare,
         estimate,
         evaluate,
@@ -39,6 +40,7 @@ __all__ = [
     "Result",
     "__version__",
     "apply",
+    "calibrate",
     "compare",
     "estimate",
     "evaluate",

@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +12,7 @@ from prefilter_cli.experiments import run_experiment
 from prefilter_cli.output import saving
 from prefilter_cli.output.saving import Written
 from prefilter_cli.result import folder
-from prefilter_cli.result.keeping import as_file, kind_under
+from prefilter_cli.result.keeping import as_source, kind_under
 from prefilter_cli.result.model import Result
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
@@ -183,6 +182,21 @@ def _names(paths: Paths | None) -> tuple[str, ...]:
 ConfigLike = PathLike | Mapping[str, Any] | Result | None
 
 
+def calibrate(config: ConfigLike = None, /, *, filter: Any = None, **keys: Any) -> Result:
+    """Make a profile from `chart`'s photos, and measure its error. It can stand for `camera`.
+
+    Args:
+        config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
+        filter: What the photos were taken through: a file, a curve or a `Result`.
+        **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
+
+    >>> result = calibrate(chart={"photos": [{"rgb": "patches.csv"}]})
+    >>> result.summary["calibration"]["as_shot"]["delta_e_2000"]["mean"] < 2
+    True
+    """
+    return run_experiment("calibrate", _config(config, _with_filter(keys, filter)), Runner())
+
+
 def compare(config: ConfigLike = None, /, *, workers: int | None = None, **keys: Any) -> Result:
     """Set every option side by side, on surfaces that it was not fitted to.
 
@@ -342,12 +356,15 @@ def estimate(config: ConfigLike = None, /, **keys: Any) -> Result:
     return run_experiment("estimate", _config(config, keys), Runner())
 
 
-def verify(config: ConfigLike = None, /, *, filter: Any = None, **keys: Any) -> Result:
-    """Check `chart`'s photos through the real part against its design.
+def verify(
+    config: ConfigLike = None, /, *, filter: Any = None, profile: Any = None, **keys: Any
+) -> Result:
+    """Check `chart`'s photos through the real part against its design, or score a profile on them.
 
     Args:
         config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
         filter: The design: a file, a curve or a `Result`.
+        profile: A result or its folder, whose stored profile is scored as it is.
         **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
 
     >>> bare = {"photos": [{"rgb": "patches.csv", "illuminant": "D65"}]}
@@ -355,6 +372,7 @@ def verify(config: ConfigLike = None, /, *, filter: Any = None, **keys: Any) -> 
     >>> verify(filter=design, chart=bare).summary["verify"]["agrees"]
     False
     """
+    keys = keys if profile is None else {**keys, "chart.profile": profile}
     return run_experiment("verify", _config(config, _with_filter(keys, filter)), Runner())
 
 
@@ -453,8 +471,9 @@ def _with_filter(keys: Mapping[str, Any], filter: Any) -> Mapping[str, Any]:
 def _as_sources(value: Any, key: str = "") -> Any:
     """Let a result stand for its filter, or for the camera that it estimated."""
     if isinstance(value, Result):
-        name, content = as_file(value, Path(value.summary["command"]), kind_under(key))
-        return {"file": f"{sha256(content).hexdigest()[:6]}-{name}", "content": content}
+        if key.endswith("profile"):
+            return {"file": value.home or "a result in memory", "result": value}
+        return as_source(value, kind_under(key))
     if isinstance(value, Mapping):
         return {
             name: _as_sources(inner, key if name == "file" else name)

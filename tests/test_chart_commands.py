@@ -122,7 +122,8 @@ def test_verify_takes_two_shots():
     [
         (["estimate"], "--photo"),
         (["verify"], "--photo"),
-        (["init", "--photo", "chart.NEF"], "--illuminant"),
+        (["calibrate"], "--photo"),
+        (["calibrate", "--illuminant", "A"], "--photo"),
         (["init", "--corners", "1,2"], "--photo"),
         (["estimate", "--set", "chart.photos={illuminant: A}"], "either rgb or image"),
     ],

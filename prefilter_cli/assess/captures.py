@@ -167,20 +167,24 @@ class AcrossFrame(Capture):
 class AsMeasured(Capture):
     """A camera and a real part, as a photo through it shows them. The curve has no effect."""
 
-    product: Array  # (channels, wavelengths): three for each shot
+    products: Array  # (variants, channels, wavelengths): three channels for each shot
 
     @property
     def shots(self) -> int:
-        return len(self.product) // 3
+        return int(self.products.shape[1]) // 3
+
+    @property
+    def variants(self) -> int:
+        return len(self.products)
 
     def sensors(self, curve: Array, lights: Array) -> Array:
-        return np.asarray(self.product * lights[None, :, None])
+        return np.asarray(self.products[:, None] * lights[:, None])
 
     def pull_back(self, curve: Array, lights: Array, by_sensors: Array) -> Array:
         return np.zeros_like(curve)
 
     def unfiltered(self, lights: Array) -> Array:
-        return np.asarray(np.tile(self.cameras[0], (self.shots, 1)) * lights[None, :, None])
+        return self.without_filter().unfiltered(lights).repeat(self.variants, axis=0)
 
 
 SHOTS: dict[int, type[OneShot]] = {1: OneShot, 2: TwoShots}

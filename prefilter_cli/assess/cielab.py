@@ -35,7 +35,7 @@ def delta_e_76(first: Array, second: Array) -> Array:
     return np.asarray(np.sqrt(np.einsum("...cs,...cs->...s", difference, difference)))
 
 
-def delta_e_2000(first: Array, second: Array) -> Array:
+def delta_e_2000(first: Array, second: Array, *, weigh_lightness: bool = True) -> Array:
     """Return CIEDE2000 with unit parametric factors, as (..., samples)."""
     (l1, a1, b1), (l2, a2, b2) = np.moveaxis(first, -2, 0), np.moveaxis(second, -2, 0)
     stretch = _a_stretch((_length(a1, b1) + _length(a2, b2)) / 2)
@@ -56,7 +56,11 @@ def delta_e_2000(first: Array, second: Array) -> Array:
     s_l, s_c, s_h, rotation = _weights(
         (l1 + l2) / 2, (c1 + c2) / 2, *_direction(cos, sin, _length(cos, sin))
     )
-    lightness, chroma, hue = (l2 - l1) / s_l, (c2 - c1) / s_c, hue_gap / s_h
+    lightness, chroma, hue = (
+        (l2 - l1) / (s_l if weigh_lightness else 1),
+        (c2 - c1) / s_c,
+        hue_gap / s_h,
+    )
     return np.asarray(np.sqrt(lightness**2 + chroma**2 + hue**2 + rotation * chroma * hue))
 
 

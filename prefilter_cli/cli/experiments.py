@@ -9,12 +9,16 @@ from typer import Context
 
 from prefilter_cli.cli.options import (
     Camera,
+    Charts,
     ConfigFile,
+    EachCorners,
     Filters,
+    Flats,
     Illuminant,
     Json,
     Out,
     Photos,
+    Profile,
     Quiet,
     Report,
     Require,
@@ -23,9 +27,9 @@ from prefilter_cli.cli.options import (
     Workers,
 )
 from prefilter_cli.cli.process import reporting_errors
-from prefilter_cli.config.commands import Command
+from prefilter_cli.config.commands import COMMANDS, Command
 
-_OPTIONAL_FLAGS = {"filters", "photos", "illuminant", "workers", "scheduler"}
+_OPTIONAL_FLAGS = {flag for command in COMMANDS for flag in command.flags}
 
 
 def function_of(command: Command) -> Callable[..., None]:
@@ -44,9 +48,13 @@ def function_of(command: Command) -> Callable[..., None]:
 @reporting_errors()
 def _run(
     context: Context,
-    filters: Filters = None,
     photos: Photos = None,
+    charts: Charts = None,
     illuminant: Illuminant = None,
+    filters: Filters = None,
+    profile: Profile = None,
+    flats: Flats = None,
+    corners: EachCorners = None,
     config: ConfigFile = None,
     settings: Settings = None,
     camera: Camera = None,
@@ -69,8 +77,10 @@ def _run(
     from prefilter_cli.experiments import run_experiment
 
     name = str(context.info_name)
-    overrides = flag_overrides(settings, {"camera": camera, "evaluate.filter": filters})
-    overrides = [*photo_overrides(photos, illuminant), *overrides]
+    overrides = flag_overrides(
+        settings, {"camera": camera, "evaluate.filter": filters, "chart.profile": profile}
+    )
+    overrides = [*photo_overrides(photos, illuminant, charts, corners, flats), *overrides]
     built = load_config(config, overrides)
     if "workers" not in context.params:
         workers = 1

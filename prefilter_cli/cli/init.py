@@ -25,7 +25,11 @@ def init(
     illuminant: Illuminant = None,
     chart: Annotated[
         str | None,
-        Option("--chart", metavar="NAME|FILE", help="The chart in the photo, if no ColorChecker."),
+        Option(
+            "--chart",
+            metavar="NAME|FILE",
+            help="The chart in the photo, if not a current ColorChecker.",
+        ),
     ] = None,
     corners: Corners = None,
     out: Annotated[Path, Option("--out", metavar="FILE", help="The config to write.")] = Path(
@@ -40,29 +44,39 @@ def init(
 ) -> None:
     from prefilter_cli.cli.running import Delivery, default_folder, flag_overrides, photo_overrides
     from prefilter_cli.config.loading import load_config
+    from prefilter_cli.config.source import AS_PHOTOGRAPHED
     from prefilter_cli.config.template import SCHEMA_FILE, starting_config
     from prefilter_cli.experiments import run_experiment
     from prefilter_cli.output import terminal
     from prefilter_cli.spectra import catalogue
     from prefilter_cli.spectra.resample import SMALL_GAP
     from prefilter_cli.study.cameras import leak_warnings, open_camera, read_cameras
+    from prefilter_cli.study.chart import EDITIONS
+    from prefilter_cli.study.chart_photos import named_light
     from prefilter_cli.study.inputs import Inputs
     from prefilter_cli.support.atomic import write_files
 
     if os.path.lexists(out) and not force:
         raise InputError(f"{out} exists already.\nName another file with --out, or add --force.")
-    overrides = photo_overrides(photos, illuminant)
     if (chart or corners) and not photos:
         raise InputError("--chart and --corners describe a photo.\nAdd --photo, or remove them.")
-    if corners:
-        overrides.append(("chart.photos.corners", corners))
+    overrides = photo_overrides(
+        photos,
+        illuminant,
+        [chart or EDITIONS[1]] * bool(photos),
+        [corners] if corners else None,
+        None,
+    )
     if photos and camera:
         overrides.append(("chart.prior", "camera"))
-    overrides += flag_overrides(settings, {"camera": camera, "chart.reflectances": chart})
+    overrides += flag_overrides(settings, {"camera": camera})
     config = load_config(None, overrides)
     if config.model_fields_set - {"camera", "chart"}:
         raise InputError(f"init sets only the camera's keys.\nEdit the rest in {out} afterwards.")
+    lights = None
     if config.chart.photos:
+        known = dict.fromkeys(filter(None, map(named_light, config.chart.photos)))
+        lights = [_as_written(light, out) for light in known] or [AS_PHOTOGRAPHED]
         estimate = out.parent / default_folder(out, "estimate")
         Delivery(estimate, json=False, quiet=quiet, report=True).run(
             partial(run_experiment, "estimate", config)
@@ -91,7 +105,7 @@ def init(
     cameras = [_as_written(source, out) for source in config.camera]
 
     name = shlex.quote(str(out))
-    text = starting_config(name, cameras[0] if len(cameras) == 1 else cameras, start, stop)
+    text = starting_config(name, cameras[0] if len(cameras) == 1 else cameras, start, stop, lights)
     write_files(out.parent, {SCHEMA_FILE: _schema_text().encode(), out.name: text.encode()})
     for warning in warnings:
         terminal.tell("warning", warning)

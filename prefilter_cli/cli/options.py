@@ -22,10 +22,19 @@ Settings = Annotated[
         help="Override a config key, as in filter.min=0.2. Repeatable.",
     ),
 ]
-Camera = Annotated[str | None, Option("--camera", metavar="NAME|FILE", help="The camera's curves.")]
+Camera = Annotated[
+    str | None,
+    Option(
+        "--camera",
+        metavar="NAME|FILE",
+        help="The camera's curves, or a result of calibrate or estimate.",
+    ),
+]
 Filters = Annotated[
     list[str] | None,
-    Option("--filter", metavar="FILE", help="A filter's curve. Repeat it for a stack."),
+    Option(
+        "--filter", metavar="FILE|RESULT", help="A filter's curve or design. Repeat it for a stack."
+    ),
 ]
 Photos = Annotated[
     list[str] | None,
@@ -36,7 +45,40 @@ Photos = Annotated[
     ),
 ]
 Illuminant = Annotated[
-    str | None, Option("--illuminant", metavar="NAME|FILE", help="The light in each --photo.")
+    str | None,
+    Option(
+        "--illuminant",
+        metavar="NAME|FILE",
+        help="The light in each --photo, or a hint such as 3000K; estimated if not given.",
+    ),
+]
+Charts = Annotated[
+    list[str] | None,
+    Option(
+        "--chart",
+        metavar="NAME|FILE",
+        help="The chart, by name or as its spectra, Lab or XYZ. Once, or once for each --photo.",
+    ),
+]
+EachCorners = Annotated[
+    list[str] | None,
+    Option(
+        "--corners",
+        metavar="X,Y,X,Y,X,Y,X,Y",
+        help="The corner patches' centres, clockwise from the first, if the chart is not found.",
+    ),
+]
+Flats = Annotated[
+    list[str] | None,
+    Option(
+        "--flat",
+        metavar="IMAGE",
+        help="A photo of a white sheet, to even the light by. Once, or once for each --photo.",
+    ),
+]
+Profile = Annotated[
+    str | None,
+    Option("--profile", metavar="RESULT", help="Score this result's stored profile, as it is."),
 ]
 Out = Annotated[
     Path | None,

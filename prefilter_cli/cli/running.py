@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 import typer
@@ -53,20 +54,37 @@ def flag_overrides(
     return overrides
 
 
-def photo_overrides(photos: Sequence[str] | None, illuminant: str | None) -> list[Override]:
-    if bool(photos) != bool(illuminant):
-        raise InputError(
-            "--photo and --illuminant go together.\nName the photo, and the light that it was "
-            "taken in: D65 for daylight, A for tungsten, or a file of your lamp's spectrum."
-        )
+def photo_overrides(
+    photos: Sequence[str] | None,
+    illuminant: str | None,
+    charts: Sequence[str] | None,
+    corners: Sequence[str] | None,
+    flats: Sequence[str] | None,
+) -> list[Override]:
+    """Return the config's photos. Each of the other flags is given once, or once for each."""
     entries = [
-        {
-            "rgb" if path.lower().endswith(_TABLES) else "image": Typed(path),
-            "illuminant": Typed(illuminant),
-        }
-        for path in photos or ()
+        {"rgb" if path.lower().endswith(_TABLES) else "image": Typed(path)} for path in photos or ()
     ]
-    return [("chart.photos", entries)] if entries else []
+    overrides: list[Override] = [("chart.photos", entries)] if entries else []
+    if charts and len(charts) == 1:
+        overrides.append(("chart.reflectances", Typed(charts[0])))
+        charts = None
+    for flag, key, given in (
+        ("--illuminant", "illuminant", [illuminant] if illuminant else None),
+        ("--chart", "reflectances", charts),
+        ("--corners", "corners", corners),
+        ("--flat", "flat", flats),
+    ):
+        if given and not entries:
+            raise InputError(f"{flag} describes a photo.\nAdd --photo, or remove it.")
+        if given and len(given) not in (1, len(entries)):
+            raise InputError(
+                f"{flag} is given {len(given)} times, and --photo {len(entries)}.\n"
+                "Give it once, or once for each photo."
+            )
+        for entry, value in zip(entries, cycle(given or ())):
+            entry[key] = Typed(value)
+    return overrides
 
 
 def open_result(path: Path) -> Result:

@@ -38,7 +38,16 @@ class PhotoSource(Section):
         default=None,
         description="With image: X,Y of the four corner patches, clockwise; found if not set.",
     )
-    illuminant: Source = Field(description="The light on the chart.")
+    flat: Location | None = Field(
+        default=None, description="With image: a photo of a white sheet, to even the light by."
+    )
+    illuminant: Source | None = Field(
+        default=None,
+        description="The light on the chart, or a hint such as 3000K; estimated if not set.",
+    )
+    reflectances: Source | None = Field(
+        default=None, description="The chart in this photo, if it is not chart.reflectances."
+    )
     filter: OneOrMore = Field(default=(), description="Any known filters in front of the lens.")
 
     @model_validator(mode="after")
@@ -47,15 +56,18 @@ class PhotoSource(Section):
             raise ValueError("a photo is either rgb or image.\nGive exactly one of the two.")
         if self.corners and not self.image:
             raise ValueError("corners belong to an image.\nRemove them.")
+        if self.flat and not self.image:
+            raise ValueError("a flat belongs to an image, not to a table of patches.\nRemove it.")
         return self
 
 
 class Chart(Section):
-    """The colour chart and its photos, for `estimate` and `verify`."""
+    """The colour chart and its photos, for `calibrate`, `estimate` and `verify`."""
 
     reflectances: Source = Field(
         default=named("colorchecker")[0],
-        description="colorchecker, colorchecker-sg, artist-paints, or a file.",
+        description="A named chart, or a file of its spectra, Lab or XYZ. For calibrate, and where "
+        "no light is named, the default is colorchecker-2014.",
     )
     layout: str | None = Field(
         default=None, description="ROWSxCOLUMNS, for a file whose patch names do not show it."
@@ -63,5 +75,8 @@ class Chart(Section):
     prior: Literal["population", "camera"] = Field(
         default="population",
         description="Start from the 52 rawtoaces cameras, or refine the config's camera.",
+    )
+    profile: Source | None = Field(
+        default=None, description="For verify: a result, whose stored profile is scored as it is."
     )
     photos: Annotated[tuple[PhotoSource, ...], BeforeValidator(as_list), Field(max_length=50)] = ()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 START, DESIGN = "Get started", "Design an ideal filter"
 MAKE, SHARE = "Make or buy one", "Score, compare and share"
-_PHOTOS = ("photos", "illuminant")
+_PHOTOS = ("photos", "illuminant", "charts", "corners", "flats")
 _PARALLEL = ("workers", "scheduler")
 
 
@@ -24,9 +24,17 @@ class Command:
 
 COMMANDS = (
     Command(
+        "calibrate",
+        START,
+        "Start here: a profile from a photo of a chart, and its measured error.",
+        "--photo chart.dng --report",
+        ("filters", *_PHOTOS),
+        can_be_swept=False,
+    ),
+    Command(
         "compare",
         START,
-        "Start here: every way to better colour, and which to choose.",
+        "Every way to better colour, and which to choose.",
         "--camera my-camera.csv --report",
         _PARALLEL,
         can_be_swept=False,
@@ -88,9 +96,9 @@ COMMANDS = (
     Command(
         "verify",
         MAKE,
-        "Check the real part against its design, from a photo through it.",
+        "Check a part against its design, or a profile, on a new chart photo.",
         "--camera my-camera.csv --filter my-filter.csv --photo through.dng --illuminant D65",
-        ("filters", *_PHOTOS),
+        ("filters", "profile", *_PHOTOS),
         can_be_swept=False,
     ),
     Command(

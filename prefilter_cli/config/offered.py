@@ -35,8 +35,17 @@ _REFUSED = {
         ("solve-light", key): _ONE_MIX.format(key) + "\nRemove it from the config."
         for key in ("shots", "signals", "test.illuminants", "test.holdout_lights", "solver.method")
     },
-    ("verify", "cameras"): "a photo is of one camera, but cameras is set.\n"
-    "Name that one with --camera.",
+    **{
+        (command, "cameras"): "a photo is of one camera, but cameras is set.\n"
+        "Name that one with --camera."
+        for command in ("calibrate", "verify")
+    },
+    **{
+        (command, "profile"): "chart.profile is for verify.\nRemove it, or run verify."
+        for command in ("calibrate", "estimate")
+    },
+    ("profile", "filter"): "a stored profile is scored as it is, so --filter has no effect.\n"
+    "Leave out --filter, or --profile.",
     ("estimate", "cameras as prior"): "chart.prior refines one camera, but cameras is set.\n"
     "Set camera instead.",
 }
@@ -61,6 +70,8 @@ def _asked(command: str, config: Config) -> dict[str, object]:
         "field": config.coating.field and command == "solve-coating",
         "objective without noise": config.objective in ("luther", "vora"),
         "solver.method": config.solver.method in ("als", "gauss-newton"),
+        "profile": command in ("calibrate", "estimate", "verify") and config.chart.profile,
+        "filter": config.evaluate.filter,
         "signals": config.signals,
         "test.illuminants": config.test.illuminants,
         "test.holdout_lights": config.test.holdout_lights,

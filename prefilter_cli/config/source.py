@@ -22,6 +22,7 @@ from prefilter_cli.spectra.curves import ReadOptions, Units, WavelengthUnits
 from prefilter_cli.support.files import exists
 from prefilter_cli.support.names import find
 
+AS_PHOTOGRAPHED = "as-photographed"  # the light that is in the curves of a camera from a photo
 KEPT = "inputs"  # a result's folder for copies of the user's files, as inputs/HASH/NAME
 # The last part of every key whose value may be a name or a path.
 SOURCE_KEYS = {
@@ -55,7 +56,10 @@ def locate(text: Any, info: ValidationInfo) -> Any:
 
 
 def is_name(text: str) -> bool:
-    return bool(catalogue.lookup(text) or find(text, [catalogue.MAXIMUM_IGNORANCE, *MATERIALS]))
+    return bool(
+        catalogue.lookup(text)
+        or find(text, [catalogue.MAXIMUM_IGNORANCE, AS_PHOTOGRAPHED, *MATERIALS])
+    )
 
 
 def as_list(value: Any) -> Any:
@@ -97,6 +101,9 @@ class Source(Section):
     content: SkipJsonSchema[bytes | None] = Field(
         default=None, exclude=True, repr=False, strict=True
     )
+
+    # The result that the Python API was given, for which `content` stands.
+    result: SkipJsonSchema[Any] = Field(default=None, exclude=True, repr=False)
 
     @classmethod
     def expand(cls, data: Any) -> Any:

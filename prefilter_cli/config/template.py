@@ -8,6 +8,10 @@ from prefilter_cli.config.model import Config
 
 SCHEMA_FILE = "prefilter.schema.json"
 
+_ANY_LIGHT = "illuminants: [D65, D50, A, FL2, FL11, LED-B3]"
+_FOR_PICTURES = """\
+target_illuminant: D50   # colours as they look under this light, which profiles assume
+fit: delta-e             # or xyz, by least squares as in the papers"""
 _TEMPLATE = """\
 # yaml-language-server: $schema={schema}
 # Start here: prefilter compare --config {name} --report
@@ -18,7 +22,7 @@ _TEMPLATE = """\
 # What the camera will see. These are embedded; `prefilter datasets list` shows more, such as
 # sfu-1995 and sfu-102, and a file of your own works wherever a name does.
 reflectances: [training-190, cie-2017-99]
-illuminants: [D65, D50, A, FL2, FL11, LED-B3]
+{lights}
 wavelengths: {{start: {start:g}, stop: {stop:g}, step: 10}}
 
 filter:
@@ -36,9 +40,16 @@ objective: delta-e-76   # or delta-e-2000
 """
 
 
-def starting_config(name: str, camera: Any, start: float, stop: float) -> str:
-    entry = yaml_text.write({"camera": camera}).strip()
-    return _TEMPLATE.format(schema=SCHEMA_FILE, name=name, camera=entry, start=start, stop=stop)
+def starting_config(
+    name: str, camera: Any, start: float, stop: float, photographed: list[Any] | None
+) -> str:
+    """`photographed` are the lights of the photos that the camera comes from, if it does."""
+    entry, lights = yaml_text.write({"camera": camera}).strip(), _ANY_LIGHT
+    if photographed:
+        lights = yaml_text.write({"illuminants": photographed}) + _FOR_PICTURES
+    return _TEMPLATE.format(
+        schema=SCHEMA_FILE, name=name, camera=entry, lights=lights, start=start, stop=stop
+    )
 
 
 def json_schema() -> dict[str, Any]:

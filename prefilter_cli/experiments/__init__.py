@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 from typing import Protocol, cast
 
+from prefilter_cli.config.commands import COMMANDS
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.offered import check_offered
 from prefilter_cli.result.model import Result
+from prefilter_cli.study.inheriting import inherited
 from prefilter_cli.study.model import Study
 from prefilter_cli.support.blas import one_thread
 from prefilter_cli.support.errors import PrefilterError
@@ -33,6 +35,8 @@ def experiment(command: str) -> Experiment:
 
 
 def _loaded(command: str, config: Config) -> Study:
+    flags = next(known.flags for known in COMMANDS if known.name == command)
+    config = inherited(config, takes_filter="filters" in flags)
     check_offered(command, config)
     return experiment(command).load(config)
 

@@ -1,65 +1,112 @@
 """estimate: a camera's curves from photos of a chart."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import ceil, floor
 
 import numpy as np
 
 from prefilter_cli.assess.estimation.estimate import estimate
+from prefilter_cli.config.loading import load_config
+from prefilter_cli.config.model import Config
+from prefilter_cli.config.source import Source
+from prefilter_cli.experiments.calibrate import with_defaults
 from prefilter_cli.result.model import Result, summary_of
-from prefilter_cli.result.summary import Estimate
-from prefilter_cli.scoring.warnings import doubts
-from prefilter_cli.study.chart import pictures
-from prefilter_cli.study.estimating import Estimation, load_estimation
+from prefilter_cli.result.summary import Figures
+from prefilter_cli.scoring.chart import Fitted
+from prefilter_cli.spectra.curves import Kind, Spectra
+from prefilter_cli.study.cameras import open_camera
+from prefilter_cli.study.chart import ChartStudy, load_charts
+from prefilter_cli.study.chart_photos import named_light, require_photos, sampling_pictures
+from prefilter_cli.study.inputs import Inputs
+from prefilter_cli.support.cautions import Code
+from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
-from prefilter_cli.support.tables import Table, columns
+from prefilter_cli.support.tables import columns
 
-_DIGITS = 6  # of the stored uncertainty, beside curves that peak at 1
+_WIDEST = (380, 780)  # nm: the population's range
+_OWN_KEYS = {"camera", "camera_error", "optics", "chart", "seed"}
 
-load = load_estimation
 
-
-def run(study: Estimation, runner: Runner) -> Result:
-    found = estimate(study.prior, [taken.photo for taken in study.photos], study.grid)
-    make, model = study.make_and_model or ("", "")
-    visible = (study.grid >= 400) & (study.grid <= 700)
-    relative = found.deviation / found.curves.max(axis=1, keepdims=True)
-    figures: Estimate = {
-        "prior": study.config.chart.prior,
-        "make": make,
-        "model": model,
-        "misfit": float(np.sqrt(np.mean(np.square(found.misfits)))),
-        "uncertainty": float(np.sqrt(np.mean(relative[:, visible] ** 2))),
-        "belongs": found.verdict.belongs,
-        "photos": [
-            {
-                "name": taken.name,
-                "illuminant": taken.light_name,
-                "patches": len(taken.patches),
-                "misfit": misfit,
-                "flare": float(flaws.flare.mean()),
-                "uneven": flaws.uneven,
-                "noise": float(flaws.noise),
-            }
-            for taken, misfit, flaws in zip(study.photos, found.misfits, found.flaws, strict=True)
+def load(config: Config) -> ChartStudy:
+    """The scene is calibrate's own, since it serves only to measure the photos."""
+    require_photos(config.chart, "estimate")
+    keys = _OWN_KEYS & config.model_fields_set
+    own = load_config(
+        {key: getattr(config, key) for key in keys}, [("chart.prior", config.chart.prior)]
+    )
+    if any(map(named_light, config.chart.photos)):
+        own = load_config(own, [("chart.reflectances", config.chart.reflectances)])
+    own = load_config(
+        with_defaults(own),
+        [
+            ("wavelengths", _widest(config)),
+            ("reflectances.extrapolate", "hold"),
+            ("target_illuminant.extrapolate", "hold"),
         ],
-    }
-    summary = summary_of("estimate", {"estimate": figures}, study.records, study.notes)
+    )
+    study = load_charts(own, prior=config.chart.prior, is_part_named=False)
+    if Code.FEW_CAMERAS in dict(study.warnings):  # enough for a profile, but not for curves
+        raise InputError(
+            "the prior needs the rawtoaces cameras, which could not be had.\n"
+            "`prefilter datasets fetch 'rawtoaces/*'` gets them all. Or name a camera like yours, "
+            "and set chart.prior to camera; or use calibrate, which does without."
+        )
+    notes = list(study.notes)
+    if config.chart.prior != "camera" and config.camera[0].file != Config().camera[0].file:
+        notes.append("camera is not used; set chart.prior to camera to start from its curves")
+    return replace(
+        study,
+        config=load_config(config, [("chart", study.config.chart)]),
+        records={
+            key: read for key, read in study.records.items() if key.split(".")[0] in _OWN_KEYS
+        },
+        notes=tuple(notes),
+    )
+
+
+def run(study: ChartStudy, runner: Runner) -> Result:
+    found = estimate(study.prior, [taken.observation for taken in study.photos], study.grid)
+    fitted = Fitted(study.with_camera(found.curves, found.factor), found)
+    brought = ("illuminants", "target_illuminant") if study.sole_light else ()
+    camera, details = fitted.as_camera(found, (*brought, "optics"))
     patches = [
         {"photo": taken.name, "patch": name, **dict(zip("RGB", rgb, strict=True)), "misfit": misfit}
         for taken, misfits in zip(study.photos, found.patch_misfits, strict=True)
         for name, rgb, misfit in zip(
-            taken.patches, taken.photo.rgb.tolist(), misfits.tolist(), strict=True
+            taken.patches, taken.observation.rgb.tolist(), misfits.tolist(), strict=True
         )
     ]
-    camera: Table = {
-        "wavelength_nm": study.grid.tolist(),
-        **dict(zip("RGB", found.curves.tolist(), strict=True)),
-    }
+    figures: Figures = {"estimate": fitted.figures(found), "calibration": fitted.calibration()}
     result = Result.new(
-        summary,
-        [*study.warnings, *doubts(found, study.photos)],
+        summary_of("estimate", figures, dict(study.records), study.notes),
+        [*study.warnings, *fitted.warnings()],
         study.config,
         {"camera": camera, "patches": columns(patches)},
-        {"uncertainty": found.factor.round(_DIGITS).tolist()},
+        {**details, "charts": fitted.charts()},
     )
-    return replace(result, attachments=result.attachments | pictures(study.photos))
+    return replace(result, attachments=result.attachments | sampling_pictures(study.photos))
+
+
+def _widest(config: Config) -> dict[str, float]:
+    """Return the config's grid, widened as far as all the data goes: the camera saw all that."""
+    grid, step = config.wavelengths.grid, float(np.clip(config.wavelengths.step, 5, 10))
+    known = [spectra.wavelengths for spectra in _spectra(config)]
+    first = max(_WIDEST[0], *(wavelengths[0] for wavelengths in known))
+    last = min(_WIDEST[1], *(wavelengths[-1] for wavelengths in known))
+    below = max(floor((grid[0] - first) / step + 1e-9), 0)
+    above = max(floor((last - grid[0]) / step + 1e-9), ceil((grid[-1] - grid[0]) / step - 1e-9))
+    return {"start": grid[0] - step * below, "stop": grid[0] + step * above, "step": step}
+
+
+def _spectra(config: Config) -> Iterator[Spectra]:
+    inputs, photos = Inputs.of(config), config.chart.photos
+    sources: dict[Kind, Sequence[Source]] = {
+        "reflectance": [photo.reflectances or config.chart.reflectances for photo in photos],
+        "illuminant": list(filter(None, map(named_light, photos))),
+        "filter": [*config.optics, *(source for photo in photos for source in photo.filter)],
+    }
+    for kind, of_kind in sources.items():
+        yield from (inputs.open(source, kind).spectra for source in of_kind)
+    if config.chart.prior == "camera":
+        yield open_camera(config.camera, inputs).spectra

@@ -6,8 +6,8 @@ from prefilter_cli.config.model import Config
 from prefilter_cli.result.model import Result
 from prefilter_cli.scoring.assemble import scored
 from prefilter_cli.scoring.warnings import Effort
+from prefilter_cli.study.inheriting import load_filtered
 from prefilter_cli.study.inputs import Inputs
-from prefilter_cli.study.loading import load_study
 from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.runner import Runner
@@ -19,9 +19,7 @@ class _Given(Study):
 
 
 def load(config: Config) -> _Given:
-    inputs = Inputs.of(config)
-    curve = inputs.stack(config.evaluate.filter, "evaluate.filter")
-    study = load_study(config, inputs, noisy=True)
+    study, curve = load_filtered(config, Inputs.of(config))
     return _Given(**vars(study), curve=curve)
 
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from prefilter_cli.assess.captures import AcrossFrame
 from prefilter_cli.assess.correction import Correction
-from prefilter_cli.assess.estimation import factors
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import corrections
 from prefilter_cli.config.loading import Override, load_config
@@ -231,7 +230,7 @@ def _likely_cameras(study: Study, seed: int) -> Array:
                 "tolerance.camera_error is on, but the design's camera_error is none.\n"
                 "Turn it off, or set camera_error in the result's config.yaml."
             )
-        drawn.append(factors.draws(camera.curves, factor, study.config.tolerance.trials, random))
+        drawn.append(camera.draws(study.grid, study.config.tolerance.trials, random))
     return np.stack(drawn, axis=1)
 
 

@@ -10,6 +10,7 @@ from jinja2 import Environment, StrictUndefined
 from prefilter_cli.config import yaml_text
 from prefilter_cli.output.plots import render
 from prefilter_cli.output.screen_colours import css_colour
+from prefilter_cli.result.details import ChartPicture
 from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.result.kinds.base import View, input_records
 from prefilter_cli.result.kinds.design import Design, Sides, matrix
@@ -51,8 +52,11 @@ def report_files(result: Result) -> dict[str, bytes]:
         figures=figures,
         views=[view for view in shown if not view.is_wide],
         wide_views=[view for view in shown if view.is_wide],
-        swatches=list(_swatches(result, sides)) if "swatches" in result.details else [],
-        worst=_worst(result, sides),
+        swatches=list(_swatches(result, sides))
+        if kind.has_swatches and "swatches" in result.details
+        else [],
+        charts=list(map(_chart, result.details.get("charts", ()))),
+        worst=_worst(result, sides) if kind.has_swatches else None,
         sources=_sources(result),
         inputs=list(input_records(result)),
         config=yaml_text.write(result.portable_config),
@@ -84,6 +88,33 @@ def _swatches(result: Result, sides: Sides) -> Iterator[dict[str, Any]]:
             "seen": [css_colour(found["relative_xyz"][side][index]) for side in sides],
             "errors": " → ".join(f"{found['delta_e_76'][side][index]:.1f}" for side in sides),
         }
+
+
+def _chart(chart: ChartPicture) -> dict[str, Any]:
+    """Return a photo's patches where they lie, each with its colours, error and share of light."""
+    shading = chart.get("shading")
+    patches = [
+        {
+            "name": name,
+            "place": f"{int(row) + 1} / {int(column) + 1}",
+            "true": css_colour(chart["true"][index]),
+            "seen": css_colour(chart["seen"][index]),
+            "error": f"{chart['delta_e_76'][index]:.1f}",
+            "light": f"{100 * (shading[index] - 1):+z.0f}" if shading else "",
+            # Five times as strong, or a few percent would not show.
+            "grey": css_colour([0.5 * shading[index] ** 5] * 3) if shading else "",
+        }
+        for index, (name, (row, column)) in enumerate(
+            zip(chart["names"], chart["cells"], strict=True)
+        )
+    ]
+    columns = int(max((column for _, column in chart["cells"]), default=0)) + 1
+    return {
+        "photo": chart["photo"],
+        "columns": columns,
+        "patches": patches,
+        "is_shaded": bool(shading),
+    }
 
 
 def _worst(result: Result, sides: Sides) -> View | None:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prefilter_cli.photos.chart_finder import GIVE_CORNERS, find_chart, listed_by_column
-from prefilter_cli.photos.correcting.flat_field import read_flat
+from prefilter_cli.photos.correcting.flat_field import Flat, read_flat
 from prefilter_cli.photos.files.opening import open_photo, refuse_overwriting
 from prefilter_cli.photos.files.photo import Photo, check_same_sensor
 from prefilter_cli.photos.layouts import CLASSIC, Layout, open_layout
@@ -51,6 +51,8 @@ class ChartReading:
     unique_model: str  # a DNG's UniqueCameraModel, or ""
     left_out: dict[int, str]  # why not to use a patch: "clipped", "covered" or "glare"
     cells: Array  # (patches, 2): as the layout's, with a hinge as wide as the photo shows it
+    as_shot: Array | None  # as in `Photo`
+    sheet: Array | None  # the flat's raw RGB at the centre of the frame, if there was one
 
     def table(self) -> dict[str, list[Any]]:
         """Return the columns patch, R, G and B, without the patches that are left out."""
@@ -93,8 +95,9 @@ def read_chart(
     rgb, names = samples.rgb, np.array(layout.names)
     if rgb.max() <= 0:
         raise InputError(f"{label} is black at every patch.\nCheck the exposure and the corners.")
-    if flat is not None:
-        rgb = rgb * _flat_gains(Path(flat), stored, samples.outlines.mean(axis=1))
+    sheet = None if flat is None else read_flat(Path(flat))
+    if sheet:
+        rgb = rgb * _flat_gains(sheet, stored, samples.outlines.mean(axis=1))
     left_out = _left_out(samples, rgb, layout, label, lenient)
     used = ~np.isin(np.arange(len(rgb)), list(left_out))
     if layout.typical is not None:
@@ -126,6 +129,8 @@ def read_chart(
         photo.unique_model,
         left_out,
         layout.cells,
+        photo.as_shot,
+        sheet.centre if sheet else None,
     )
 
 
@@ -172,9 +177,8 @@ def _checked_order(
     return check_order(rgb[used], typical[used], layout, label, np.flatnonzero(used), fix=fix)
 
 
-def _flat_gains(path: Path, stored: Photo, centres: Array) -> Array:
+def _flat_gains(flat: Flat, stored: Photo, centres: Array) -> Array:
     """Return (patches, 3) gains for centres in the upright picture. A flat lies as the sensor."""
-    flat = read_flat(path)
     check_same_sensor(stored, flat.photo)
     places = centres if stored.flip & 4 else centres[:, ::-1]
     is_mirrored = [stored.flip & 2, stored.flip & 1]

@@ -7,6 +7,7 @@ from prefilter_cli.spectra import catalogue
 from prefilter_cli.spectra.curves import ReadOptions
 from prefilter_cli.spectra.resample import onto_grid
 from prefilter_cli.spectra.sources import open_source
+from prefilter_cli.support.arrays import Array
 
 _LEAST_GAP = 20.0  # mired; about that of D65 and D75
 _SLACK = 3.0  # mired
@@ -50,8 +51,11 @@ _GENERIC = (
 
 
 def mired_of(light: Light) -> float:
+    return mired_of_white(light.own.white)
+
+
+def mired_of_white(white: Array) -> float:
     """Return a million over the correlated colour temperature, by McCamy's cubic of 1992."""
-    white = light.own.white
     x, y, _ = white / white.sum()
     slope = min(max((x - 0.3320) / min(0.1858 - y, -1e-3), -1.25), 3)  # where the cubic rises
     return float(1e6 / (449 * slope**3 + 3525 * slope**2 + 6823.3 * slope + 5520.33))

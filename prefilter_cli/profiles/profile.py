@@ -8,6 +8,7 @@ from typing import Any, get_args
 import numpy as np
 
 from prefilter_cli.assess.correction import Correction, CorrectionName
+from prefilter_cli.spectra import catalogue
 from prefilter_cli.spectra.catalogue import split_make
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.cautions import Caution, stored
@@ -103,6 +104,11 @@ class Profile:
     def correction(self) -> Correction:
         return self.lights[0].correction
 
+    @property
+    def sheet(self) -> Array:
+        """The raw RGB that a flat's sheet is given."""
+        return self.correction.camera_white
+
     def label(self, light: Light) -> str:
         return f"the lamp's mix for {light.name}" if self.is_mix else light.name
 
@@ -140,6 +146,13 @@ def plain_names(make: str, model: str) -> tuple[str, str]:
     if rest and make.casefold().split()[:1] == [first.casefold()]:
         return first, rest
     return make, model
+
+
+def is_same_model(pictured: tuple[str, str], known: tuple[str, str]) -> bool:
+    """Return whether a picture's make and model are those of a known camera, under any name."""
+    (make, model), wanted = plain_names(*pictured), plain_names(*known)[1]
+    entry = catalogue.lookup(f"{make} {model}", "camera")
+    return fold(model) == fold(wanted) or bool(entry and entry.model == wanted)
 
 
 def to_json(profiles: Sequence[Profile]) -> bytes:

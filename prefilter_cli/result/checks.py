@@ -86,6 +86,12 @@ def _ragged_details(result: Result) -> Iterator[str]:
         paired["swatches"] = [swatches["names"], *colours]
         paired["swatches"] += [swatches["delta_e_76"][side] for side in SIDES]
         paired["swatches' colours"] = ["XYZ", *(xyz for side in colours for xyz in side)]
+    for number, chart in enumerate(details.get("charts", ()), 1):
+        paired[f"chart {number}"] = [
+            values for values in chart.values() if isinstance(values, list)
+        ]
+        paired[f"chart {number}'s colours"] = ["XYZ", *chart["true"], *chart["seen"]]
+        paired[f"chart {number}'s cells"] = ["yx", *chart["cells"]]
     for name in ("convergence", "noise_curve", "angles"):
         series: Any = details.get(name, {})
         paired[name] = [values for values in series.values() if isinstance(values, list)]

@@ -53,6 +53,33 @@ class NoiseCurve(TypedDict):
     filtered: list[float]
 
 
+class ChartPicture(TypedDict):
+    """The patches that were used, of one photo."""
+
+    photo: str
+    names: list[str]
+    cells: Rows  # row and column
+    true: Rows  # XYZ / white, as is the next
+    seen: Rows
+    delta_e_76: list[float]
+    shading: NotRequired[list[float]]
+
+
+class Brought(TypedDict):
+    """A config's source: named data, or with `text` a CSV."""
+
+    file: str
+    text: NotRequired[str]
+
+
+class Photographed(TypedDict):
+    """What goes with a camera that was estimated from photos, wherever it is used."""
+
+    keys: dict[str, list[Brought]]  # of a config
+    has_light: bool  # the curves are the camera's times the light's
+    warnings: list[list[str]]  # each a code and a message
+
+
 class Details(TypedDict, total=False):
     sensitivities: Sensitivities
     histogram: Histogram
@@ -62,4 +89,6 @@ class Details(TypedDict, total=False):
     noise_curve: NoiseCurve
     other_curves: dict[str, list[float]]
     angles: Angles
+    charts: list[ChartPicture]
+    photographed: Photographed
     uncertainty: list[Rows]  # of an estimate: a factor, as in assess/estimation/factors.py

@@ -15,13 +15,17 @@ from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import read_bytes
 from prefilter_cli.support.tables import to_csv
 
-UNCERTAINTY = "prefilter_uncertainty"  # the key that we add to rawtoaces' JSON
+UNCERTAINTY = "prefilter_uncertainty"  # the keys that we add to rawtoaces' JSON
+PHOTOGRAPHED = "prefilter_photographed"
+_NOT_KEPT = ("image", "flat", "profile")
 
 
 def as_file(result: Result, folder: Path, kind: str) -> tuple[str, bytes]:
     """Return the name and content of one file that stands for the result, as a `kind` of data."""
     held = kind_of(result).stands_for
     if kind not in held:
+        if not held and (why := kind_of(result).no_profile()):
+            raise InputError(why)
         holds = f"a {' and a '.join(held)} and " if held else ""
         raise InputError(
             f"{folder} is a result of {result.summary['command']}, so it holds {holds}no {kind}.\n"
@@ -34,7 +38,7 @@ def as_file(result: Result, folder: Path, kind: str) -> tuple[str, bytes]:
         )
     table, estimate = result.tables[held[kind]], result.summary["estimate"]
     samples = zip(table["wavelength_nm"], table["R"], table["G"], table["B"], strict=True)
-    document = {
+    document: dict[str, Any] = {
         "header": {"manufacturer": estimate["make"], "model": estimate["model"]},
         "spectral_data": {
             "units": "relative",
@@ -43,7 +47,21 @@ def as_file(result: Result, folder: Path, kind: str) -> tuple[str, bytes]:
         },
         UNCERTAINTY: result.details["uncertainty"],
     }
+    photographed = result.details.get("photographed") or {
+        "keys": {},
+        "has_light": False,
+        "warnings": [],
+    }
+    doubts = [[code.value, message] for code, message in kind_of(result).doubts()]
+    document[PHOTOGRAPHED] = {**photographed, "warnings": [*photographed["warnings"], *doubts]}
     return f"{folder.name}.json", json.dumps(document).encode()
+
+
+def as_source(result: Result, kind: str) -> dict[str, Any]:
+    """Return a config's source that stands for a result in memory."""
+    name, content = as_file(result, Path(result.summary["command"]), kind)
+    file = f"{sha256(content).hexdigest()[:6]}-{name}"
+    return {"file": file, "content": content, "result": result}
 
 
 def kind_under(key: str) -> str:
@@ -76,7 +94,7 @@ class _Keeper:
             }
         if isinstance(value, list):
             return [self.kept(item, key) for item in value]
-        if not isinstance(value, str) or not Path(value).is_absolute() or key == "image":
+        if not isinstance(value, str) or not Path(value).is_absolute() or key in _NOT_KEPT:
             return value
         if value not in self._names:
             try:

@@ -28,18 +28,19 @@ class Requirement:
     text: str
     path: str
     comparison: str
-    limit: float | bool
+    limit: float | bool | str
 
     @classmethod
     def parse(cls, text: str) -> "Requirement":
         if not (match := _FORM.fullmatch(text)):
             raise InputError(f"--require {text!r} is not a comparison.\n{_EXAMPLE}")
         path, comparison, written = match.groups()
+        limit: float | bool | str
         try:
             limit = _TRUTHS[written.lower()] if written.lower() in _TRUTHS else float(written)
-        except ValueError:
-            limit = float("nan")
-        if not isfinite(limit):
+        except ValueError:  # a word, such as calibration.limited_by has, can only be equal or not
+            limit = written if comparison in ("==", "!=") else float("nan")
+        if not (isinstance(limit, str) or isfinite(limit)):
             raise InputError(f"--require {text!r}: {written!r} is not a number.\n{_EXAMPLE}")
         if (field := path.partition(".")[0]) not in Summary.__annotations__:
             raise InputError(
@@ -55,7 +56,7 @@ class Requirement:
             return None
         return f"{self.text} is not met: it is {str(value).lower()}"
 
-    def _value(self, summary: Summary) -> float:
+    def _value(self, summary: Summary) -> Any:
         value: Any = summary
         for key in self.path.split("."):
             if isinstance(value, list):
@@ -67,7 +68,11 @@ class Requirement:
                     f"there.\n{hint}"
                 )
             value = value[key]
-        if not isinstance(value, int | float):
+        if isinstance(self.limit, str) and isinstance(value, int | float):
+            raise InputError(
+                f"--require {self.text!r}: {self.limit!r} is not a number.\n{_EXAMPLE}"
+            )
+        if not isinstance(value, str if isinstance(self.limit, str) else int | float):
             within = f"Add one of: {', '.join(value)}." if isinstance(value, dict) else _EXAMPLE
             raise InputError(f"--require {self.text!r}: {self.path} is not one figure.\n{within}")
         return value

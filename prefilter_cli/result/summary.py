@@ -70,11 +70,36 @@ class Estimate(TypedDict):
 class Verify(TypedDict):
     patches: int
     measured: Statistics
-    predicted: Statistics
-    flawless: Statistics
-    agrees: bool
-    finding: str
-    reason: str
+    measured_2000: NotRequired[Statistics]
+    # The rest are of a part against its design, so a stored profile's check has none of them.
+    predicted: NotRequired[Statistics]
+    flawless: NotRequired[Statistics]
+    agrees: NotRequired[bool]
+    finding: NotRequired[str]
+    reason: NotRequired[str]
+
+
+class CheckedProfile(TypedDict):
+    camera: str
+    light: str
+    correction: str
+    as_calibrated: NotRequired[float]  # the mean ΔE*ab of its own photo, as shot
+
+
+Limit = Literal["lighting", "glare", "noise", "reference", "camera"]
+
+
+class Calibration(TypedDict):
+    patches: int
+    as_shot: dict[FormulaKey, Statistics]
+    evened: dict[FormulaKey, Statistics]
+    limited_by: Limit
+    advice: str
+
+
+class Grades(TypedDict):
+    fadgi: int  # stars
+    metamorfoze: int  # 2 for Full, 1 for Light
 
 
 class Span(TypedDict):
@@ -210,6 +235,7 @@ class Expected(TypedDict):
     mean: float
     p90: float
     native_mean: float
+    on_a_chart: NotRequired[float]
     source: str  # published, stated, estimate or none
 
 
@@ -325,7 +351,10 @@ class Sections(TypedDict, total=False):
     cameras: list[CameraScores]
     expected: Expected
     estimate: Estimate
+    calibration: Calibration
     verify: Verify
+    profile: CheckedProfile
+    grades: Grades
     few_signals: bool
     two_bare_shots: dict[FormulaKey, float]
     within_two_stops: Brighter

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from prefilter_cli.assess.estimation.priors import Prior
 from prefilter_cli.assess.measures import vora_value
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.profiles.profile import PROFILE, to_json
@@ -23,7 +24,7 @@ from prefilter_cli.scoring.errors import (
     pooled_statistics,
     under_noise,
 )
-from prefilter_cli.scoring.expected import expected
+from prefilter_cli.scoring.expected import as_calibrated, expected
 from prefilter_cli.scoring.warnings import (
     FEW_SIGNALS,
     WORTHWHILE,
@@ -45,13 +46,17 @@ def scored(
     effort: Effort,
     *,
     objective: str | None,
+    sensors: Prior | None = None,
     sections: Sections | None = None,
     tables: dict[str, Table] | None = None,
     details: Details | None = None,
     notes: Sequence[str] = (),
     warnings: Sequence[Caution] = (),
 ) -> Result:
-    """Return a design's result. `sections` and all after it are the experiment's own."""
+    """Return a design's result. `sections` and all after it are the experiment's own.
+
+    `sensors` are the channels behind the filter, where photos have shown them.
+    """
     config, trial = study.config, Trial(study.scene, curve)
     samples, matrices = trial.samples(study), trial.matrices(len(study.cameras))
     conditions = by_side(matrices, lambda fitted: np.minimum(np.linalg.cond(fitted), 1e300))
@@ -65,9 +70,12 @@ def scored(
         shared["test"] = {**counts(study.test), **pooled_statistics(tested)}
     if study.scene.noise:
         shared["noise"] = under_noise(study, trial)
-    if "verify" not in (sections or ()):  # there the camera has been measured
-        simulated = by_side(errors["delta_e_76"], lambda found: found["mean"])
-        shared["expected"] = expected(study, trial, simulated)
+    simulated = by_side(errors["delta_e_76"], lambda found: found["mean"])
+    shared["expected"] = (
+        as_calibrated(study, trial, sensors, simulated)
+        if sensors
+        else expected(study, trial, simulated)
+    )
     to_beat = judged["native"]["mean"]
     if study.scene.capture.shots == 2:  # any second shot averages the noise, filter or none
         twice = replace(study.scene, capture=study.scene.capture.without_filter())

@@ -9,7 +9,6 @@ from prefilter_cli.assess.measures import noise_figures
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import colour_errors, corrections, pooled
 from prefilter_cli.assess.signals import SignalSet
-from prefilter_cli.config.source import Source
 from prefilter_cli.result.details import (
     Convergence,
     Details,
@@ -21,6 +20,7 @@ from prefilter_cli.result.details import (
 )
 from prefilter_cli.result.summary import by_side
 from prefilter_cli.scoring.errors import Samples, Trial
+from prefilter_cli.scoring.expected import CHECK_CHART
 from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.study.model import Study
 from prefilter_cli.support.arrays import Array
@@ -98,8 +98,7 @@ def _worst(study: Study, samples: Samples) -> list[Surface]:
 
 def _swatches(study: Study, signals: SignalSet, trial: Trial) -> Swatches:
     """The ColorChecker under one of the set's lights, D65 or else the first, as corrected."""
-    source = Source(file="colorchecker", extrapolate="hold")
-    chart = Inputs(study.grid).one(source, "reflectance", "chart")
+    chart = Inputs(study.grid).one(CHECK_CHART, "reflectance", "chart")
     names = study.names_of(signals)
     light = names.index("D65") if "D65" in names else 0
     one = replace(signals, lights=signals.lights[[light]], targets=signals.targets[[light]])

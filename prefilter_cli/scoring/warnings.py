@@ -1,23 +1,20 @@
 """What deserves attention in a result."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import fmean
 
 import numpy as np
 
 from prefilter_cli.assess.captures import DesignedLight
-from prefilter_cli.assess.estimation.estimate import ADVICE, Estimate
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.design.descent import StopReason
 from prefilter_cli.design.solve import Solution
 from prefilter_cli.result.summary import Summary
-from prefilter_cli.study.chart import ChartPhoto
 from prefilter_cli.study.model import Study
 from prefilter_cli.study.signals import independent
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.cautions import Caution, Code
-from prefilter_cli.support.names import some
 
 
 @dataclass(frozen=True)
@@ -125,17 +122,3 @@ def design_warnings(
             "more than the mean transmittance suggests: much of what passes is light that they "
             "barely see",
         )
-
-
-def doubts(found: Estimate, photos: Sequence[ChartPhoto]) -> list[Caution]:
-    """Return a warning for each sign that photo, chart and light do not belong together."""
-    warnings = []
-    for doubt in found.verdict.doubts:
-        advice = ADVICE[doubt]
-        if doubt == "patches":
-            by_photo = zip(photos, found.verdict.bad_patches, strict=True)
-            names = [f"{photo.patches[i]} in {photo.name}" for photo, bad in by_photo for i in bad]
-            advice += f" They are {some(names, 6)}."
-        message = f"the photo, chart and light may not belong together: {advice}"
-        warnings.append(Caution(Code.MISFIT, message))
-    return warnings

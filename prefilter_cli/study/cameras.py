@@ -3,22 +3,26 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from prefilter_cli.assess.estimation.priors import PUBLISHED, CameraError
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
-from prefilter_cli.result.keeping import UNCERTAINTY
+from prefilter_cli.result.details import Photographed
+from prefilter_cli.result.keeping import PHOTOGRAPHED, UNCERTAINTY
 from prefilter_cli.result.summary import listed
 from prefilter_cli.spectra import catalogue
 from prefilter_cli.spectra.curves import Spectra
 from prefilter_cli.spectra.resample import SMALL_GAP, onto_grid
 from prefilter_cli.spectra.sources import Opened, open_channels
-from prefilter_cli.study.inputs import Curves, Inputs, distinct, record_of
+from prefilter_cli.study.inputs import SOLE_LIGHT, Curves, Inputs, distinct, record_of
 from prefilter_cli.study.model import Camera
 from prefilter_cli.study.signals import independent
 from prefilter_cli.support.arrays import Array
+from prefilter_cli.support.cautions import Code, stored
 from prefilter_cli.support.errors import InputError
 
 _LEAK = 0.01  # the share of a channel's response beyond the grid that is worth a warning
@@ -95,7 +99,9 @@ def _camera(
     if optics:
         values = _behind(opened, measured, curves, optics, sources[0], inputs)
         curves = replace(curves, label=f"{curves.label}, behind the optics,", values=values)
-    peaks = bare.values.max(axis=1)
+    peaks, origin = bare.values.max(axis=1), photographed(opened)
+    if origin:
+        _heed(origin, opened.label, config, inputs)
     return Camera(
         name=" ".join([opened.label, *map(str, sources[0].select)]),
         record=record_of(opened),
@@ -104,7 +110,45 @@ def _camera(
         make_and_model=opened.make_and_model,
         has_equal_peaks=bool(np.allclose(peaks / peaks.max(), 1)),
         error=_error(config, opened, optics, inputs.grid),
+        has_light=bool(origin and origin["has_light"]),
     )
+
+
+def unknown_camera(curves: Array, grid: Array) -> Camera:
+    """Return a camera that has no source but photos."""
+    name = "the photo's camera"
+    measured = Spectra("camera", ("R", "G", "B"), grid, curves)
+    return Camera(name, {"name": name, "sha256": ""}, measured, curves, None, False, None)
+
+
+def photographed(opened: Opened) -> Photographed | None:
+    """Return what goes with a camera that was estimated from photos."""
+    if f'"{PHOTOGRAPHED}"'.encode() not in opened.content:
+        return None
+    try:
+        found = TypeAdapter(Photographed).validate_python(json.loads(opened.content)[PHOTOGRAPHED])
+        if any(len(warning) != 2 for warning in found["warnings"]):
+            raise ValueError
+    except (ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{opened.label}: its {PHOTOGRAPHED} is damaged.\nRun calibrate or estimate again."
+        ) from None
+    return found
+
+
+def _heed(origin: Photographed, label: str, config: Config, inputs: Inputs) -> None:
+    """Take over the photo's doubts and its light, and check the optics against its own."""
+    for code, message in origin["warnings"]:
+        inputs.warn(*stored(code, message))
+    if origin["has_light"]:
+        inputs.sole_light = SOLE_LIGHT
+    names = " or ".join(Path(source.file).name for source in config.optics)
+    if config.optics and "optics" not in origin["keys"]:
+        inputs.warn(
+            Code.OPTICS,
+            f"{label} comes from a photo, so its curves hold the lens and all that was in front "
+            f"of it. If {names} was in place then, optics counts it twice: remove it",
+        )
 
 
 def _error(

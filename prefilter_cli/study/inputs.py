@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from prefilter_cli.config.model import Config
-from prefilter_cli.config.source import Source
+from prefilter_cli.config.source import AS_PHOTOGRAPHED, Source
 from prefilter_cli.result.keeping import as_file
+from prefilter_cli.result.model import Result
 from prefilter_cli.result.reading import command_of, load
 from prefilter_cli.result.summary import InputRecord, Records, listed
 from prefilter_cli.spectra.catalogue import MAXIMUM_IGNORANCE
@@ -24,6 +25,11 @@ from prefilter_cli.support.cautions import Caution, Code
 from prefilter_cli.support.errors import CoverageError, InputError
 from prefilter_cli.support.names import fold
 
+PHOTOS_LIGHT = "the photo's light"
+SOLE_LIGHT = (
+    "the light in the chart photo was not named, so it was estimated together with the camera, "
+    "and the result serves that light alone"
+)
 _OPAQUE = 1e-6
 _named_onto_grid = lru_cache(maxsize=16)(onto_grid)  # every point of a sweep needs the same
 
@@ -74,6 +80,7 @@ class Inputs:
     warnings: list[Caution] = field(default_factory=list)
     # The data that falls short of the grid, if that is to be told at once by `check_coverage`.
     shortfalls: list[Shortfall] | None = None
+    sole_light: str = ""  # as in `Study`
 
     @classmethod
     def of(cls, config: Config) -> "Inputs":
@@ -103,6 +110,19 @@ class Inputs:
             self.records[key] = {"name": MAXIMUM_IGNORANCE, "sha256": "", "curves": len(self.grid)}
             names = tuple(f"{wavelength:g} nm" for wavelength in self.grid)
             return Curves(MAXIMUM_IGNORANCE, names, np.eye(len(self.grid)))
+        if kind == "illuminant" and fold(source.file) == fold(AS_PHOTOGRAPHED):
+            if not self.sole_light or key == "target_illuminant":
+                raise InputError(
+                    f"{key} cannot be {AS_PHOTOGRAPHED}: that is the light of a camera that was "
+                    "estimated with no light named.\nName a light, such as D50."
+                )
+            self.records[key] = {"name": AS_PHOTOGRAPHED, "sha256": "", "curves": 1}
+            return Curves(AS_PHOTOGRAPHED, (PHOTOS_LIGHT,), np.ones((1, len(self.grid))))
+        if kind == "illuminant" and self.sole_light and key != "target_illuminant":
+            raise InputError(
+                f"{key} names {Path(source.file).name}, but {self.sole_light}.\nRemove it; or "
+                "calibrate again, under that light or with --illuminant naming the photo's."
+            )
         return self.resampled(self.open(source, kind, many=many), source, key)
 
     def open(self, source: Source, kind: Kind, *, many: bool = False) -> Opened:
@@ -186,7 +206,8 @@ class Inputs:
         return product
 
     def warn(self, code: Code, *messages: str) -> None:
-        self.warnings += [Caution(code, message) for message in messages]
+        new = (Caution(code, message) for message in messages)
+        self.warnings += [caution for caution in new if caution not in self.warnings]
 
     def note(self, label: str, notes: Sequence[str]) -> None:
         for note in notes:
@@ -202,12 +223,21 @@ class Inputs:
             )
 
 
+def result_of(source: Source) -> Result | None:
+    """Return the result that a source names, if it names one."""
+    path = Path(source.file)
+    if isinstance(source.result, Result):
+        return source.result
+    return (
+        load(path) if source.content is None and path.is_absolute() and command_of(path) else None
+    )
+
+
 def _file_of(source: Source, kind: Kind) -> tuple[str, Kind, ReadOptions, bytes | None]:
     """Return what `open_source` takes. A result folder stands for its camera or its filter."""
-    path = Path(source.file)
-    if source.content is not None or not path.is_absolute() or not command_of(path):
+    if source.content is not None or not (result := result_of(source)):
         return source.file, kind, source.options, source.content
-    name, content = as_file(load(path), path, kind)
+    name, content = as_file(result, Path(source.file), kind)
     return name, kind, source.options, content
 
 

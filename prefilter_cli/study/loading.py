@@ -21,10 +21,11 @@ from prefilter_cli.study.cameras import (
     read_optics,
 )
 from prefilter_cli.study.inputs import Inputs, distinct
-from prefilter_cli.study.model import Study
+from prefilter_cli.study.model import Camera, Study
 from prefilter_cli.study.signals import SetBuilder, check_samples
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.cautions import Code
+from prefilter_cli.support.errors import InputError
 
 _MATRICES = {"per-light": PerLight(), "shared": Shared()}
 COPY_STAND = {"electrons": 100_000, "read_noise": 3, "exposure": "matched"}
@@ -36,19 +37,24 @@ def load_study(
     *,
     noisy: bool = False,
     capture: Callable[[Array], Capture] | None = None,
+    cameras: tuple[Camera, ...] = (),
 ) -> Study:
     """Read and check the data. The config's noise counts only for an experiment that is `noisy`.
 
     `inputs` holds what the command has read or noted of its own. `capture` is how its cameras
-    take a picture, if not simply in the config's shots.
+    take a picture, if not simply in the config's shots. `cameras` take the place of the config's.
     """
     inputs = inputs or Inputs.of(config)
     if config.shots == 2:
         config, noisy = _with_some_noise(config, inputs), True
     optics = read_optics(config, inputs)
     read_early = list(inputs.records)
-    cameras = read_cameras(config, optics, inputs)
+    cameras = cameras or read_cameras(config, optics, inputs)
     unseen = read_fleet(config.test.cameras, config, optics, inputs, "test.cameras")
+    if inputs.sole_light and not all(camera.has_light for camera in (*cameras, *unseen)):
+        raise InputError(
+            f"for one of the cameras, {inputs.sole_light}.\nDesign for that camera by itself."
+        )
     observer = read_observer(config.observer, inputs)
     taken = (capture or SHOTS[config.shots])(np.array([camera.curves for camera in cameras]))
     builder = SetBuilder(
@@ -102,7 +108,8 @@ def load_study(
         notes=tuple(inputs.notes),
         warnings=tuple(inputs.warnings),
         target=listed(target)[0]["name"] if target else "",
-        sole_light="",
+        sole_light=inputs.sole_light,
+        needs_flat=taken.places > 1,
     )
 
 

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from prefilter_cli.assess.captures import Capture
+from prefilter_cli.assess.estimation import factors
 from prefilter_cli.assess.estimation.priors import CameraError
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.signals import SignalSet
@@ -14,6 +15,7 @@ from prefilter_cli.config.model import Config
 from prefilter_cli.design.filters import Bounds
 from prefilter_cli.result.summary import InputRecord
 from prefilter_cli.spectra.curves import Spectra
+from prefilter_cli.study.inputs import Curves
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.cautions import Caution
 
@@ -29,12 +31,21 @@ class Camera:
     make_and_model: tuple[str, str] | None  # where its source says
     has_equal_peaks: bool  # each channel was scaled by itself, so their true gains are lost
     error: CameraError | Array | None  # a model, an estimate's own factor, or none
+    unique_model: str = ""  # as a DNG names it
+    has_light: bool = False  # the curves are the camera's times a light that is not known
 
     def factor(self, grid: Array) -> Array | None:
         """Return the curves' uncertainty, as `assess.estimation.factors` has it."""
         if isinstance(self.error, CameraError):
             return self.error.factor(self.curves, grid)
         return self.error
+
+    def draws(self, grid: Array, count: int, random: np.random.Generator) -> Array:
+        """Return likely true curves, for a camera that has an error."""
+        factor = self.factor(grid)
+        assert factor is not None
+        # An unknown light leaves wide ripples that no chart sees. Cut at zero, they would show.
+        return factors.draws(self.curves, factor, count, random, -np.inf if self.has_light else 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +70,7 @@ class Study:
     warnings: tuple[Caution, ...]
     target: str  # the light that XYZ is wanted under, if not each picture's own
     sole_light: str  # why no other light can be asked for, if none can
+    needs_flat: bool  # its pictures must be divided by a photo of a white sheet
 
     def taken_by(self, capture: Capture) -> Self:
         """Return it with a capture that is known only once a command has run."""
@@ -68,6 +80,10 @@ class Study:
     def linear(self) -> Self:
         """Return it as a curve is designed: with least-squares matrices."""
         return replace(self, scene=self.scene.linear())
+
+    def lights_in_use(self) -> Curves | None:
+        """Return the lights that its profile is for, if they are not simply the scene's."""
+        return None
 
     def names_of(self, signals: SignalSet) -> tuple[str, ...]:
         """Return the names of one set's lights."""

@@ -37,10 +37,14 @@ def profiles_of(
         own = others = [list[Light]() for _ in cameras]
         if signals:
             known = fitted[scene.sets.index(signals)] if fitted and not is_test else None
-            lights = Curves("", study.names_of(signals), signals.lights)
-            own = lights_of(study, scene, curve, lights, known)
+            own = lights_of(
+                study, scene, curve, Curves("", study.names_of(signals), signals.lights), known
+            )
             if not study.sole_light and (standard := _standard(study, scene, signals.lights)).names:
                 others = lights_of(study, scene, curve, standard)
+            if in_use := study.lights_in_use():
+                others = [first + second for first, second in zip(own, others, strict=True)]
+                own = lights_of(study, scene, curve, in_use)
         for camera, its_own, its_others in zip(cameras, own, others, strict=True):
             curves, notes = _curves(study, camera, curve)
             gains_known = isinstance(scene.capture, AsMeasured) or not camera.has_equal_peaks
@@ -52,14 +56,14 @@ def profiles_of(
                 wavelengths=study.grid,
                 lights=tuple(its_own),
                 other_lights=tuple(its_others),
-                curves=curves.round(_DIGITS + 3),
+                curves=curves,
                 curve_notes=notes,
                 target=study.target,
                 sole_light=study.sole_light,
                 is_mix=isinstance(scene.capture, DesignedLight),
                 gains_known=gains_known,
                 serves_any_light=is_shared and gains_known and not study.target,
-                needs_flat=scene.capture.places > 1,
+                needs_flat=study.needs_flat,
                 doubts=tuple(doubts),
             )
             profiles.append(profile)
@@ -130,7 +134,10 @@ def _curves(study: Study, camera: Camera, curve: Array) -> tuple[Array, tuple[st
     """Return the channels on CURVE_GRID, from the camera's curves over all of their range."""
     grid, capture, measured, notes = study.grid, study.scene.capture, camera.measured, []
     if isinstance(capture, AsMeasured):
-        measured, shots = replace(measured, wavelengths=grid, values=capture.product), [np.ones(1)]
+        measured, shots = (
+            replace(measured, wavelengths=grid, values=capture.products[0]),
+            [np.ones(1)],
+        )
         notes.append("The curves are those refitted to the photo through the part.")
     else:
         passed = np.interp(CURVE_GRID, grid, capture.transmittance(curve))

@@ -15,6 +15,7 @@ from prefilter_cli.config.model import Config
 from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import InputRecord, listed
+from prefilter_cli.study.cameras import unknown_camera
 from prefilter_cli.study.coating import coating_curve, load_coating
 from prefilter_cli.study.light import load_light, mix_of
 from prefilter_cli.study.loading import load_study
@@ -23,7 +24,7 @@ from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import read_bytes
 
-_PLAIN_PATHS = ("rgb", "image", "folder", "sweep")  # keys that take no curves in memory
+_PLAIN_PATHS = ("rgb", "image", "flat", "folder", "sweep")  # keys that take no curves in memory
 
 
 def config_of(result: Result) -> Config:
@@ -86,8 +87,19 @@ def _measured(result: Result, config: Config) -> tuple[Study, Array]:
     sensors = [column for name, column in result.tables["sensors"].items() if name[0] in "RGB"]
     camera = study.cameras[0]
     camera = replace(camera, make_and_model=_pictured(result, config) or camera.make_and_model)
-    capture = AsMeasured(study.scene.capture.cameras, np.array(sensors, float))
+    capture = AsMeasured(study.scene.capture.cameras, np.array([sensors], float))
     return replace(study, cameras=(camera,)).taken_by(capture), curve
+
+
+def _calibrated(result: Result, config: Config) -> tuple[Study, Array]:
+    camera, sensors = (
+        np.array(
+            [column for name, column in result.tables[table].items() if name[0] in "RGB"], float
+        )
+        for table in ("camera", "sensors")
+    )
+    study = load_study(config, noisy=True, cameras=(unknown_camera(camera, result.wavelengths),))
+    return study.taken_by(AsMeasured(camera[None], sensors[None])), result.transmittance
 
 
 def _pictured(result: Result, config: Config) -> tuple[str, str] | None:
@@ -104,7 +116,13 @@ def _pictured(result: Result, config: Config) -> tuple[str, str] | None:
     return None
 
 
-_LOADERS = {"plain": _plain, "coating": _coating, "lamp": _lamp, "measured": _measured}
+_LOADERS = {
+    "plain": _plain,
+    "coating": _coating,
+    "lamp": _lamp,
+    "measured": _measured,
+    "calibrated": _calibrated,
+}
 
 
 def _hashes(records: InputRecord | list[InputRecord]) -> Iterator[str]:

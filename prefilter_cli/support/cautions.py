@@ -16,6 +16,15 @@ class Code(StrEnum):
     STOCK = "stock"  # synthetic, or skipped
     PHOTO = "photo"  # as it was read
     MISFIT = "misfit"  # photo, chart and light may not belong together
+    PATCH_VALUES = "patch-values"  # they may be out of order, or corrected already
+    LEFT_OUT = "left-out"  # some patches
+    OTHER_EDITION = "other-edition"  # of the ColorChecker
+    FEW_CAMERAS = "few-cameras"  # in the prior
+    LIGHTING = "lighting"  # costs the photo more than the camera does, as does the next
+    GLARE = "glare"
+    OPTICS = "optics"  # counted twice, or left out
+    MISMATCH = "mismatch"  # a design or a profile meets another camera, or number of shots
+    NEEDS_FLAT = "needs-flat"
     # Of a search
     NOT_CONVERGED = "not-converged"
     FEW_SEEDS = "few-seeds"
@@ -41,7 +50,10 @@ class Caution(NamedTuple):
 
 
 # These still matter once a result is put to use.
-DOUBTS = {Code.LEAK, Code.FEW_SIGNALS, Code.LOST_CHANNEL, Code.DISAGREES}
+DOUBTS = {
+    *(Code.LEAK, Code.FEW_SIGNALS, Code.LOST_CHANNEL, Code.DISAGREES, Code.MISFIT),
+    *(Code.PATCH_VALUES, Code.OTHER_EDITION, Code.OPTICS, Code.MISMATCH),
+}
 # By these words the codes are known in results that have none.
 _WORDS = {
     "the figures leave out light that the camera sees": Code.LEAK,

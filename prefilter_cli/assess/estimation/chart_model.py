@@ -111,6 +111,10 @@ class ChartModel:
         mean = self._centre + np.tensordot(fit.unknowns[:count], self._terms, 1)
         return Prior(mean, np.tensordot(fit.posterior.root[:, :count], self._terms, 1))
 
+    def influences(self, fit: ChartFit) -> Array:
+        """Return what each patch adds to the curves, as (patches, channels, wavelengths)."""
+        return np.tensordot(fit.posterior.influence[:, : len(self._terms)], self._terms, 1)
+
     def distance(self, fit: ChartFit) -> float:
         """Return how many standard deviations the fitted curves lie from the prior's."""
         return float(np.linalg.norm(fit.unknowns[self._names == "curves"]))

@@ -67,7 +67,9 @@ class Verdict:
 
 
 _SUSPECTS = 8  # one patch in this many is set aside, and judged by the rest
-_BAD_SURPRISE, _BAD_MISFIT = 20.0, 0.1  # a bad patch passes both: χ² a channel, and a fraction
+_BAD_SURPRISE = 20.0  # χ² a channel. A bad patch passes this, and is far off too:
+# in colour, or much further in brightness, which gloss and the reference's geometry also move.
+_BAD_COLOUR, _BAD_BRIGHTNESS = 0.1, 0.25
 _LOST_VARIANCE = 1e-3  # in the stored factor
 
 
@@ -75,6 +77,7 @@ _LOST_VARIANCE = 1e-3  # in the stored factor
 class Estimate:
     curves: Array  # (channels, wavelengths): never negative, in the photos' balance, peak 1
     factor: Array  # (terms, channels, wavelengths): their uncertainty; see `factors`
+    held_out: tuple[Array, ...]  # (patches, channels, wavelengths) a photo: the curves without each
     flaws: tuple[Flaws, ...]  # one a photo
     patch_misfits: tuple[Array, ...]  # (patches,) a photo: each from the others, as a fraction
     misfits: tuple[float, ...]  # their RMS in each photo, without its bad patches
@@ -93,7 +96,11 @@ def estimate(prior: Prior, photos: Sequence[Observation], grid: Array) -> Estima
     check_photos(prior, photos)
     model = ChartModel(prior, photos)
     fit, bad = _fit_to_good_patches(model)
-    any_light = ChartModel(under_any_light(prior, grid), photos).fit(~bad)
+    other_light, imbalance = 0.0, 1.0  # neither can speak against a light that nobody named
+    if not prior.has_light:
+        any_light = ChartModel(under_any_light(prior, grid), photos).fit(~bad)
+        other_light = any_light.evidence - fit.evidence
+        imbalance = float(model.gains.max() / model.gains.min())
     posterior = model.curves(fit)
     curves = _non_negative(posterior)
     peak = float(curves.max())
@@ -108,15 +115,16 @@ def estimate(prior: Prior, photos: Sequence[Observation], grid: Array) -> Estima
     return Estimate(
         curves=curves / peak,
         factor=factors.compact(posterior.factor / peak, _LOST_VARIANCE),
+        held_out=tuple(model.by_photo((curves - model.influences(fit)) / peak)),
         flaws=flaws,
         patch_misfits=tuple(model.by_photo(whole)),
         misfits=rms(whole),
         verdict=Verdict(
             colour_misfit=max(rms(colour)),
             flare=max(float(np.abs(photo.flare.mean())) for photo in flaws),
-            other_light=any_light.evidence - fit.evidence,
+            other_light=other_light,
             distance=model.distance(fit),
-            imbalance=float(model.gains.max() / model.gains.min()),
+            imbalance=imbalance,
             tint=max(float(photo.tint.max() / photo.tint.min()) for photo in flaws),
             bad_patches=tuple(tuple(np.flatnonzero(~kept).tolist()) for kept in good),
         ),
@@ -141,7 +149,9 @@ def _fit_to_good_patches(model: ChartModel) -> tuple[ChartFit, NDArray[np.bool_]
     suspects = np.concatenate(ranks) < 1
     trimmed = model.fit(~suspects, whole)
     surprising = trimmed.posterior.surprise > _BAD_SURPRISE * model.values.shape[1]
-    bad = suspects & surprising & (_misfits(model, trimmed)[0] > _BAD_MISFIT)
+    misfit, colour = _misfits(model, trimmed)
+    is_far = (misfit > _BAD_BRIGHTNESS) | (colour > _BAD_COLOUR)
+    bad = suspects & surprising & is_far
     return (model.fit(~bad, trimmed) if bad.any() else whole), bad
 
 

@@ -58,8 +58,10 @@ def deviation(factor: Array) -> Array:
     return np.asarray(np.sqrt(np.sum(factor**2, axis=0)))
 
 
-def draws(curves: Array, factor: Array, count: int, random: np.random.Generator) -> Array:
-    """Return likely curves, (count, channels, wavelengths), never negative.
+def draws(
+    curves: Array, factor: Array, count: int, random: np.random.Generator, floor: float = 0
+) -> Array:
+    """Return likely curves, (count, channels, wavelengths), cut at `floor`.
 
     They come in opposite pairs, and the weights of neighbouring terms are orthogonal over the
     draws. That cancels most of the sampling error of a mean, to second order.
@@ -72,4 +74,4 @@ def draws(curves: Array, factor: Array, count: int, random: np.random.Generator)
         weights[:, block] = np.sqrt(pairs) * rotation * np.sign(np.diag(triangle))
     errors = np.tensordot(weights, factor, 1)
     both = np.stack([curves + errors, curves - errors], axis=1)
-    return np.maximum(both.reshape(-1, *curves.shape)[:count], 0)
+    return np.maximum(both.reshape(-1, *curves.shape)[:count], floor)

@@ -26,6 +26,7 @@ class Posterior:
     gradient: Array  # of the cost, by the log of each size
     left_out: Array  # (patches, channels): each patch less what the others predict for it
     surprise: Array  # (patches,): the χ² of that
+    influence: Array  # (patches, unknowns): what each patch adds to the mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +80,9 @@ class LinearGaussian:
             gradient=gradient,
             left_out=(noise_root @ left_out[..., None])[..., 0],
             surprise=np.sum(residuals * scaled, axis=1),
+            influence=np.einsum("pcu,pc->pu", spread, scaled * self.used[:, None])
+            @ root
+            * deviations,
         )
 
     def best_sizes(self, sizes: list[Size], start: Array) -> tuple[Array, float]:

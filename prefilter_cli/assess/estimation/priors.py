@@ -1,6 +1,6 @@
 """What is known of a camera's curves before any photo."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -70,6 +70,7 @@ class Prior:
 
     curves: Array  # (channels, wavelengths)
     factor: Array  # (terms, channels, wavelengths); see `factors`
+    has_light: bool = False  # the curves are those of the camera times a light that is not known
 
 
 def centred(curves: Array, grid: Array, error: CameraError = PUBLISHED) -> Prior:
@@ -90,6 +91,12 @@ def population(cameras: Array, grid: Array) -> Prior:
         for_each_channel(np.ones((1, len(grid))), _DYE_SHIFT * factors.slope(mean, grid)),
     ]
     return Prior(mean, factors.compact(np.concatenate(terms)))
+
+
+def under_one_of(lights: Array, cameras: Array, grid: Array) -> Prior:
+    """Return the prior for camera × light, with the light like those of (lights, wavelengths)."""
+    products = cameras[:, None] * lights[:, None]
+    return replace(population(products.reshape(-1, *cameras.shape[1:]), grid), has_light=True)
 
 
 def under_any_light(prior: Prior, grid: Array) -> Prior:

@@ -39,11 +39,7 @@ _WORSE_QUANTILE, _WORSE_MARGIN = 0.99, 1.1  # the laboratories' differences have
 
 @dataclass(frozen=True, eq=False)
 class Verification:
-    """Each ΔE*ab is of a patch, with a matrix fitted to the other patches of its photo."""
-
-    measured: tuple[Array, ...]  # (patches,) a photo
-    predicted: tuple[Array, ...]  # (draws, patches) a photo: over likely cameras and its flaws
-    flawless: tuple[Array, ...]  # the same, for a photo with no noise, flare or uneven light
+    designed: Prior  # the channels that the design predicts
     over_bare: float  # the log of the Bayes factor for the design over no filter
     over_other: float  # and over a part that is off
     finding: Finding
@@ -77,31 +73,28 @@ def verify(
     """
     designed = _behind(camera, capture, transmittance)
     check_photos(designed, photos)
-    made = [_as_made(camera, capture, transmittance, grid, scale) for scale in _MULTIPLES]
+    refit, for_made = behind_part(camera, capture, transmittance, photos, grid)
     bare = _behind(camera, capture, capture.clear)
-    for_design, for_bare, *for_made = (
-        ChartModel(prior, photos).fit().evidence for prior in (designed, bare, *made)
-    )
-    refit = estimate(made[int(np.argmax(for_made))], photos, grid)
+    for_design, for_bare = (ChartModel(prior, photos).fit().evidence for prior in (designed, bare))
 
+    # The test is on matrices fitted to the chart itself, which owe nothing to either set of curves.
     cameras = factors.draws(designed.curves, designed.factor, _DRAWS, random)
     # The photos' own balance sets how much of the noise's floor each channel carries.
     balance = refit.curves.sum(axis=1) / designed.curves.sum(axis=1)
     cameras *= balance[:, None]
     lights = [photo.illumination for photo in photos] if targets is None else targets
-    measured, predicted, flawless = [], [], []
+    measured, predicted = [], []
     for photo, light, flaws in zip(photos, lights, refit.flaws, strict=True):
         truth = photo.reflectances * light @ observer.T / (observer @ light)
         measured.append(left_out_errors(photo.rgb, truth))
         predicted.append(left_out_errors(flaws.imitate(photo, cameras, random), truth))
-        flawless.append(left_out_errors(photo.signals @ cameras.swapaxes(1, 2), truth))
 
-    over_bare, over_other = for_design - for_bare, for_design - max(for_made)
+    over_bare, over_other = for_design - for_bare, for_design - for_made
     error, means = np.hstack(measured).mean(), np.hstack(predicted).mean(axis=1)
     looks_bare, looks_other = over_bare < -1, over_other < -_STRONG
     findings: dict[Finding, bool] = {
         "photo": bool({"chart", "linearity", "patches"} & set(refit.verdict.doubts)),
-        "no-filter": looks_bare and for_bare > max(for_made) - _STRONG,
+        "no-filter": looks_bare and for_bare > for_made - _STRONG,
         "other-filter": looks_other and (looks_bare or error > means.mean()),
         "worse": error > _WORSE_MARGIN * np.quantile(means, _WORSE_QUANTILE),
         "differs": looks_other,
@@ -109,14 +102,25 @@ def verify(
         "agrees": True,
     }
     return Verification(
-        measured=tuple(measured),
-        predicted=tuple(predicted),
-        flawless=tuple(flawless),
+        designed=designed,
         over_bare=over_bare,
         over_other=over_other,
         finding=next(finding for finding, holds in findings.items() if holds),
         refit=refit,
     )
+
+
+def behind_part(
+    camera: Prior,
+    capture: Capture,
+    transmittance: Array,
+    photos: Sequence[Observation],
+    grid: Array,
+) -> tuple[Estimate, float]:
+    """Return the channels behind a real part, which may be off its design, and their evidence."""
+    made = [_as_made(camera, capture, transmittance, grid, scale) for scale in _MULTIPLES]
+    evidence = [ChartModel(prior, photos).fit().evidence for prior in made]
+    return estimate(made[int(np.argmax(evidence))], photos, grid), max(evidence)
 
 
 def left_out_errors(rgb: Array, truth: Array) -> Array:
@@ -133,7 +137,7 @@ def left_out_errors(rgb: Array, truth: Array) -> Array:
 def _behind(camera: Prior, capture: Capture, transmittance: Array) -> Prior:
     cameras = np.concatenate([camera.curves[None], camera.factor])
     channels = replace(capture, cameras=cameras).channels(transmittance)
-    return Prior(channels[0], channels[1:])
+    return replace(camera, curves=channels[0], factor=channels[1:])
 
 
 def _as_made(
@@ -148,4 +152,4 @@ def _as_made(
         capture.channels(transmittance + scale * error) - designed.curves
         for error in np.vstack([shift, level])
     ]
-    return Prior(designed.curves, factors.compact(np.concatenate([designed.factor, *terms])))
+    return replace(designed, factor=factors.compact(np.concatenate([designed.factor, *terms])))

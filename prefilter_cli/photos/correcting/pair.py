@@ -61,7 +61,7 @@ def match_shots(bare: Photo, filtered: Photo, gains: tuple[Gains, ...], profile:
             f"About {100 * changed:.1g} % of the scene changed between {both}, "
             "and its colours there are wrong."
         )
-    return Match(shift, _factor(rgb[0], rgb[1], profile), tuple(warnings))
+    return Match(shift, exposure_factor(rgb[0], rgb[1], profile), tuple(warnings))
 
 
 def _blocks(
@@ -151,7 +151,7 @@ def _weights(bare: Array, profile: Profile) -> Array:
     return 1 / (_saturation(bare, profile) ** 2 + _GREY**2)
 
 
-def _factor(bare: Array, filtered: Array, profile: Profile) -> float:
+def exposure_factor(bare: Array, filtered: Array, profile: Profile) -> float:
     """Return the factor that makes the two shots likeliest, given typical surfaces.
 
     The first shot predicts the second far better in one mix of its channels than in any single

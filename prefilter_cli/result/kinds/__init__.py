@@ -5,13 +5,14 @@ from prefilter_cli.result.kinds.compare import Compare
 from prefilter_cli.result.kinds.design import Design, Sample
 from prefilter_cli.result.kinds.lamp import Lamp
 from prefilter_cli.result.kinds.making import Coating, CoatingTolerance, Tolerance
-from prefilter_cli.result.kinds.photos import Estimate, Verify
+from prefilter_cli.result.kinds.photos import Calibrate, Estimate, ProfileCheck, Verify
 from prefilter_cli.result.kinds.stock import Pick
 from prefilter_cli.result.kinds.sweep import Sweep
 from prefilter_cli.result.model import Result
 
 # By command; any other leaves a Design. Of several, it is the first whose own field is there.
 _KINDS: dict[str, tuple[type[Kind], ...]] = {
+    "calibrate": (Calibrate,),
     "compare": (Compare,),
     "estimate": (Estimate,),
     "pick": (Pick,),
@@ -20,7 +21,7 @@ _KINDS: dict[str, tuple[type[Kind], ...]] = {
     "solve-light": (Lamp,),
     "sweep": (Sweep,),
     "tolerance": (CoatingTolerance, Tolerance),
-    "verify": (Verify,),
+    "verify": (ProfileCheck, Verify),
 }
 
 

@@ -17,7 +17,7 @@ from prefilter_cli.result.summary import (
     Statistics,
     listed,
 )
-from prefilter_cli.support.cautions import DOUBTS, Caution
+from prefilter_cli.support.cautions import DOUBTS, Caution, Code
 
 FORMULA_NAMES: dict[FormulaKey, str] = {"delta_e_76": "ΔE*ab", "delta_e_2000": "ΔE00"}
 STATISTIC_NAMES = ("mean", "median", "90 %", "95 %", "99 %", "max")
@@ -76,6 +76,7 @@ class Kind(ABC):
     stands_for: ClassVar[Mapping[str, str]] = {}  # as an input: a filter or a camera, and its table
     no_part: ClassVar[str] = ""  # why there is nothing to make, if there is not, and what to do
     picture: ClassVar[tuple[str, str] | None] = None  # a PNG that it always has, and its plot
+    has_swatches: ClassVar[bool] = True  # its report shows the simulated ColorChecker
     caution: ClassVar[str] = "All figures are simulated."
 
     def __init__(self, result: Result) -> None:
@@ -116,6 +117,11 @@ class Kind(ABC):
     def doubts(self) -> list[Caution]:
         """Return the warnings that still matter once it is put to use."""
         return [caution for caution in cautions_of(self.summary) if caution.code in DOUBTS]
+
+    @property
+    def is_across_frame(self) -> bool:
+        """Whether its config's coating.field, if any, is that of its filter."""
+        return any(code is Code.NEEDS_FLAT for code, _ in cautions_of(self.summary))
 
     def next_step(self, folder: str) -> str:
         return ""

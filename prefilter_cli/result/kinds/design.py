@@ -124,6 +124,11 @@ class Design(Kind):
                 f"{expected['p90']:.2f} nine times in ten){bare}. That allows for {known}, and "
                 "assumes that you refit the matrices."
             )
+            if expected["source"] == "estimate" and "on_a_chart" in expected:
+                yield (
+                    "A check on a real, evenly lit chart should read about "
+                    f"{expected['on_a_chart']:.1f}, as its reference and its gloss add to that."
+                )
         if brighter := summary.get("within_two_stops"):
             yield (
                 f"With --set {brighter['setting']}, a brighter filter gives {brighter[key]:.2f} "

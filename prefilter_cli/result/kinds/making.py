@@ -35,6 +35,7 @@ class _Coated(Design):
         "materials": Columns("", "wavelength_nm"),
     }
     loader = "coating"
+    is_across_frame = True
 
     def verdict(self, over: str = "", further: str = "") -> str:
         field = _stated(self.result, "coating", "field")

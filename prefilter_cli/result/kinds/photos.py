@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Iterator, Sequence
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from prefilter_cli.assess.estimation.factors import deviation
 from prefilter_cli.result.kinds.base import (
     CHANNEL_COLOURS,
+    FORMULA_NAMES,
     NM,
     Columns,
     Kind,
@@ -19,11 +21,16 @@ from prefilter_cli.result.kinds.base import (
     counted,
     headroom,
     statistics_cells,
+    stops_lost,
 )
 from prefilter_cli.result.kinds.design import Design
 from prefilter_cli.result.model import Result
+from prefilter_cli.result.summary import Calibration
 
-_NAMED_PATCHES = 30
+_NAMED_PATCHES, _WORST = 30, 5
+_WAYS: tuple[Literal["as_shot", "evened"], ...] = ("as_shot", "evened")
+_IN_THE_ROOM = ("lighting", "glare")
+_FROM_PHOTOS = "The measured figures come from your photos; the rest are simulated."
 
 
 class Estimate(Kind):
@@ -56,6 +63,11 @@ class Estimate(Kind):
     def views(self) -> Iterator[View]:
         yield _fits(self.result)
 
+    def advice(self) -> Iterator[str]:
+        calibration = self.summary.get("calibration")
+        if calibration and calibration["limited_by"] in _IN_THE_ROOM:
+            yield f"{_in_the_picture(calibration)} {calibration['advice']}"
+
     def plots(self) -> dict[str, Plot]:
         misfits = 100 * np.array(self.result.tables["patches"]["misfit"])
         title = "Each patch, predicted from the others"
@@ -70,7 +82,8 @@ class Estimate(Kind):
 
     def no_profile(self) -> str:
         return (
-            "an estimate holds a camera's curves, and no filter or matrix.\nDesign for it with "
+            "an estimate holds a camera's curves, and no filter or matrix.\nFor a profile, run "
+            "calibrate on the photo. Or design for it with "
             "--camera and its folder, as in `prefilter solve-data --camera FOLDER`, or use "
             "`evaluate` in the same way for the bare camera. Then name that result."
         )
@@ -88,26 +101,189 @@ class Verify(Design):
     }
     loader = "measured"
     no_part = "is of a part that has been made and measured.\nRun it on its design's folder."
-    caution = "The measured figures come from your photos; the rest are simulated."
+    caution = _FROM_PHOTOS
 
     def verdict(self, over: str = "", further: str = "") -> str:
         verify = self.summary["verify"]
         opening = "The part agrees" if verify["agrees"] else "The photo does not agree"
+        calibration, first = self.summary.get("calibration"), ""
+        if calibration and calibration["limited_by"] in _IN_THE_ROOM:
+            first = f"{calibration['advice']} "
         return (
-            f"{opening} with the design: the chart's mean ΔE*ab is "
+            f"{first}{opening} with the design: the chart's mean ΔE*ab is "
             f"{verify['measured']['mean']:.2f} measured and {verify['predicted']['mean']:.2f} "
             f"predicted; {verify['reason']}."
         )
 
     def views(self) -> Iterator[View]:
         yield _measured(self.result)
+        yield from _of_the_charts(self.result)
         yield from super().views()
+
+    def faults(self) -> Iterator[tuple[str, str]]:
+        for field in ("predicted", "flawless", "agrees", "reason"):
+            if field not in self.summary["verify"]:
+                yield "summary.json", f"verify.{field} is missing"
+        yield from super().faults()
 
     def plots(self) -> dict[str, Plot]:
         table = self.result.tables["patches"]
         errors: dict[str, ArrayLike] = {name: table[name] for name in ("measured", "predicted")}
-        title = "Each patch, with a matrix fitted to the others"
+        title = "Each patch, corrected by a fit to the others"
         return {"patches": _patches(self.result, title, "ΔE*ab", errors), **super().plots()}
+
+
+class Calibrate(Design):
+    fields = (*Design.fields, "estimate", "grades", "calibration")
+    tables = {
+        **Design.tables,
+        "patches": Columns("photo patch", ""),
+        "camera": Columns("", "wavelength_nm R G B"),
+        "sensors": Columns("", "wavelength_nm R G B"),
+    }
+    loader = "calibrated"
+    stands_for = {"camera": "camera"}
+    no_part = "is of a camera as it was photographed.\nRun it on a design for that camera."
+    caution = _FROM_PHOTOS
+    has_swatches = False
+
+    def subject(self) -> str:
+        estimate = self.summary["estimate"]
+        lights = dict.fromkeys(photo["illuminant"] for photo in estimate["photos"])
+        through = " through its filter" if self.has_filter else ""
+        return (
+            f"{estimate['model'] or 'the camera'}{through}, from "
+            f"{counted(len(estimate['photos']), 'photo')}, under {' and '.join(lights)}"
+        )
+
+    def verdict(self, over: str = "", further: str = "") -> str:
+        calibration = self.summary["calibration"]
+        doubt = "Read the warnings before you trust this profile. " * bool(self.doubts())
+        advice = calibration["advice"]
+        if self.has_filter:  # they have one
+            advice = advice.removesuffix(" A filter would not help yet.").partition(" `prefilter")[
+                0
+            ]
+        return f"{doubt}{_in_the_picture(calibration)} {advice}"
+
+    def advice(self) -> Iterator[str]:
+        expected = self.summary["expected"]
+        yield (
+            f"On other surfaces in even light, expect a mean ΔE*ab of {expected['mean']:.2f}. A "
+            f"check on another real chart should read about {expected['on_a_chart']:.1f}, as its "
+            "reference and its gloss add to that."
+        )
+        if self.has_filter:
+            yield (
+                f"The bare camera would give about {expected['native_mean']:.2f}. "
+                f"The filter costs {stops_lost(self.summary['transmittance']['channel_stops'])}."
+            )
+        if self.result.details.get("photographed", {"has_light": False})["has_light"]:
+            yield "The light was estimated with the camera, so the profile serves this light alone."
+
+    def views(self) -> Iterator[View]:
+        calibration = self.summary["calibration"]
+        found = {
+            f"{name} {way}": statistics_cells(errors[key])
+            for key, name in FORMULA_NAMES.items()
+            for way, errors in (
+                ("as shot", calibration["as_shot"]),
+                ("evened", calibration["evened"]),
+            )
+        }
+        title = (
+            f"Measured on {calibration['patches']} patches, each corrected by a fit to the others. "
+            "Evened is without the shading and flare"
+        )
+        yield by_statistic(title, found)
+        yield from _of_the_charts(self.result)
+        yield _fits(self.result)
+
+    def plots(self) -> dict[str, Plot]:
+        return {"camera": _camera(self.result)}
+
+    def sketches(self) -> dict[str, tuple[Sequence[float], Sequence[float]]]:
+        return {}
+
+    def faults(self) -> Iterator[tuple[str, str]]:
+        if "on_a_chart" not in self.summary.get("expected", ()):
+            yield "summary.json", "expected.on_a_chart is missing"
+        if any(set(self.summary["calibration"][way]) != set(FORMULA_NAMES) for way in _WAYS):
+            yield "summary.json", "calibration lacks a formula"
+        yield from super().faults()
+
+    def next_step(self, folder: str) -> str:
+        folder = shlex.quote(folder)
+        steps = {
+            f"prefilter export {folder} --format dcp": "or icc, for darktable",
+            f"prefilter apply {folder} PHOTO --out picture.tif": "correct a picture",
+            f"prefilter compare --camera {folder} --report": "is a filter worth buying?",
+        }
+        chosen = list(steps.items())[self.shots - 1 : 2 if self.has_filter else 3]
+        return "\n".join(["Next:", *(f"  {command}   # {why}" for command, why in chosen)])
+
+
+class ProfileCheck(Kind):
+    """What `verify --profile` leaves."""
+
+    fields = ("verify", "grades", "profile")
+    tables = {"patches": Columns("photo patch", "")}
+    no_part = "only scores a profile.\nRun it on a design's folder."
+    caution = "Every figure is measured in your photos."
+
+    def subject(self) -> str:
+        profile = self.summary["profile"]
+        return f"the stored profile of {profile['camera']}, under {profile['light']}"
+
+    def verdict(self) -> str:
+        verify, before = self.summary["verify"], self.summary["profile"].get("as_calibrated")
+        then = (
+            "" if before is None else f" In the photo that it was made from, it was {before:.2f}."
+        )
+        return (
+            f"With this profile, the chart's mean ΔE*ab is {verify['measured']['mean']:.2f} as "
+            f"shot, with only the exposure fitted.{then}"
+        )
+
+    def views(self) -> Iterator[View]:
+        verify = self.summary["verify"]
+        found = {"ΔE*ab": verify["measured"], "ΔE00": verify.get("measured_2000")}
+        cells = {name: statistics_cells(errors) for name, errors in found.items() if errors}
+        yield by_statistic(f"Measured on {verify['patches']} patches, as shot", cells)
+        yield from _of_the_charts(self.result)
+
+    def plots(self) -> dict[str, Plot]:
+        return {}
+
+    def no_profile(self) -> str:
+        return "this result only scores a profile.\nName the result that was given to --profile."
+
+
+def _in_the_picture(calibration: Calibration) -> str:
+    as_shot, evened = (calibration[way]["delta_e_76"]["mean"] for way in _WAYS)
+    return f"The chart's mean ΔE*ab is {as_shot:.2f} as shot, and {evened:.2f} evened."
+
+
+def _of_the_charts(result: Result) -> Iterator[View]:
+    """Yield the standards' levels, and the worst patches."""
+    if grades := result.summary.get("grades"):
+        levels = [
+            ["FADGI 2023", counted(grades["fadgi"], "star") if grades["fadgi"] else "none"],
+            ["Metamorfoze 2.0", {1: "Light", 2: "Full"}.get(grades["metamorfoze"], "none")],
+        ]
+        title = (
+            "Colour accuracy as shot: one of each standard's tests, with limits from secondary "
+            "sources. Metamorfoze asks for a ColorChecker SG"
+        )
+        yield View(title, ["standard", "level"], levels, labels=2)
+    patches = [
+        (error, name, chart["photo"])
+        for chart in result.details.get("charts", ())
+        for name, error in zip(chart["names"], chart["delta_e_76"], strict=True)
+    ]
+    if worst := sorted(patches, reverse=True)[:_WORST]:
+        lines = [[name, photo, f"{error:.2f}"] for error, name, photo in worst]
+        yield View("The worst patches, as shot", ["patch", "photo", "ΔE*ab"], lines, labels=2)
 
 
 def _fits(result: Result) -> View:
@@ -134,7 +310,7 @@ def _measured(result: Result) -> View:
         "predicted": statistics_cells(verify["predicted"]),
         "in a flawless photo": statistics_cells(verify["flawless"]),
     }
-    title = f"ΔE*ab of {verify['patches']} patches, each with a matrix fitted to the others"
+    title = f"ΔE*ab of {verify['patches']} patches, each corrected by a fit to the others"
     return by_statistic(title, found)
 
 
