@@ -1,12 +1,13 @@
 """pick: choose among stock filters, alone and stacked."""
 
+from functools import partial
 from math import log2
 from time import perf_counter
 
 import numpy as np
 
 from prefilter_cli.config.model import Config
-from prefilter_cli.design.objectives.choice import objective
+from prefilter_cli.design.objectives.choice import batched, objective
 from prefilter_cli.fabrication.stock import Choice, Ranking, rank_stacks
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Pick, Stack, formula_key
@@ -23,7 +24,7 @@ from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.runner import Runner
 from prefilter_cli.support.tables import Table, columns
 
-_SCREENING_SAMPLES = 2_000
+_ROUGH_SAMPLES = 120
 _AS_GOOD = 1.05  # times the best stack's error
 
 
@@ -39,8 +40,8 @@ def run(study: StockStudy, runner: Runner) -> Result:
         np.array([stocked.transmittance for stocked in study.stock]),
         config.stock.max_stack,
         study.bounds,
-        objective(goal, study.scene, config.seed, _SCREENING_SAMPLES),
-        objective(goal, study.scene, config.seed),
+        batched(goal, study.scene, config.seed, _ROUGH_SAMPLES),
+        partial(objective, goal, study.scene, config.seed),
         config.stock.listed,
         lambda size, done, total, best: runner.progress(f"stacks of {size}", done, total, best),
     )

@@ -1,8 +1,11 @@
 """Choose a stack of stock filters. Its transmittance is the product of theirs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import compress
 from math import comb
+
+import numpy as np
 
 from prefilter_cli.design.filters import Bounds
 from prefilter_cli.design.problem import Objective
@@ -10,8 +13,12 @@ from prefilter_cli.support.arrays import Array
 
 Choice = tuple[int, ...]  # filters in ascending order, repeats allowed
 
-_SCREENINGS = 40_000  # about ten seconds' worth, for each size of stack
-_RESCORED = 15  # for each that is to be listed
+_SCREENINGS = 40_000  # for each size of stack
+_CHUNK = 2_048  # stacks whose curves are held at once
+_FEW, _MANY = 2_000, 20_000  # signals
+_SHORTLIST = 500  # of each size, scored on the few
+_RESCORED = 15  # on the many, for each that is to be listed
+_FINALISTS, _SPARE = 2, 5  # scored on all the signals: for each that is to be listed, and besides
 _OF_EACH_SIZE = 10  # rescored too, lest larger stacks crowd out a simple one that is nearly as good
 _NEAR = 1.12  # times the best value
 _OPAQUE = 1e-4  # mean transmittance
@@ -29,19 +36,26 @@ def rank_stacks(
     curves: Array,
     max_stack: int,
     bounds: Bounds,
-    screen: Objective,
-    full: Objective,
+    rough: Callable[[Array], Array],
+    on_signals: Callable[[int | None], Objective],
     listed: int = 10,
     watch: Callable[[int, int, int, float | None], None] = lambda *progress: None,
 ) -> Ranking:
-    """Screen stacks one size at a time, then rescore the leaders.
+    """Rank stacks one size at a time, by successive halving: ever fewer, on ever more signals.
 
+    `rough` scores a batch, and `on_signals` gives the objective on about so many signals, or all.
     Every stack is extended while that is quick. Beyond that, only the best are: a beam search.
     `watch` is told the size, how many of that size are done out of how many, and the best value.
     """
+    screen, closer, full = map(on_signals, (_FEW, _MANY, None))
+
+    def values(choices: Iterable[Choice], goal: Objective) -> dict[Choice, float]:
+        return {choice: goal(curves[list(choice)].prod(axis=0))[0] for choice in choices}
+
     scores: dict[Choice, float] = {}
     beam: list[Choice] = [()]
-    is_exhaustive, least = True, None
+    is_exhaustive, tried = True, 0
+    shortlist = max(_SHORTLIST, 2 * _RESCORED * listed)
     for size in range(1, max_stack + 1):
         stacks = min(len(beam) * len(curves), comb(len(curves) + size - 1, size))
         is_exhaustive = is_exhaustive and stacks <= _SCREENINGS
@@ -50,26 +64,31 @@ def rank_stacks(
         longer = sorted(
             {tuple(sorted((*shorter, i))) for shorter in beam for i in range(len(curves))}
         )
-        level = {}
-        for done, choice in enumerate(longer, 1):
-            curve = curves[list(choice)].prod(axis=0)
+        least = min(scores.values(), default=None)
+        roughly, is_allowed = dict[Choice, float](), dict[Choice, bool]()
+        for first in range(0, len(longer), _CHUNK):
+            chunk = longer[first : first + _CHUNK]
+            products = curves[np.array(chunk)].prod(axis=1)
             # A further filter only darkens, so what is too dark now has no future.
-            if bounds.darkness(curve) <= 0 and curve.mean() >= _OPAQUE:
-                level[choice] = screen(curve)[0]
-                if curve.max() <= bounds.max:
-                    scores[choice] = level[choice]
-                    least = min(level[choice], least or level[choice])
-            watch(size, done, len(longer), least)
-        beam = sorted(level, key=level.__getitem__)
+            is_bright = (bounds.darkness(products) <= 0) & (products.mean(axis=1) >= _OPAQUE)
+            kept, products = list(compress(chunk, is_bright)), products[is_bright]
+            roughly |= zip(kept, rough(products).tolist(), strict=True)
+            is_allowed |= zip(kept, (products.max(axis=1) <= bounds.max).tolist(), strict=True)
+            watch(size, first + len(chunk), len(longer), least)
+
+        beam = sorted(roughly, key=roughly.__getitem__)
+        allowed = [choice for choice in beam if is_allowed[choice]]
+        level = values({*beam[:shortlist], *allowed[:shortlist]}, screen)
+        scores |= {choice: level[choice] for choice in sorted(allowed[:shortlist])}
+        beam[:shortlist] = sorted(beam[:shortlist], key=level.__getitem__)
+        tried += len(allowed)
 
     screened = sorted(scores, key=scores.__getitem__)
-    leaders = screened[: _RESCORED * listed]
-    pool = dict.fromkeys(leaders)
+    pool = screened[: _RESCORED * listed]
     for size in range(1, max_stack):
-        pool |= dict.fromkeys(
-            [choice for choice in screened if len(choice) == size][:_OF_EACH_SIZE]
-        )
-    values = {choice: full(curves[list(choice)].prod(axis=0))[0] for choice in pool}
-    leaders.sort(key=values.__getitem__)
-    contenders = [choice for choice in pool if values[choice] <= _NEAR * values[leaders[0]]]
-    return Ranking(leaders, sorted(contenders, key=len), len(scores), is_exhaustive)
+        pool += [choice for choice in screened if len(choice) == size][:_OF_EACH_SIZE]
+    near = values(dict.fromkeys(pool), closer)
+    exact = values(sorted(near, key=near.__getitem__)[: _FINALISTS * listed + _SPARE], full)
+    limit = _NEAR * min(near.values(), default=0)
+    contenders = sorted((choice for choice in near if near[choice] <= limit), key=len)
+    return Ranking(sorted(exact, key=exact.__getitem__), contenders, tried, is_exhaustive)

@@ -46,6 +46,14 @@ class LeastSquares:
         # The matrices minimise this very sum, so no gradient passes through them.
         return self.held(curve, self.matrices(curve))
 
+    def by_variant(self, curve: Array) -> Array:
+        """Return each variant's part of the value: all that its best matrices leave unexplained."""
+        left = np.full(self.scene.capture.variants, 1 / self.scene.capture.variants)
+        for weight, fit in zip(self.weights, self._fits(curve), strict=True):
+            cross = fit.subject.observer_gram @ fit.responses.sensors.swapaxes(-1, -2)
+            left -= np.einsum("l,vlkc,vlkc->v", weight, fit.matrices, cross)
+        return left
+
     def matrices(self, curve: Array) -> list[Array]:
         """Return the best matrices of each set."""
         return [fit.matrices for fit in self._fits(curve)]
