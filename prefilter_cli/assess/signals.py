@@ -9,6 +9,7 @@ import numpy as np
 from prefilter_cli.support.arrays import Array
 
 _BLOCK = 8_000  # samples worked on at once, so that their arrays stay in the cache
+_NARROW = 128  # the fewest captures in a block
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +63,15 @@ class SignalSet:
     def samples(self) -> int:
         return self.captures * len(self.lights)
 
-    def blocks(self, variants: int = 1) -> Iterator[tuple[slice, slice, Array]]:
-        """Cover the set in small pieces: some lights, some captures, and their surfaces."""
-        width = min(self.captures, _BLOCK // 2)
+    def blocks(
+        self, variants: int = 1, *, narrow: bool = False
+    ) -> Iterator[tuple[slice, slice, Array]]:
+        """Cover the set in small pieces: some lights, some captures, and their surfaces.
+
+        `narrow` pieces have as many lights as they can, and so few captures.
+        """
+        width = max(_BLOCK // (len(self.lights) * variants), _NARROW) if narrow else _BLOCK
+        width = min(width, self.captures, _BLOCK // 2)
         height = max(_BLOCK // (width * variants), 1)
         for start in range(0, self.captures, width):
             captures = slice(start, min(start + width, self.captures))

@@ -11,6 +11,7 @@ from prefilter_cli.support.streams import Stream
 
 _ROUNDING = 1e-3  # in ΔE: rounds off the cone's tip, where there is no gradient
 _NOISY_SAMPLES = 60_000
+_FINE = 64  # wavelengths
 
 
 class MeanDeltaE:
@@ -50,9 +51,10 @@ class _SetError:
 
     def __init__(self, subject: Subject, ciede2000: bool, random: np.random.Generator) -> None:
         observer = subject.observer / subject.white[:, :, None]
-        variants, _, channels, _ = subject.unfiltered.shape
+        variants, _, channels, wavelengths = subject.unfiltered.shape
         self.blocks = []
-        for lights, _, surfaces in subject.signals.blocks(variants):
+        # On a fine grid, reading all the surfaces again for every few lights is most of the time.
+        for lights, _, surfaces in subject.signals.blocks(variants, narrow=wavelengths > _FINE):
             true = respond(observer[lights], surfaces)
             # Single precision halves the largest array, and the form is approximate anyway.
             metric = delta_e_2000_metric(cielab(true)).astype(np.float32) if ciede2000 else None
