@@ -238,7 +238,7 @@ def test_a_guessed_hessian_reaches_the_same_fine_filter_in_fewer_steps(keys, mon
     keys = {**keys, "reflectances": "training-190", "illuminants": ["D65", "A"]}
     keys |= {"wavelengths": {"step": 4}, "filter": {"min": 0.2}}
     guessed = run("solve-data", keys)
-    monkeypatch.setattr("prefilter_cli.design.solve._MANY_TERMS", 1000)
+    monkeypatch.setattr("prefilter_cli.design.solve.MANY_TERMS", 1000)
     unaided = run("solve-data", keys)
     assert mean(guessed) == approx(mean(unaided), rel=1e-3)
     assert guessed.summary["solver"]["iterations"] < unaided.summary["solver"]["iterations"]

@@ -27,7 +27,7 @@ from prefilter_cli.design.problem import Objective, Problem
 from prefilter_cli.support.arrays import Array
 
 Method = Literal["auto", "als", "gradient", "newton", "gauss-newton", "bfgs"]
-_MANY_TERMS = 48  # from which BFGS is slow to learn the Hessian unaided
+MANY_TERMS = 48  # from which BFGS is slow to learn the Hessian unaided
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +108,7 @@ def _guessed_hessian(problem: Problem) -> Hessian | None:
     if not (isinstance(objective, MeanDeltaE) and isinstance(model, BasisFilter)):
         return None
     scene = objective.scene
-    if len(model.basis) < _MANY_TERMS or type(scene.capture) is not OneShot:
+    if len(model.basis) < MANY_TERMS or type(scene.capture) is not OneShot:
         return None
     # The papers' case has a Hessian, and is near enough to several cameras or a shared matrix.
     first_camera = OneShot(scene.capture.cameras[:1])
