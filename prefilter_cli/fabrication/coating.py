@@ -92,24 +92,21 @@ class CoatingModel:
             process.backend,
         )
         cones = sorted({optics.cone, max(optics.cone, process.widest_cone)})
+        shared = np.array(stack.materials)[:, None]
         self._films = [
-            ThinFilm(stack.resolved(replace(optics, cone=cone), tolerance), stack.materials)
+            ThinFilm(stack.resolved(replace(optics, cone=cone), tolerance), shared)
             for cone in cones
         ]
         error = process.thickness_error
         self._errors = error * _error_points(count) if error else np.zeros((1, count))
 
     def curve(self, parameters: Array) -> Array:
-        return self._films[0](parameters)[0]
+        return np.asarray(self._films[0](parameters[:, None])[0][0])
 
     def linearise(self, parameters: Array) -> tuple[Array, Array]:
-        variants = [
-            film(np.maximum(parameters + error, 0))
-            for film in self._films
-            for error in self._errors
-        ]
-        transmittances, slopes = zip(*variants, strict=True)
-        return np.array(transmittances), np.array(slopes)
+        parts = np.maximum(parameters + self._errors, 0).T
+        transmittances, slopes = zip(*(film(parts) for film in self._films), strict=True)
+        return np.concatenate(transmittances), np.concatenate(slopes, axis=1).swapaxes(0, 1)
 
 
 def _error_points(size: int) -> Array:

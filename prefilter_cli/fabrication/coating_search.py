@@ -32,7 +32,7 @@ from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.runner import Runner
 from prefilter_cli.support.streams import Stream
 
-_FEW, _MANY, _MOST = 2_000, 20_000, 250_000  # signals to descend on, for the surrogate, to score by
+_FEW, _MANY, _MOST = 2_000, 20_000, 250_000  # signals to descend on, to score by, to correct those
 _MARGIN = 5e-4  # inside each bound, since a penalty always gives a little
 _PARENTS = 16
 _FRESH, _SPLICED = 0.15, 0.6  # shares of the stacks, and of the rest
@@ -107,13 +107,14 @@ class Evolution:
         near = FirstOrderCorrected.at(ideal, many, full)
         self._surrogate = Surrogate(near, ideal.take(kept, axis=-1), spread, bounds, stiffness)
         self._subsample = BoundsPenalty(few, bounds, stiffness)
-        self._full = BoundsPenalty(full, bounds, stiffness)
+        self._near = BoundsPenalty(near, bounds, stiffness)
         self._process, self._optics = spec.process, optics
         self._coarse = replace(
             optics,
             wavelengths=grid[kept],
             films=optics.films.take(kept, axis=-1),
             substrate=optics.substrate[kept],
+            is_scalar=True,
         )
 
     def __call__(
@@ -135,12 +136,12 @@ class Evolution:
 
     def _scored(self, stack: Stack, guess: float) -> Scored:
         exact = self._process.exact()
-        value = self._value(stack, self._full, exact)
+        value = self._value(stack, self._near, exact)
         if abs(value - guess) > _MISFIT * value:  # as with few layers, far from the ideal
             problem = Problem(self._subsample, CoatingModel(self._optics, stack, exact, _ROUGH))
             solution = solve([problem], stack.thicknesses, iterations=100, tolerance=1e-3)
             stack = replace(stack, thicknesses=solution.parameters)
-            value = self._value(stack, self._full, exact)
+            value = self._value(stack, self._near, exact)
         loss = 0.0
         if self._process.has_errors:
             loss = self._value(stack, self._subsample, self._process) - self._value(

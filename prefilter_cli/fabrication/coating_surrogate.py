@@ -56,23 +56,23 @@ class Surrogate:
     def __call__(self, curves: Array) -> tuple[Array, Array]:
         """Return the value of each of a batch, with a penalty beyond the bounds, and its slopes."""
         flat = curves.reshape(len(curves), -1)
+        origin, tilt, root, spread = (  # single precision takes half the time
+            held.astype(curves.dtype)
+            for held in (self._origin, self._slopes, self._root, self._spread)
+        )
         totals = np.maximum(flat.sum(axis=1, keepdims=True), 1e-30)
         brightness = totals / flat.shape[1] / self._mean
-        offsets = np.hstack([flat / brightness, np.log(brightness)]) - self._origin
-        bent = offsets @ self._root.T
-        rises = np.maximum(
-            2 * offsets @ self._slopes + np.sum(bent**2, axis=1), -0.99 * self._least
-        )
+        offsets = np.hstack([flat / brightness, np.log(brightness)]) - origin
+        bent = offsets @ root.T
+        rises = np.maximum(2 * offsets @ tilt + np.sum(bent**2, axis=1), -0.99 * self._least)
         values = np.sqrt(self._least * (self._least + rises))
-        slopes = (
-            (self._slopes + bent @ self._root) * self._least / np.maximum(values, 1e-300)[:, None]
-        )
+        slopes = (tilt + bent @ root) * self._least / np.maximum(values, 1e-30)[:, None]
         by_flat = slopes[:, :-1] / brightness
         by_flat += (slopes[:, -1:] - np.sum(by_flat * flat, axis=1, keepdims=True)) / totals
 
-        centre = len(self._spread)  # a frame's first curve
-        penalties, by_fine = self._bounds.penalty(flat[:, :centre] @ self._spread)
-        by_flat[:, :centre] += self._stiffness * by_fine @ self._spread.T
+        centre = len(spread)  # a frame's first curve
+        penalties, by_fine = self._bounds.penalty(flat[:, :centre] @ spread)
+        by_flat[:, :centre] += self._stiffness * by_fine @ spread.T
         return values + self._stiffness * penalties, by_flat.reshape(curves.shape)
 
 
@@ -144,8 +144,8 @@ def _goal(surrogate: Surrogate, film: ThinFilm, is_layer: Array, process: Proces
     def goal(points: Array) -> tuple[Array, Array]:
         thicknesses = is_layer * _thicknesses(points, process)
         curves, slopes = film(thicknesses.T)
-        values, by_curves = surrogate(curves.astype(float))
-        by_curves = by_curves.reshape(len(points), -1, 1).astype(slopes.dtype)
+        values, by_curves = surrogate(curves)
+        by_curves = by_curves.reshape(len(points), -1, 1)
         gradients = (slopes.reshape(*points.T.shape, -1).swapaxes(0, 1) @ by_curves)[..., 0]
         excess = np.maximum(thicknesses.sum(axis=1) - process.max_total_thickness, 0) / _TOO_THICK
         factors = 1 + excess**2

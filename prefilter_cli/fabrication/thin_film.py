@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from prefilter_cli.support.arrays import Array
 
 _RING_PAIR = 7.0  # degrees of field for each two rings
+_PARAXIAL = cos(radians(25))  # beyond this, s and p are always traced apart
 
 Indices = NDArray[Any]  # n + ik, or real where nothing absorbs
 
@@ -83,12 +84,14 @@ class Optics:
     back_face: bool = True
     frame: Frame | None = None  # in place of a cone: a curve for its centre, and for each place
     rays: int = 2  # across the cone; `Stack.resolved` finds how many are enough
+    is_scalar: bool = False  # near the normal, one ray stands for s and p: right to order sin²θ
 
 
 class ThinFilm:
     """Layers of given materials, from the air side in, lit by unpolarised light.
 
-    For a batch of stacks, the materials and the thicknesses are (layers, stacks).
+    For a batch of stacks, the materials and the thicknesses are (layers, stacks). Stacks that
+    share their materials may give them once, as (layers, 1).
     """
 
     def __init__(
@@ -100,10 +103,8 @@ class ThinFilm:
         else:
             cosines, weights = cone_rays(optics.angle, optics.cone, optics.rays)
         is_oblique = bool(optics.angle or optics.cone or optics.frame)
-        sine_squared, weights = (
-            (1 - cosines**2)[:, None].astype(precision),
-            weights.astype(precision),
-        )
+        is_split = is_oblique and not (optics.is_scalar and cosines.min() >= _PARAXIAL)
+        sine_squared = (1 - cosines**2)[:, None].astype(precision)
         films = optics.films if np.iscomplexobj(optics.films) else optics.films.astype(precision)
         wavelengths, substrate = (
             optics.wavelengths.astype(precision),
@@ -115,16 +116,16 @@ class ThinFilm:
             return np.asarray(np.emath.sqrt(index[..., None, :] ** 2 - sine_squared))
 
         def admittance(index: Indices) -> Indices:
-            """Return it for s rays, then p rays; at normal incidence they are the same."""
-            s = normal(index)
-            return np.concatenate([s, index[..., None, :] ** 2 / s], axis=-2) if is_oblique else s
+            """Return it for s rays, then p rays; or else their geometric mean, which is N."""
+            s, mean = normal(index), index[..., None, :]
+            if is_split:
+                return np.concatenate([s, mean**2 / s], axis=-2)
+            return np.asarray(np.broadcast_to(mean, s.shape))
 
         order = np.asarray(materials)
-        self._weights = np.tile(weights / 2, 2) if is_oblique else weights
-        self._phase = (2 * np.pi * normal(films) / wavelengths)[order]  # of 1 nm
-        self._polarisations = 1 + is_oblique
-        self._rate = self._polarised(self._phase)
-        self._film = admittance(films)[order]
+        self._weights = (np.tile(weights / 2, 2) if is_split else weights).astype(precision)
+        rate = np.tile(2 * np.pi * normal(films) / wavelengths, (1 + is_split, 1))
+        self._rate, self._film = rate[order], admittance(films)[order]  # the phase of 1 nm, and η
         self._air = admittance(np.ones_like(substrate))
         self._glass = admittance(substrate)
         self._back = optics.back_face * ((self._glass - self._air) / (self._glass + self._air)) ** 2
@@ -133,48 +134,57 @@ class ThinFilm:
             np.broadcast_to(end, self._film[:1].shape) for end in (self._air, self._glass)
         )
         media = np.concatenate([air, self._film, glass])
-        self._steps = media[1:] / media[:-1]
+        self._steps, self._gain = media[1:] / media[:-1], self._rate / self._film
 
     def __call__(self, thicknesses: Array) -> tuple[Array, Array]:
         """Return the transmittance, and its slope by each thickness as (layers, ...)."""
-        phase = self._phase * thicknesses[..., None, None].astype(self._air.dtype)
-        divisor, growth = (self._absorbing if np.iscomplexobj(phase) else self._lossless)(phase)
-        transmittance = self._passed / divisor
-        growth *= -transmittance / divisor
-        return self._weights @ transmittance, self._weights @ growth
+        depths = thicknesses[..., None, None].astype(self._air.dtype)
+        rays, slopes = (self._absorbing if np.iscomplexobj(self._rate) else self._lossless)(depths)
+        return self._weights @ rays, self._weights @ slopes
 
-    def _polarised(self, values: Indices) -> Indices:
-        return np.concatenate([values, values], axis=-2) if self._polarisations == 2 else values
+    def _lossless(self, depths: Array) -> tuple[Array, Array]:
+        """Return what `_absorbing` does, several times as fast.
 
-    def _lossless(self, phase: Array) -> tuple[Array, Array]:
-        """Return what `_absorbing` does, in a third of the time.
-
-        The matrices are real here. With each row (a, b) of their product held as a + iηb, a layer
-        turns it by its phase, and an interface stretches its imaginary part.
+        The matrices are real here. With each row (a, b) of their product held as (a, ηb), a layer
+        turns it by its phase, and an interface stretches its second entry. A search spends most of
+        its time here, so the work goes layer by layer and in place, where it stays in the cache.
         """
-        turns = np.empty(phase.shape, np.result_type(phase, np.complex64))
-        turns.real, turns.imag = np.cos(phase), np.sin(phase)
-        rows = np.empty((len(phase) + 1, 2, *self._film.shape[1:]), turns.dtype)
-        rows[0, 0], rows[0, 1] = 1, 1j * self._steps[0]
-        real, imaginary = rows.real, rows.imag
-        for before, after, stretched, turn, step in zip(
-            rows, rows[1:], imaginary[1:], self._polarised(turns), self._steps[1:], strict=False
-        ):
-            np.multiply(before, turn, out=after)
-            stretched *= step
+        shape = np.broadcast_shapes(self._film.shape, depths.shape)[1:]
+        rows = np.zeros((2, 2, *shape), self._film.dtype)  # entry, then row
+        rows[0, 0], rows[1, 1] = 1, self._steps[0]
+        (first, second), spare = rows, np.empty_like(rows)
+        gaps, overlaps = np.empty((2, len(depths) + 1, *shape), rows.dtype)
+        for layer, (gap, overlap) in enumerate(zip(gaps, overlaps, strict=True)):
+            np.multiply(rows[:, 0], rows[:, 1], out=spare[0])
+            np.add(spare[0, 0], spare[0, 1], out=overlap)
+            np.multiply(rows, rows, out=spare)
+            squares = np.add(spare[0], spare[1], out=spare[0])
+            np.subtract(squares[0], squares[1], out=gap)
+            if layer == len(depths):
+                break
+            phase = self._rate[layer] * depths[layer]
+            np.multiply(rows, np.sin(phase), out=spare)
+            rows *= np.cos(phase, out=phase)
+            first -= spare[1]
+            second += spare[0]
+            second *= self._steps[layer + 1]
 
-        squares = real * real + imaginary * imaginary
         scale = (1 - self._back) * self._air**2
-        divisor = scale * squares[-1].sum(axis=0) + 2 * (1 + self._back) * self._air * self._glass
+        divisor = scale * squares.sum(axis=0) + 2 * (1 + self._back) * self._air * self._glass
+        transmittance = self._passed / divisor
         # Each product has a known determinant, so its inverse gives the slopes with no pass back.
-        gaps = squares[:, 0] - squares[:, 1]
-        overlaps = real[:, 0] * real[:, 1] + imaginary[:, 0] * imaginary[:, 1]
-        growth = gaps[:-1] * overlaps[-1] - overlaps[:-1] * gaps[-1]
-        return divisor, growth * (2 * scale * self._air) * self._rate / self._film
+        factor = -2 * scale * self._air * transmittance / divisor
+        by_gap, by_overlap = factor * overlaps[-1], factor * gaps[-1]
+        for gap, overlap, gain in zip(gaps, overlaps, self._gain, strict=False):
+            gap *= by_gap
+            gap -= overlap * by_overlap
+            gap *= gain
+        return transmittance, gaps[:-1]
 
-    def _absorbing(self, phase: Indices) -> tuple[Array, Array]:
-        """Return the transmittance's divisor for each ray, and its slope by each thickness."""
-        cos, sin = self._polarised(np.cos(phase)), self._polarised(-1j * np.sin(phase))
+    def _absorbing(self, depths: Array) -> tuple[Array, Array]:
+        """Return each ray's transmittance, and its slope by each thickness."""
+        phase = self._rate * depths
+        cos, sin = np.cos(phase), -1j * np.sin(phase)
         upper, lower = sin / self._film, sin * self._film
 
         # The row (η_air, 1) times the matrices so far, at each interface.
@@ -201,4 +211,5 @@ class ThinFilm:
         mixed = (
             left[0, :-1] * right[1, :-1] / self._film + left[1, :-1] * right[0, :-1] * self._film
         )
-        return divisor, 2 * (self._rate * mixed).imag
+        transmittance = self._passed / divisor
+        return transmittance, -2 * transmittance / divisor * (self._rate * mixed).imag

@@ -59,7 +59,8 @@ def batched(name: ObjectiveName, scene: Scene, seed: int, samples: int) -> Calla
         if isinstance(goal, LeastSquares):
             return goal.by_variant(curves)
         sets = zip(scene.sets, colour_errors(scene, curves, [formula], seed=seed), strict=True)
-        return np.sum([of.weight * errors[0].mean(axis=2).sum(axis=1) for of, errors in sets], 0)
+        means = [of.weight * errors[0].mean(axis=2).sum(axis=1) for of, errors in sets]
+        return np.asarray(sum(means))
 
     def values(curves: Array) -> Array:
         filled = np.resize(curves, (-(-len(curves) // size), size, curves.shape[1]))
