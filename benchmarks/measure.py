@@ -31,9 +31,9 @@ class Cost:
 class Row:
     name: str
     cost: Cost
-    ratio: str = ""  # to something other than B
+    ratio: str = ""  # to something that does the same job
     is_met: bool = True  # that ratio's target
-    share: float = 0  # its target against B: to take no more than B / share
+    share: float = 0  # a target that suits any machine: 100 steps of plain ALS, divided by this
 
 
 def repeated(measure: Callable[[], Cost], repeats: int) -> Cost:

@@ -23,9 +23,7 @@ PAGE = """\
 SFU surfaces and the 102 SFU lights. The filter has 8 cosines and min 0.2 unless a row says
 otherwise; the coating is that of `configs/canon40d_coating.yaml`.
 
-The baseline **B = {baseline:.1f} s** is 100 steps of Algorithm 2 of Finlayson and Zhu 2021, written
-plainly in NumPy as its Appendix has it (`benchmarks/baseline.py`). A test shows that it gives the
-same iterates as our ALS.
+To time the longest jobs by turns with another checkout, run `python -m benchmarks.against FOLDER`.
 
 ## Commands
 
@@ -37,8 +35,9 @@ same iterates as our ALS.
 
 ## Method
 
-- After each row, {steps} of the baseline's steps are timed and scaled to 100. B is the median of
-  those rounds, which ran from {least:.0f} to {most:.0f} s.
+- Plain ALS is Algorithm 2 of Finlayson and Zhu 2021, written in NumPy as its Appendix has it
+  (`benchmarks/baseline.py`). A test shows that it gives the same iterates as ours. {steps} of its
+  steps are timed and scaled to 100.
 - A command is timed from start to exit, with its result written. Most of a short one is imports,
   chiefly SciPy's. `sample`, `sweep` and `solve-coating` have two workers.
 - A time is the median of three or five runs, after one that warms the caches. `sample` and
@@ -59,18 +58,17 @@ same iterates as our ALS.
 """
 
 
-def view(title: str, rows: Iterable[Row], baseline: float) -> View:
+def view(title: str, rows: Iterable[Row]) -> View:
     cells = [
         [
             row.name,
             f"{row.cost.seconds:.3g} s",
-            f"B / {baseline / row.cost.seconds:,.1f}",
             f"{row.cost.megabytes:.0f} MB" if row.cost.megabytes else "",
             row.ratio,
         ]
         for row in rows
     ]
-    return View(title, ["", "time", "against B", "peak memory", "other ratio"], cells)
+    return View(title, ["", "time", "peak memory", "comparison"], cells)
 
 
 def hardware() -> str:
@@ -93,18 +91,15 @@ def main() -> None:
         for row in chain(whole, apply.rows(), solvers.rows(), thin_film.rows()):
             print(f"{row.name}: {row.cost.seconds:.3g} s", flush=True)
             rows.append(row)
-            rounds.append(solvers.baseline())  # the machine's speed drifts, so B is spread out
+            rounds.append(solvers.baseline())  # the machine's speed drifts, so this is spread out
 
     baseline = median(rounds)
-    processes = view("Commands", (row for row in rows if row.cost.megabytes), baseline)
-    kernels = view("Inside a process", (row for row in rows if not row.cost.megabytes), baseline)
+    processes = view("Commands", (row for row in rows if row.cost.megabytes))
+    kernels = view("Inside a process", (row for row in rows if not row.cost.megabytes))
     show_view(processes)
     show_view(kernels)
     page = PAGE.format(
-        baseline=baseline,
         steps=BASELINE_STEPS,
-        least=min(rounds),
-        most=max(rounds),
         commands=markdown(processes),
         kernels=markdown(kernels),
         hardware=hardware(),

@@ -1,4 +1,4 @@
-"""Time the solvers inside one process, and the baseline B."""
+"""Time the solvers inside one process, and plain ALS."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -24,7 +24,7 @@ class Solvers:
         self.start = np.full(len(self.grid), 0.4)
 
     def baseline(self) -> float:
-        """Return one round's estimate of B."""
+        """Return the seconds that 100 steps of plain ALS take."""
         steps = plain_als(self.scene, self.model.basis, 0.2, self.start)
         next(steps)  # the first also sets up
         cost = call(lambda: list(islice(steps, BASELINE_STEPS)), repeats=1)
@@ -32,7 +32,9 @@ class Solvers:
 
     def rows(self) -> Iterator[Row]:
         yield Row("the ΔE solver of `solve-data`", call(self._delta_e), share=150)
-        yield Row("100 of our ALS steps", call(lambda: self._xyz("als", 100)), share=200)
+        ours, plain = call(lambda: self._xyz("als", 100)), self.baseline()
+        said = f"{plain / ours.seconds:,.0f} × as fast as plain ALS"
+        yield Row("100 of our ALS steps", ours, said, share=200)
 
         optimum, history = self._xyz("auto")[-1], np.array(self._xyz("als", 500_000))
         steps = int(np.flatnonzero(history <= 1.0001 * optimum)[0])
