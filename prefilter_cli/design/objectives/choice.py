@@ -49,7 +49,7 @@ def batched(name: ObjectiveName, scene: Scene, seed: int, samples: int) -> Calla
     It works on about `samples` signals, so few that one call for each filter would be all overhead.
     """
     size = max(_BATCH // scene.capture.variants, 1)
-    scene = scene.thinned(samples)
+    scene = replace(scene.thinned(samples), correction="linear", fit_to="xyz")
     scene = scene.repeated(scene.draws_for(4 * samples * scene.capture.variants))
     scene = replace(scene, capture=_SideBySide(scene.capture.cameras, scene.capture, size))
     goal = None if name.startswith("delta-e") else objective(name, scene, seed)
