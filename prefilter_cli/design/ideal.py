@@ -9,10 +9,9 @@ from prefilter_cli.assess.scene import Scene
 from prefilter_cli.design.als import Alternating
 from prefilter_cli.design.descent import Watcher
 from prefilter_cli.design.filters import BasisFilter, Bounds
-from prefilter_cli.design.objectives.delta_e import MeanDeltaE
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.problem import Objective, Problem
-from prefilter_cli.design.solve import MANY_TERMS, Method, Solution, has_hessian, solve
+from prefilter_cli.design.solve import Method, Solution, has_guessed_hessian, has_hessian, solve
 from prefilter_cli.support.arrays import Array
 
 
@@ -37,7 +36,7 @@ def ideal_filter(
     if iterations is None:
         iterations = 50_000 if method in ("als", "gradient") else 2_000
     if tolerance is None:
-        tolerance = _tolerance(final, method, len(model.basis))
+        tolerance = _tolerance(final, method, model)
     flat = np.full(model.basis.shape[1], model.bounds.max)
     if model.is_fixed:
         return Solution(model.coefficients(flat), flat, method, (final(flat)[0],), "converged")
@@ -74,10 +73,10 @@ def luther_filter(scene: Scene, backend: str) -> Array:
     return ideal_filter([LeastSquares.luther(scene.native())], free, np.ones(size)).curve
 
 
-def _tolerance(objective: Objective, method: Method, terms: int) -> float:
+def _tolerance(objective: Objective, method: Method, model: BasisFilter) -> float:
     if isinstance(objective, LeastSquares):
         return 1e-12
-    if method == "bfgs" and terms >= MANY_TERMS and isinstance(objective, MeanDeltaE):
+    if method == "bfgs" and has_guessed_hessian(objective, model):
         # Hundreds of further steps would gain a thousandth, by darkening the filter to spikes.
         return 1e-4
     return 1e-9 if method == "gradient" else 1e-7

@@ -23,11 +23,11 @@ from prefilter_cli.design.descent import (
 from prefilter_cli.design.filters import BasisFilter
 from prefilter_cli.design.objectives.delta_e import MeanDeltaE
 from prefilter_cli.design.objectives.least_squares import LeastSquares
-from prefilter_cli.design.problem import Objective, Problem
+from prefilter_cli.design.problem import Model, Objective, Problem
 from prefilter_cli.support.arrays import Array
 
 Method = Literal["auto", "als", "gradient", "newton", "gauss-newton", "bfgs"]
-MANY_TERMS = 48  # from which BFGS is slow to learn the Hessian unaided
+_MANY_TERMS = 48  # from which BFGS is slow to learn the Hessian unaided
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +87,13 @@ def has_hessian(objective: Objective) -> bool:
     return isinstance(objective, LeastSquares) and objective.scene.is_as_published
 
 
+def has_guessed_hessian(objective: Objective, model: Model) -> bool:
+    """Return whether BFGS starts from a Hessian of about the right shape."""
+    if not (isinstance(objective, MeanDeltaE) and isinstance(model, BasisFilter)):
+        return False
+    return len(model.basis) >= _MANY_TERMS and type(objective.scene.capture) is OneShot
+
+
 def _rule(method: Method, problem: Problem) -> StepRule:
     objective, model = problem.objective, problem.model
     if method == "gradient":
@@ -105,11 +112,10 @@ def _rule(method: Method, problem: Problem) -> StepRule:
 def _guessed_hessian(problem: Problem) -> Hessian | None:
     """Return a start for BFGS on ΔE: the Gauss-Newton Hessian of the XYZ error, to ΔE's scale."""
     objective, model = problem.objective, problem.model
-    if not (isinstance(objective, MeanDeltaE) and isinstance(model, BasisFilter)):
+    if not has_guessed_hessian(objective, model):
         return None
+    assert isinstance(objective, MeanDeltaE) and isinstance(model, BasisFilter)
     scene = objective.scene
-    if len(model.basis) < MANY_TERMS or type(scene.capture) is not OneShot:
-        return None
     # The papers' case has a Hessian, and is near enough to several cameras or a shared matrix.
     first_camera = OneShot(scene.capture.cameras[:1])
     squares = LeastSquares(
