@@ -5,7 +5,7 @@ Light crosses it at one angle, as a lens's cone, or at the places of a picture.
 
 from dataclasses import dataclass
 from functools import lru_cache
-from math import ceil, cos, radians, sin, tan
+from math import ceil, cos, prod, radians, sin, tan
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from prefilter_cli.support.arrays import Array
 
 _RING_PAIR = 7.0  # degrees of field for each two rings
+_CACHED = 16_000  # layers × stacks × rays × wavelengths that are worked on at once
 _PARAXIAL = cos(radians(25))  # beyond this, s and p are always traced apart
 
 Indices = NDArray[Any]  # n + ik, or real where nothing absorbs
@@ -143,42 +144,48 @@ class ThinFilm:
         return self._weights @ rays, self._weights @ slopes
 
     def _lossless(self, depths: Array) -> tuple[Array, Array]:
-        """Return what `_absorbing` does, several times as fast.
+        """Return what `_absorbing` does, much faster.
 
         The matrices are real here. With each row (a, b) of their product held as (a, ηb), a layer
         turns it by its phase, and an interface stretches its second entry. A search spends most of
-        its time here, so the work goes layer by layer and in place, where it stays in the cache.
+        its time here, so the work is done in place, on as many layers as stay in the cache.
         """
-        shape = np.broadcast_shapes(self._film.shape, depths.shape)[1:]
+        shape, layers = np.broadcast_shapes(self._film.shape, depths.shape)[1:], len(depths)
+        run = min(max(_CACHED // prod(shape), 1), layers)
         rows = np.zeros((2, 2, *shape), self._film.dtype)  # entry, then row
         rows[0, 0], rows[1, 1] = 1, self._steps[0]
-        (first, second), spare = rows, np.empty_like(rows)
-        gaps, overlaps = np.empty((2, len(depths) + 1, *shape), rows.dtype)
-        for layer, (gap, overlap) in enumerate(zip(gaps, overlaps, strict=True)):
-            np.multiply(rows[:, 0], rows[:, 1], out=spare[0])
-            np.add(spare[0, 0], spare[0, 1], out=overlap)
-            np.multiply(rows, rows, out=spare)
-            squares = np.add(spare[0], spare[1], out=spare[0])
-            np.subtract(squares[0], squares[1], out=gap)
-            if layer == len(depths):
-                break
-            phase = self._rate[layer] * depths[layer]
-            np.multiply(rows, np.sin(phase), out=spare)
-            rows *= np.cos(phase, out=phase)
-            first -= spare[1]
-            second += spare[0]
-            second *= self._steps[layer + 1]
+        held, spare = np.empty((2, run, *rows.shape), rows.dtype)
+        gaps, overlaps = np.empty((2, layers + 1, *shape), rows.dtype)
+        gaps[0], overlaps[0] = 1 - self._steps[0] ** 2, 0
+        runs = [slice(first, first + run) for first in range(0, layers, run)]
+        for some in runs:
+            phase, steps = self._rate[some] * depths[some], self._steps[1:][some]
+            after, work = held[: len(phase)], spare[: len(phase)]
+            for cosine, sine, step, out, turned in zip(
+                np.cos(phase), np.sin(phase), steps, after, work, strict=True
+            ):
+                np.multiply(rows, sine, out=turned)
+                first, second = rows = np.multiply(rows, cosine, out=out)
+                first -= turned[1]
+                second += turned[0]
+                second *= step
+            np.multiply(after[:, :, 0], after[:, :, 1], out=work[:, 0])
+            np.add(work[:, 0, 0], work[:, 0, 1], out=overlaps[1:][some])
+            np.multiply(after, after, out=work)
+            squares = np.add(work[:, 0], work[:, 1], out=work[:, 0])
+            np.subtract(squares[:, 0], squares[:, 1], out=gaps[1:][some])
 
         scale = (1 - self._back) * self._air**2
-        divisor = scale * squares.sum(axis=0) + 2 * (1 + self._back) * self._air * self._glass
+        divisor = scale * squares[-1].sum(axis=0) + 2 * (1 + self._back) * self._air * self._glass
         transmittance = self._passed / divisor
         # Each product has a known determinant, so its inverse gives the slopes with no pass back.
         factor = -2 * scale * self._air * transmittance / divisor
         by_gap, by_overlap = factor * overlaps[-1], factor * gaps[-1]
-        for gap, overlap, gain in zip(gaps, overlaps, self._gain, strict=False):
-            gap *= by_gap
-            gap -= overlap * by_overlap
-            gap *= gain
+        for some in runs:
+            slopes = gaps[:-1][some]
+            slopes *= by_gap
+            slopes -= overlaps[:-1][some] * by_overlap
+            slopes *= self._gain[some]
         return transmittance, gaps[:-1]
 
     def _absorbing(self, depths: Array) -> tuple[Array, Array]:
