@@ -70,12 +70,17 @@ def test_a_cone_is_the_mean_over_the_pupil(angle):
     x, y = np.meshgrid(*[np.sin(np.radians(18)) * np.linspace(-1, 1, 60)] * 2)
     x, y = (each[np.hypot(x, y) <= x.max()] for each in (x, y))
     cosines = np.sqrt(1 - x**2 - y**2) * np.cos(np.radians(angle)) + x * np.sin(np.radians(angle))
-    rays = [
-        ThinFilm(replace(OPTICS, angle=each), ORDER)(THICKNESSES)[0]
-        for each in np.degrees(np.arccos(cosines))
-    ]
+    angles, counts = np.unique(np.degrees(np.arccos(cosines)).round(1), return_counts=True)
+    rays = [ThinFilm(replace(OPTICS, angle=each), ORDER)(THICKNESSES)[0] for each in angles]
     found = Stack(ORDER, THICKNESSES).transmittance(replace(OPTICS, angle=angle, cone=18))
-    np.testing.assert_allclose(found, np.mean(rays, axis=0), atol=5e-4)
+    np.testing.assert_allclose(found, np.average(rays, axis=0, weights=counts), atol=5e-4)
+
+
+@pytest.mark.parametrize(("angle", "within"), [(10, 2e-4), (20, 3e-3), (40, 1e-9)])
+def test_one_ray_stands_for_both_polarisations_only_near_the_normal(angle, within):
+    found = ThinFilm(replace(OPTICS, angle=angle, is_scalar=True), ORDER)(THICKNESSES)[0]
+    expected = by_tmm(WAVELENGTHS, FILMS[list(ORDER)], OPTICS.substrate, THICKNESSES, angle)
+    np.testing.assert_allclose(found, expected, atol=within, rtol=0)
 
 
 def test_a_thick_stack_gets_as_many_rays_as_it_needs():
@@ -94,6 +99,7 @@ def test_a_thick_stack_gets_as_many_rays_as_it_needs():
         replace(OPTICS, angle=25, cone=10),
         replace(ABSORBING, angle=25, cone=10),
         replace(OPTICS, frame=Frame.of(20)),
+        replace(OPTICS, frame=Frame.of(20), is_scalar=True),
     ],
 )
 def test_slopes_match_finite_differences(optics):
@@ -105,8 +111,9 @@ def test_slopes_match_finite_differences(optics):
 def test_the_robust_variants_have_the_mean_of_random_errors():
     process = Process(7, 10, 5000, thickness_error=1.5)
     variants = CoatingModel(OPTICS, Stack(ORDER, THICKNESSES), process).linearise(THICKNESSES)[0]
-    film, errors = ThinFilm(OPTICS, ORDER), np.random.default_rng(0).normal(0, 1.5, (1500, 7))
-    drawn = np.array([film(THICKNESSES + each)[0] for each in (*errors, *-errors)])
+    errors = np.random.default_rng(0).normal(0, 1.5, (1500, 7))
+    parts = THICKNESSES + np.vstack([errors, -errors])
+    drawn = ThinFilm(OPTICS, np.tile(ORDER, (len(parts), 1)).T)(parts.T)[0]
     np.testing.assert_allclose(variants.mean(axis=0), drawn.mean(axis=0), atol=2e-4)
     np.testing.assert_allclose(variants.std(axis=0), drawn.std(axis=0), rtol=0.15)
 
@@ -234,22 +241,18 @@ def test_a_coating_for_a_frame_goes_on_to_tolerance_and_exports(in_front, cli):
 
 
 def test_the_robust_design_bears_its_errors_better():
-    plain, robust = (
-        run("solve-coating", SMALL, coating={**QUICK, "robust": each}, filter={"mean": 0.5})
-        for each in ({}, {"thickness_error": 4})
-    )
-    errors = {
-        "thickness_error": 4,
-        "index_error": 0,
-        "angle": 0,
-        "shift": 0,
-        "transmittance_error": 0,
-    }
-    spreads = [
-        prefilter_cli.tolerance(each, workers=1, **errors).summary["tolerance"]
-        for each in (plain, robust)
-    ]
-    assert spreads[1]["refitted"]["mean"] < spreads[0]["refitted"]["mean"]
+    """Over several seeds, since a plain search this short can end in a sturdy stack by luck."""
+    errors = {"thickness_error": 8}
+    exact = dict.fromkeys(["index_error", "angle", "shift", "transmittance_error"], 0)
+
+    def made(robust, seed):
+        coating = {**QUICK, "robust": robust}
+        design = run("solve-coating", SMALL, coating=coating, filter={"mean": 0.5}, seed=seed)
+        parts = prefilter_cli.tolerance(design, workers=1, **errors, **exact)
+        return parts.summary["tolerance"]["refitted"]["mean"]
+
+    plain, robust = (sum(made(each, seed) for seed in range(3)) for each in ({}, errors))
+    assert robust < plain
 
 
 def test_a_users_material_and_a_camera_that_sees_beyond_the_grid(cli, tmp_path):

@@ -11,7 +11,7 @@ from prefilter_cli.assess.matrices import PerLight, Shared
 from prefilter_cli.assess.measures import vora_value
 from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.design.filters import Bounds
-from prefilter_cli.design.objectives.choice import ObjectiveName, objective
+from prefilter_cli.design.objectives.choice import ObjectiveName, batched, objective
 from prefilter_cli.design.objectives.least_squares import LeastSquares
 from prefilter_cli.design.problem import BoundsPenalty, NormPenalty
 
@@ -34,7 +34,7 @@ CAPTURES = {
     "designed light": DesignedLight,
     "a frame": lambda cameras: AcrossFrame(cameras, 2),
 }
-CORRECTIONS = {"per light": PerLight(), "shared": Shared()}
+MATRICES = {"per light": PerLight(), "shared": Shared()}
 OBJECTIVES = get_args(ObjectiveName)
 
 
@@ -59,12 +59,12 @@ def two_cameras_and_two_sets(exposure):
 
 @pytest.mark.parametrize("exposure", ["fixed", "matched"])
 @pytest.mark.parametrize("name", OBJECTIVES)
-@pytest.mark.parametrize("correction", CORRECTIONS)
+@pytest.mark.parametrize("matrices", MATRICES)
 @pytest.mark.parametrize("capture", CAPTURES)
-def test_gradients_for_every_capture_correction_and_objective(capture, correction, name, exposure):
+def test_gradients_for_every_capture_correction_and_objective(capture, matrices, name, exposure):
     scene = two_cameras_and_two_sets(exposure)
     taken = CAPTURES[capture](scene.capture.cameras)
-    scene = replace(scene, capture=taken, correction=CORRECTIONS[correction])
+    scene = replace(scene, capture=taken, matrices=MATRICES[matrices])
     curve = np.random.default_rng(0).uniform(0.3, 0.9, taken.clear.shape)
     assert_gradient(objective(name, scene, seed=0, samples=200), curve)
 
@@ -73,6 +73,30 @@ def test_gradients_for_every_capture_correction_and_objective(capture, correctio
 @pytest.mark.parametrize("name", ["delta-e-76", "delta-e-2000", "xyz", "sharma"])
 def test_gradients_match_finite_differences(name, scene):
     assert_gradient(objective(name, scene_of(SMALL, **SCENES[scene]), seed=0, samples=500))
+
+
+@pytest.mark.parametrize("name", OBJECTIVES)
+@pytest.mark.parametrize("matrices", MATRICES)
+def test_a_batch_has_the_objectives_values_to_scale(matrices, name):
+    scene = replace(two_cameras_and_two_sets("matched"), matrices=MATRICES[matrices])
+    is_drawn = name.startswith("delta-e")  # a batch has its own draws of the noise
+    capture = (OneShot if is_drawn else TwoShots)(scene.capture.cameras)
+    scene = replace(scene, capture=capture, noise=None if is_drawn else scene.noise)
+    if name in ("luther", "vora"):  # they know no noise, which two shots need
+        scene = scene.native()
+    scene = replace(scene, correction="rpcc2")  # a filter is chosen for the matrices all the same
+    curves = np.random.default_rng(0).uniform(0.3, 0.9, (70, 31))  # more than one batch
+    goal, values = objective(name, scene, 0), batched(name, scene, 0, 1000)
+    ratios = values(curves)[::6] / [goal(curve)[0] for curve in curves[::6]]
+    assert ratios == pytest.approx(ratios[0], rel=0.05 if name == "delta-e-2000" else 1e-4)
+    assert values(curves[:0]).shape == (0,)
+
+
+def test_a_fine_grid_has_the_score_and_the_gradient_too():
+    scene = scene_of(wavelengths={"step": 4}, reflectances="training-190")
+    curve, goal = np.linspace(0.3, 0.9, 76), objective("delta-e-76", scene, 0)
+    assert goal(curve)[0] == pytest.approx(pooled(colour_errors(scene, curve)).mean(), rel=1e-5)
+    assert_gradient(goal, curve)
 
 
 def test_penalty_gradients_match_finite_differences():

@@ -5,9 +5,10 @@ import pytest
 from pytest import approx
 
 import prefilter_cli
+from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.fabrication import stock
 
-from support import GRID, SMALL, SMOOTH, bell, mean, run, write_curves
+from support import GRID, SMALL, SMOOTH, bell, mean, run, scene_of, write_curves
 
 CURVES = {
     f"notch-{centre}": 0.95 - 0.3 * bell(centre, 35) for centre in (430, 480, 510, 560, 610, 660)
@@ -23,12 +24,12 @@ def shelf(tmp_path):
 
 
 def test_the_ranking_is_that_of_trying_everything(shelf):
-    scores = {}
+    scores, scene = {}, scene_of(SMALL)
     for size in (1, 2, 3):
         for names in combinations_with_replacement(CURVES, size):
             curve = np.prod([CURVES[each] for each in names], axis=0)
             if curve.mean() >= 0.69 and curve.max() <= 0.9:
-                scores[" + ".join(names)] = mean(prefilter_cli.evaluate(SMALL, filter=curve))
+                scores[" + ".join(names)] = pooled(colour_errors(scene, curve)).mean()
     result = run("pick", SMALL, stock={"folder": shelf}, filter={"mean": 0.69, "max": 0.9})
     ranking = result.tables["ranking"]
     assert ranking["stack"] == sorted(scores, key=scores.get)[:10]
@@ -44,6 +45,17 @@ def test_beam_search_takes_over_where_there_are_too_many(shelf, monkeypatch):
     assert [each.summary["pick"]["search"] for each in (everything, beam)] == ["exhaustive", "beam"]
     assert beam.summary["pick"]["stacks"] < everything.summary["pick"]["stacks"]
     assert mean(beam) == approx(mean(everything), rel=0.05)
+
+
+def test_a_shortlist_loses_none_of_the_best(shelf, monkeypatch):
+    keys = {"illuminants": ["D65", "A"], "stock": {"folder": shelf, "max_stack": 5, "listed": 1}}
+    keys["filter"] = {"max": 0.85}  # which many stacks meet only with a further filter
+    everything = run("pick", keys)
+    monkeypatch.setattr(stock, "_SHORTLIST", 1)
+    monkeypatch.setattr(stock, "_CHUNK", 50)
+    shortlisted = run("pick", keys)
+    assert everything.summary["pick"]["stacks"] > 300
+    assert shortlisted.summary["pick"] == everything.summary["pick"]
 
 
 def test_a_file_that_cannot_be_used_is_skipped_with_its_reason(shelf, cli):

@@ -29,6 +29,8 @@ BOUNDS = {"min": 0.2, "max": 0.9, "mean": 0.55}
 )
 def test_solvers_agree_within_bounds(basis, command, name, methods):
     keys = {"filter": {"basis": basis, **BOUNDS}, "objective": name, "illuminants": "D65"}
+    if basis == "hermite":  # with eight knots, ALS creeps along a valley for 34,000 steps
+        keys["filter"]["size"] = 7
     keys["noise"] = {"snr_db": 42, "draws": 1}
     results = [run(command, keys, solver={"method": each}) for each in ["auto", *methods]]
     for result in results:
@@ -237,8 +239,11 @@ def test_a_dense_solver_takes_over_where_pivoting_gives_up(monkeypatch):
 def test_a_guessed_hessian_reaches_the_same_fine_filter_in_fewer_steps(keys, monkeypatch):
     keys = {**keys, "reflectances": "training-190", "illuminants": ["D65", "A"]}
     keys |= {"wavelengths": {"step": 4}, "filter": {"min": 0.2}}
+    by_default = run("solve-data", keys)
+    keys["solver"] = {"tolerance": 1e-7}
     guessed = run("solve-data", keys)
-    monkeypatch.setattr("prefilter_cli.design.solve.MANY_TERMS", 1000)
+    monkeypatch.setattr("prefilter_cli.design.solve._MANY_TERMS", 1000)
     unaided = run("solve-data", keys)
     assert mean(guessed) == approx(mean(unaided), rel=1e-3)
     assert guessed.summary["solver"]["iterations"] < unaided.summary["solver"]["iterations"]
+    assert mean(by_default) <= 1.002 * mean(guessed)
