@@ -75,11 +75,11 @@ def test_gradients_match_finite_differences(name, scene):
     assert_gradient(objective(name, scene_of(SMALL, **SCENES[scene]), seed=0, samples=500))
 
 
-@pytest.mark.parametrize("name", OBJECTIVES)
+@pytest.mark.parametrize("name", [name for name in OBJECTIVES if name != "delta-e-2000"])
 @pytest.mark.parametrize("matrices", MATRICES)
 def test_a_batch_has_the_objectives_values_to_scale(matrices, name):
     scene = replace(two_cameras_and_two_sets("matched"), matrices=MATRICES[matrices])
-    is_drawn = name.startswith("delta-e")  # a batch has its own draws of the noise
+    is_drawn = name == "delta-e-76"  # a batch has its own draws of the noise
     capture = (OneShot if is_drawn else TwoShots)(scene.capture.cameras)
     scene = replace(scene, capture=capture, noise=None if is_drawn else scene.noise)
     if name in ("luther", "vora"):  # they know no noise, which two shots need
@@ -88,8 +88,15 @@ def test_a_batch_has_the_objectives_values_to_scale(matrices, name):
     curves = np.random.default_rng(0).uniform(0.3, 0.9, (70, 31))  # more than one batch
     goal, values = objective(name, scene, 0), batched(name, scene, 0, 1000)
     ratios = values(curves)[::6] / [goal(curve)[0] for curve in curves[::6]]
-    assert ratios == pytest.approx(ratios[0], rel=0.05 if name == "delta-e-2000" else 1e-4)
+    assert ratios == pytest.approx(ratios[0], rel=1e-4)
     assert values(curves[:0]).shape == (0,)
+
+
+def test_a_batch_ranks_by_the_exact_delta_e_2000():
+    scene, curves = scene_of(SMALL), np.random.default_rng(0).uniform(0.3, 0.9, (3, 31))
+    scores = [pooled(colour_errors(scene, curve, [delta_e_2000])).mean() for curve in curves]
+    ratios = batched("delta-e-2000", scene, 0, 1000)(curves) / scores
+    assert ratios == pytest.approx(ratios[0])
 
 
 def test_a_fine_grid_has_the_score_and_the_gradient_too():
