@@ -139,7 +139,7 @@ class Design(Kind):
         yield _errors(self.result, self.sides)
         yield _measures(self.result, self.sides)
         if self.summary.get("cameras"):
-            yield _cameras(self.result)
+            yield _cameras(self.result, self.sides)
         if "test" in self.summary:
             yield _test_errors(self.result, self.sides)
 
@@ -226,8 +226,6 @@ def _measures(result: Result, sides: Sides) -> View:
     light, condition = summary["transmittance"], summary["condition_number"]
     figures: list[tuple[str, Pair[float], str]] = [
         ("Vora-Value", summary["vora_value"], ".4f"),
-        ("mean transmittance", {"native": 1, "filtered": light["mean"]}, ".3f"),
-        ("exposure factor", {"native": 1, "filtered": light["exposure_factor"]}, ".2f"),
         ("condition number, median", by_side(condition, lambda found: found["median"]), "#.3g"),
     ]
     if noise:
@@ -242,11 +240,15 @@ def _measures(result: Result, sides: Sides) -> View:
     lines = [[name, *(format(pair[side], spec) for side in sides)] for name, pair, spec in figures]
     if "filtered" in sides:
         lost = ", ".join(f"{stops:.1f}" for stops in light["channel_stops"])
-        lines.insert(3, ["stops lost by R, G, B", "", lost])
+        lines[1:1] = [
+            ["mean transmittance", "1.000", f"{light['mean']:.3f}"],
+            ["exposure factor", "1.00", f"{light['exposure_factor']:.2f}"],
+            ["stops lost by R, G, B", "", lost],
+        ]
     return View("Other measures of the camera", ["", *sides], lines)
 
 
-def _cameras(result: Result) -> View:
+def _cameras(result: Result, sides: Sides) -> View:
     lines = [
         [
             line["camera"] + (" (test)" if line["test"] else ""),
@@ -257,7 +259,8 @@ def _cameras(result: Result) -> View:
         for line in result.summary["cameras"]
     ]
     title = "Mean ΔE*ab by camera, each with its own matrices"
-    return View(title, ["camera", *SIDES, "channels' stops"], lines)
+    header = ["camera", *SIDES, "channels' stops"] if "filtered" in sides else ["camera", *sides]
+    return View(title, header, [line[: len(header)] for line in lines])
 
 
 def matrix(result: Result) -> View:
