@@ -1,6 +1,9 @@
 """Write docs/config.md and docs/commands.md from the code."""
 
+import inspect
 import json
+import re
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_args
@@ -14,6 +17,7 @@ from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
 from prefilter_cli.result.kinds.base import View, markdown
 
+_SHARED_BY = 4  # commands, from which a flag is explained only once
 DOCS = Path(__file__).parent.parent / "docs"
 GENERATED = "`make docs` writes this page from the code."
 
@@ -67,19 +71,40 @@ def sections(model: type[Section], title: str, path: str = "") -> Iterator[str]:
             meaning = f"{field.description} One of {allowed}." if allowed else field.description
             rows.append([f"`{key}`", default, meaning])
     table = markdown(View("", ["Key", "Default", "Meaning"], rows, labels=3))
-    yield f"## {title}\n\n{model.__doc__}\n\n{table}"
+    yield f"## {title}\n\n{inspect.getdoc(model)}\n\n{table}"
     yield from inner
 
 
-def commands(group: Any, path: str) -> Iterator[str]:
+def leaves(group: Any, path: str = "") -> Iterator[tuple[str, Any]]:
     for name, command in group.commands.items():
         if hasattr(command, "commands"):
-            yield from commands(command, f"{path}{name} ")
-            continue
-        rows = [[f"`{usage(each)}`", each.help] for each in command.params]
-        table = [markdown(View("", ["Argument", "Meaning"], rows, labels=2))] if rows else []
+            yield from leaves(command, f"{path}{name} ")
+        else:
+            yield f"{path}{name}", command
+
+
+def commands(group: Any) -> Iterator[str]:
+    found = dict(leaves(group))
+    arguments = {
+        name: [(f"`{usage(each)}`", each.help) for each in command.params]
+        for name, command in found.items()
+    }
+    uses = Counter(row for rows in arguments.values() for row in rows)
+    shared = [row for row, count in uses.items() if count >= _SHARED_BY and "--" in row[0]]
+    yield f"## Shared flags\n\nEach command lists those that it takes.\n\n{table_of(shared)}"
+    for name, command in found.items():
         example = f"```sh\n{command.epilog.removeprefix('Example: ')}\n```"
-        yield "\n\n".join([f"## {path}{name}", command.help, example, *table])
+        yield from (f"## {name}", command.help, example)
+        if own := [row for row in arguments[name] if row not in shared]:
+            yield table_of(own)
+        if flags := [
+            re.findall(r"--[\w-]+", row[0])[0] for row in arguments[name] if row in shared
+        ]:
+            yield f"[Shared flags](#shared-flags): {', '.join(f'`{flag}`' for flag in flags)}."
+
+
+def table_of(arguments: list[tuple[str, str]]) -> str:
+    return markdown(View("", ["Argument", "Meaning"], arguments, labels=2))
 
 
 def usage(parameter: Any) -> str:
@@ -90,7 +115,7 @@ def usage(parameter: Any) -> str:
 def pages() -> dict[str, str]:
     parts = {
         "config.md": [CONFIG_INTRO, *sections(Config, "Top level"), *sections(Source, "A source")],
-        "commands.md": [COMMANDS_INTRO, *commands(typer.main.get_command(app), "")],
+        "commands.md": [COMMANDS_INTRO, *commands(typer.main.get_command(app))],
     }
     return {name: "\n\n".join(each) + "\n" for name, each in parts.items()}
 
