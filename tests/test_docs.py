@@ -109,6 +109,14 @@ def test_every_public_function_explains_its_arguments_and_has_an_example():
         assert ">>>" in function.__doc__
 
 
+def test_the_patterns_find_what_is_to_be_checked():
+    """A test with no cases is skipped, so a README in another layout would pass unread."""
+    with_figures = re.findall(r"(?m)^\|.*\d\.\d.*`(?!solve-coating)[^`]+` \|$", README)
+    assert len(README_ROWS) == len(with_figures) > 0
+    assert WITH_EXAMPLES
+    assert all(any(blocks(page, kind) for page in PAGES) for kind in ("sh", "yaml", "python"))
+
+
 @pytest.mark.parametrize("row", README_ROWS, ids=lambda row: row[-1])
 def test_the_readmes_figures_are_real(row, paper, cli):
     *shown, command = row
@@ -127,6 +135,12 @@ def test_the_readme_counts_the_reproduced_values():
     tables = [ROOT / "results" / "tables" / f"{name}.csv" for name in NAMES if "vrhel" not in name]
     cells = pandas.concat(map(pandas.read_csv, tables)).dropna(subset="published")
     assert f" {cells.note.isna().sum()} of {len(cells)} published values" in README
+
+
+def test_the_references_explain_a_shared_flag_once_and_indent_no_prose():
+    written = pages()
+    assert written["commands.md"].count("| `--require CONDITION` |") == 1
+    assert not re.search(r"(?m)^ {4}", written["config.md"])
 
 
 def test_the_references_are_up_to_date():
