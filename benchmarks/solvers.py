@@ -11,15 +11,14 @@ from prefilter_cli.config.loading import load_config
 from prefilter_cli.design.ideal import ideal_filter
 from prefilter_cli.design.objectives.choice import coarse_to_fine
 from prefilter_cli.design.objectives.least_squares import LeastSquares
-from prefilter_cli.study.ideal import filter_model
-from prefilter_cli.study.loading import load_study
+from prefilter_cli.study.ideal import filter_model, load
 
 BASELINE_STEPS = 5
 
 
 class Solvers:
     def __init__(self) -> None:
-        study = load_study(load_config(CONFIG))
+        study = load(load_config(CONFIG))
         self.grid, self.scene, self.model = study.grid, study.scene, filter_model(study)
         self.start = np.full(len(self.grid), 0.4)
 

@@ -1,6 +1,16 @@
 """What someone who extends the papers uses."""
 
-from support import camera_file
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import prefilter_cli as prefilter
+from prefilter_cli.design.filters import cosine_basis
+
+from support import GRID, SMALL, SMOOTH, bell, camera_file, colour, run, write_curves
 
 
 def test_a_bare_camera_is_shown_without_a_filters_figures(cli, tmp_path):
@@ -8,3 +18,63 @@ def test_a_bare_camera_is_shown_without_a_filters_figures(cli, tmp_path):
     shown = cli("evaluate", "--set", f"test.cameras={other}").stdout
     assert "Vora-Value" in shown and "other.csv (test)" in shown
     assert not any(word in shown for word in ("transmittance", "exposure", "filtered", "stops"))
+
+
+def basis_file(path, curves, wavelengths=GRID):
+    names = ",".join(f"term {i}" for i in range(len(curves)))
+    return write_curves(path, wavelengths, curves, f"nm,{names}")
+
+
+@pytest.mark.parametrize("command", ["solve-data", "solve-luther", "sample"])
+def test_a_file_of_cosines_gives_the_cosine_filter_at_any_scale(command, cli, tmp_path):
+    cosines = cosine_basis(len(GRID), 4) * [[1], [-300], [1e-3], [2]]
+    basis_file(tmp_path / "mine.csv", [*cosines, cosines[0] + cosines[3]])
+    keys = SMALL | {"filter": {"basis": "mine.csv", "min": 0.2}, "sampling": {"count": 20}}
+    Path("mine.yaml").write_text(json.dumps(keys))
+    assert "only 4 of its 5 curves" in cli(command, "--config", "mine.yaml", "--out", "a").stderr
+    built_in = run(command, keys, filter=SMOOTH | {"size": 4})
+    Path("mine.csv").unlink()
+    cli(command, "--config", "a/config.yaml", "--out", "b")
+    assert prefilter.load_result("b").transmittance == approx(built_in.transmittance, abs=5e-3)
+
+
+def test_a_basis_without_the_flat_filter_is_kept_to():
+    fine = np.arange(380.0, 731, 5)
+    bells = np.array([bell(centre, 40, fine) for centre in (450, 540, 620)])
+    result = prefilter.solve_data(SMALL, filter={"basis": (fine, bells.T)})
+    assert "cannot make a flat filter" in " ".join(result.summary["notes"])
+    on_grid = bells[:, np.isin(fine, GRID)].T
+    assert on_grid @ np.linalg.lstsq(on_grid, result.transmittance, rcond=None)[0] == approx(
+        result.transmittance, abs=1e-6
+    )
+
+
+@pytest.mark.parametrize(
+    ("curves", "least", "words"),
+    [
+        ([bell(450, 20), bell(600, 20)], 0.5, "no weighted sum"),
+        (cosine_basis(len(GRID), 4)[1:], 0, "no weighted sum"),
+        (np.zeros((2, len(GRID))), 0, "zero"),
+    ],
+)
+def test_a_basis_that_makes_no_filter_is_refused(curves, least, words, cli, tmp_path):
+    basis_file(tmp_path / "mine.csv", curves)
+    shape = f"filter={{basis: mine.csv, min: {least}}}"
+    error = cli("solve-data", "--set", shape, status=2).stderr
+    assert "mine.csv" in error and words in error
+
+
+def test_a_misspelt_basis_is_not_taken_for_a_file(cli):
+    assert "cosine" in cli("solve-data", "--set", "filter.basis=cosin", status=2).stderr
+
+
+@pytest.mark.parametrize("degrees", [2, 10])
+def test_the_cie_2015_observers_are_those_of_colour_science(degrees, cli, tmp_path):
+    curves = colour.MSDS_CMFS[f"CIE 2015 {degrees} Degree Standard Observer"][GRID].T
+    write_curves(tmp_path / "camera.csv", GRID, curves, "nm,R,G,B")
+
+    def error(observer):
+        done = cli("evaluate", "--camera", "camera.csv", "--set", f"observer={observer}", "--json")
+        return json.loads(done.stdout)["delta_e_76"]["native"]["mean"]
+
+    assert error(f"cie-2015-{degrees}") < 0.05 < 0.3 < error(f"cie-2015-{12 - degrees}")

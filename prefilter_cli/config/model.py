@@ -54,7 +54,8 @@ class Config(Section):
         default=None, description="Map every light to XYZ under this one."
     )
     observer: Source = Field(
-        default=named("cie-1931")[0], description="cie-1931, cie-1964 or a file."
+        default=named("cie-1931")[0],
+        description="cie-1931, cie-1964, cie-2015-2, cie-2015-10 or a file.",
     )
     signals: tuple[Signals, ...] = Field(default=(), description="Further sets of colour signals.")
     wavelengths: Wavelengths = Field(default_factory=Wavelengths)
@@ -113,7 +114,7 @@ class Config(Section):
     def _check(self) -> Self:
         count, shape = len(self.wavelengths.grid), self.filter
         least = 2 if shape.basis == "hermite" else 1
-        if shape.basis != "free" and not least <= shape.size <= count:
+        if shape.basis in ("cosine", "hermite") and not least <= shape.size <= count:
             raise ValueError(
                 f"filter.size is {shape.size}, which a {shape.basis} basis on {count} wavelengths "
                 f"cannot have.\nSet it from {least} to {count}."

@@ -13,6 +13,7 @@ from pydantic import (
 from prefilter_cli.config.base import Section
 from prefilter_cli.config.commands import COMMANDS
 from prefilter_cli.config.source import SOURCE_KEYS, OneOrMore, Source, Sources, locate, named
+from prefilter_cli.design.filters import BASES
 from prefilter_cli.design.solve import Method
 from prefilter_cli.spectra.catalogue import MAXIMUM_IGNORANCE
 from prefilter_cli.support import limits
@@ -59,8 +60,10 @@ class Wavelengths(Section):
 class Filter(Section):
     """The filter's model and bounds."""
 
-    basis: Literal["free", "cosine", "hermite"] = Field(
-        default="free", description="One value a wavelength, or a smooth basis."
+    basis: Literal["free", "cosine", "hermite"] | Source = Field(
+        default="free",
+        description="One value a wavelength, or a smooth basis. It may also be a file with a "
+        "column for each basis curve.",
     )
     size: int = Field(default=8, ge=1, description="The number of cosine or Hermite terms.")
     min: Fraction = Field(default=0.0, description="The least transmittance at any wavelength.")
@@ -72,6 +75,19 @@ class Filter(Section):
         le=30,
         description="The most stops that any channel may lose, under a flat light.",
     )
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        """Take what looks like a path for one. Anything else is a word, perhaps misspelt."""
+        basis = data.get("basis") if isinstance(data, dict) else None
+        is_path = isinstance(basis, str) and any(mark in basis for mark in "./\\")
+        return {**data, "basis": {"file": basis}} if is_path else data
+
+    @field_validator("basis", mode="before")
+    @classmethod
+    def _word_or_source(cls, value: Any, info: ValidationInfo) -> Any:
+        is_word = isinstance(value, str)
+        return value if is_word else Source.model_validate(value, context=info.context)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -275,7 +291,7 @@ class Sweep(Section):
             if isinstance(value, list):
                 return [located(item, key) for item in value]
             is_path = str(key).rpartition(".")[2] in SOURCE_KEYS and isinstance(value, str)
-            return locate(value, info) if is_path and not find(value, STARTS) else value
+            return locate(value, info) if is_path and not find(value, [*STARTS, *BASES]) else value
 
         if not isinstance(over, dict):
             return over

@@ -84,6 +84,13 @@ def hermite_basis(wavelengths: int, size: int) -> Array:
     return np.asarray(nearness**2 * (3 - 2 * nearness))
 
 
+def orthonormal_basis(curves: Array) -> Array:
+    """Return a basis of what the curves span, so that their scales and any repeats do not count."""
+    peaks = np.maximum(np.abs(curves).max(axis=1, keepdims=True), 1e-300)
+    _, singular, rows = np.linalg.svd(curves / peaks, full_matrices=False)
+    return np.asarray(rows[singular > 1e-6 * singular[0]])
+
+
 BASES: dict[str, Callable[[int, int], Array]] = {
     "free": free_basis,
     "cosine": cosine_basis,
@@ -95,7 +102,7 @@ BASES: dict[str, Callable[[int, int], Array]] = {
 class BasisFilter:
     """The filter f = p · basis. Finlayson and Zhu 2021, Eq. 13."""
 
-    basis: Array  # (size, wavelengths); spans the flat filter
+    basis: Array  # (size, wavelengths); independent
     bounds: Bounds
     backend: str = "quadprog"
 
@@ -112,6 +119,12 @@ class BasisFilter:
         rows.append(-weights @ self.basis.T)
         limits.append(-least)
         return Constraints(np.vstack(rows), np.concatenate(limits), self.backend)
+
+    @cached_property
+    def spans_flat(self) -> bool:
+        """Whether it can make a flat filter, to within the rounding of a file's numbers."""
+        flat = np.ones(self.basis.shape[1])
+        return bool(np.abs(self.curve(self.coefficients(flat)) - flat).max() < 1e-3)
 
     @property
     def is_fixed(self) -> bool:

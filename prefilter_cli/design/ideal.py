@@ -61,7 +61,7 @@ def ideal_filter(
     )
     curve, history = model.brightest(solution.parameters), (*seed_values, *solution.history)
     # A poor start can end in a minimum that no filter at all would beat.
-    if (bare := final(flat)[0]) < solution.value:
+    if (bare := final(flat)[0]) < solution.value and model.spans_flat:
         curve, history = flat, (*history[:-1], bare)
     return replace(solution, parameters=model.coefficients(curve), curve=curve, history=history)
 

@@ -80,7 +80,8 @@ def _is_needlessly_dark(study: IdealStudy, curve: Array) -> bool:
     """Whether no bound was set, and the filter is dark. A paper's method is left as it is."""
     if study.bounds.floor or study.bounds.max < DARK or study.config.solver.method != "auto":
         return False
-    return bool(curve.mean() < DARK and channel_stops(study.scene, curve).max() > 2)
+    is_dark = curve.mean() < DARK and channel_stops(study.scene, curve).max() > 2
+    return bool(is_dark and ideal.filter_model(study).spans_flat)  # or none may be brighter
 
 
 def _within_two_stops(study: IdealStudy, stages: Sequence[Objective], runner: Runner) -> Brighter:

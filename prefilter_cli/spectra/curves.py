@@ -5,7 +5,7 @@ from typing import Literal
 
 from prefilter_cli.support.arrays import Array
 
-Kind = Literal["camera", "reflectance", "illuminant", "observer", "filter", "material"]
+Kind = Literal["camera", "reflectance", "illuminant", "observer", "filter", "material", "basis"]
 Units = Literal["fraction", "percent", "density"]
 WavelengthUnits = Literal["nm", "um"]
 

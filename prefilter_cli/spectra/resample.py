@@ -26,7 +26,7 @@ def onto_grid(
     extrapolate: Extrapolation | None = None,
     point_sample: bool = False,
 ) -> tuple[Array, list[str]]:
-    """Return the curves on an even grid, never negative, and notes on what that took.
+    """Return the curves on an even grid, and notes on what that took. Only a basis is negative.
 
     Input finer than the grid is integrated onto it, unless `point_sample` asks for the papers'
     convention. `key` is the config key that the messages tell the user to set. A glass's
@@ -39,6 +39,11 @@ def onto_grid(
     if spacing.max() > _LARGE_HOLE:
         start = known[:-1][near][spacing.argmax()]
         notes.append(f"interpolated across {start:g}–{start + spacing.max():g} nm, with no data")
+
+    if spectra.kind == "basis":
+        # Straight lines keep every weighted sum of the curves, such as one that is flat.
+        ends = 0 if extrapolate == "zero" else None
+        return np.array([np.interp(grid, known, c, ends, ends) for c in spectra.values]), notes
 
     fine = not point_sample and np.quantile(spacing, 0.25) < 0.75 * (grid[1] - grid[0])
     resample = _integrate if fine else _interpolate

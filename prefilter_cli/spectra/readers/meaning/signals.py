@@ -29,7 +29,7 @@ _BEYOND_PERCENT = 200
 
 def without_raw(table: Table, kind: Kind | None, notes: list[str]) -> Table:
     """Return the processed curves, where a file has raw signals beside them."""
-    if kind in ("camera", "observer", "material"):
+    if kind in ("camera", "observer", "material", "basis"):
         return table
     roles = _roles(table)
     raw = [role for role in roles if role not in ("processed", "")]
