@@ -10,7 +10,7 @@ from pytest import approx
 import prefilter_cli as prefilter
 from prefilter_cli.design.filters import cosine_basis
 
-from support import GRID, SMALL, SMOOTH, bell, camera_file, colour, run, write_curves
+from support import GRID, SMALL, SMOOTH, bell, camera_file, colour, mean, run, write_curves
 
 
 def test_a_bare_camera_is_shown_without_a_filters_figures(cli, tmp_path):
@@ -78,3 +78,25 @@ def test_the_cie_2015_observers_are_those_of_colour_science(degrees, cli, tmp_pa
         return json.loads(done.stdout)["delta_e_76"]["native"]["mean"]
 
     assert error(f"cie-2015-{degrees}") < 0.05 < 0.3 < error(f"cie-2015-{12 - degrees}")
+
+
+def test_each_surfaces_error_is_listed_and_the_worst_are_in_the_report(cli):
+    cli("solve-luther", "--set", "signals=[maximum-ignorance]", "--out", "a")
+    result = prefilter.load_result("a")
+    table = result.table("delta_e_by_surface")
+    lights = np.where(table.number <= 289, 6, 1)
+    for key, side in (("delta_e_76", "filtered"), ("delta_e_2000", "native")):
+        listed = np.average(table[f"{key}_{side}_mean"], weights=lights)
+        assert listed == approx(mean(result, side, key), abs=1e-4)
+    worst = table.nlargest(8, "delta_e_76_filtered_mean").surface
+    assert [surface["name"] for surface in result.details["worst"]] == list(worst)
+
+
+def test_of_very_many_surfaces_the_worst_are_listed(monkeypatch, tmp_path):
+    whole = run("evaluate", SMALL).table("delta_e_by_surface")
+    monkeypatch.setattr("prefilter_cli.support.limits.LISTED_SURFACES", 5)
+    prefilter.save_result(run("evaluate", SMALL), tmp_path / "a")
+    result = prefilter.load_result(tmp_path / "a")
+    worst = whole.nlargest(5, "delta_e_76_filtered_mean").number
+    assert result.tables["delta_e_by_surface"]["number"] == sorted(worst)
+    assert "only the worst 5" in result.summary["notes"][-1] and not result.summary["warnings"]

@@ -18,6 +18,7 @@ from prefilter_cli.scoring.errors import (
     Trial,
     by_camera,
     by_light,
+    by_surface,
     counts,
     light_lost,
     mean_errors,
@@ -34,6 +35,7 @@ from prefilter_cli.scoring.warnings import (
 )
 from prefilter_cli.study.model import Study
 from prefilter_cli.study.profiles import profiles_of
+from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.cautions import Caution
 from prefilter_cli.support.tables import Table, columns, to_fifteen_digits
@@ -121,7 +123,12 @@ def scored(
         },
         "matrices": _matrix_table(study, matrices["filtered"]),
         "delta_e": by_light(study, samples, conditions),
+        "delta_e_by_surface": by_surface(study, samples),
     }
+    if counts(study.scene)["surfaces"] > limits.LISTED_SURFACES:
+        summary["notes"].append(
+            f"delta_e_by_surface.csv lists only the worst {limits.LISTED_SURFACES:,} surfaces"
+        )
     if "cameras" in shared:
         every_design["cameras"] = columns(shared["cameras"])
     result = Result.new(

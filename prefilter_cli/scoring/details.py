@@ -1,6 +1,7 @@
 """What the report draws besides the tables, so that a result folder needs no input to be shown."""
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from prefilter_cli.result.details import (
     Swatches,
 )
 from prefilter_cli.result.summary import by_side
-from prefilter_cli.scoring.errors import Samples, Trial
+from prefilter_cli.scoring.errors import Samples, Trial, surface_means
 from prefilter_cli.scoring.expected import CHECK_CHART
 from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.study.model import Study
@@ -80,20 +81,17 @@ def _histogram(samples: Samples) -> Histogram:
 
 def _worst(study: Study, samples: Samples) -> list[Surface]:
     """The surfaces with the greatest filtered ΔE*ab, as a mean over lights and draws."""
-    found: list[Surface] = []
-    for index, names in enumerate(study.surface_names):
-        native = samples["native"][index][0].reshape(-1, len(names)).mean(axis=0)
-        filtered = samples["filtered"][index][0].reshape(-1, len(names)).mean(axis=0)
-        for i in np.argsort(-filtered)[:_WORST]:
-            found.append(
-                {
-                    "name": names[i],
-                    "native": float(native[i]),
-                    "filtered": float(filtered[i]),
-                    "reflectance": study.scene.sets[index].surfaces[i].tolist(),
-                }
-            )
-    return sorted(found, key=lambda surface: -surface["filtered"])[:_WORST]
+    means, names = surface_means(samples, 0, study.surface_names), list(chain(*study.surface_names))
+    surfaces = list(chain(*(signals.surfaces for signals in study.scene.sets)))
+    return [
+        {
+            "name": names[i],
+            "native": float(means["native"][i]),
+            "filtered": float(means["filtered"][i]),
+            "reflectance": surfaces[i].tolist(),
+        }
+        for i in np.argsort(-means["filtered"])[:_WORST]
+    ]
 
 
 def _swatches(study: Study, signals: SignalSet, trial: Trial) -> Swatches:

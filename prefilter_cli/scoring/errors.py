@@ -1,8 +1,9 @@
 """Score a design against the bare camera."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Sized
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, product
 from math import log2
 from typing import Any
 
@@ -28,11 +29,13 @@ from prefilter_cli.result.summary import (
     by_side,
 )
 from prefilter_cli.study.model import Camera, Study
+from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.tables import Table
 
 FORMULAE: dict[FormulaKey, Formula] = {"delta_e_76": delta_e_76, "delta_e_2000": delta_e_2000}
 _NOISY_SAMPLES = 400_000
+_LONGEST_NAME = 200  # characters, so that no name makes a table too large to open
 
 Samples = Pair[list[Array]]  # each set's errors, as (formulae, variants, lights, captures)
 
@@ -128,6 +131,30 @@ def by_light(study: Study, samples: Samples, conditions: Pair[Array]) -> Table:
             for name, values in zip(STATISTICS, np.hstack(by_set), strict=True):
                 table[f"{key}_{side}_{name}"] = values.tolist()
     return table | {f"condition_{side}": conditions[side].max(axis=0).tolist() for side in SIDES}
+
+
+def surface_means(samples: Samples, formula: int, names: Sequence[Sized]) -> Pair[Array]:
+    """Return each surface's mean over lights, cameras and draws, through all the sets."""
+
+    def means(sets: list[Array]) -> Array:
+        pairs = zip(sets, map(len, names), strict=True)
+        return np.concatenate([errors[formula].reshape(-1, n).mean(axis=0) for errors, n in pairs])
+
+    return by_side(samples, means)
+
+
+def by_surface(study: Study, samples: Samples) -> Table:
+    """Return the surfaces' mean errors in their own order: of too many, those of the worst."""
+    means = {key: surface_means(samples, i, study.surface_names) for i, key in enumerate(FORMULAE)}
+    rows = np.sort(np.argsort(-means["delta_e_76"]["filtered"])[: limits.LISTED_SURFACES])
+    names = list(chain(*study.surface_names))
+    table: dict[str, Sequence[Any]] = {
+        "number": (rows + 1).tolist(),
+        "surface": [names[row][:_LONGEST_NAME] for row in rows],
+    }
+    for key, side in product(FORMULAE, SIDES):
+        table[f"{key}_{side}_mean"] = means[key][side][rows].round(4).tolist()
+    return table
 
 
 def under_noise(study: Study, trial: Trial) -> Noise:

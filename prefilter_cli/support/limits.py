@@ -20,6 +20,7 @@ SURFACE_VALUES = 50_000_000  # surfaces × grid wavelengths
 SWEEP_POINTS = 10_000
 SEED_TERMS = 64  # in the basis that `sample` searches
 XLSX_ELEMENTS = 10_000_000  # of XML, about two for each cell
+LISTED_SURFACES = 10_000  # in a result's table of them; of more, the worst are listed
 STOCK_FILTERS = 5_000
 KEPT_BYTES = 10_000_000  # of a user's inputs, copied into one result; the rest stay where they are
 KEPT_BYTES_A_POINT = 300_000  # likewise, into each point of a sweep

@@ -23,6 +23,8 @@ _TEXT_COLUMNS = {
     "column",
     "note",
     "patch",
+    "surface",
+    "radiances",
     "photo",
     "channel",
     "buy",
