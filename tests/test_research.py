@@ -9,8 +9,20 @@ from pytest import approx
 
 import prefilter_cli as prefilter
 from prefilter_cli.design.filters import cosine_basis
+from prefilter_cli.support.streams import Stream
 
-from support import GRID, SMALL, SMOOTH, bell, camera_file, colour, mean, run, write_curves
+from support import (
+    GRID,
+    SMALL,
+    SMOOTH,
+    bell,
+    camera_file,
+    colour,
+    mean,
+    run,
+    scene_of,
+    write_curves,
+)
 
 
 def test_a_bare_camera_is_shown_without_a_filters_figures(cli, tmp_path):
@@ -100,3 +112,38 @@ def test_of_very_many_surfaces_the_worst_are_listed(monkeypatch, tmp_path):
     worst = whole.nlargest(5, "delta_e_76_filtered_mean").number
     assert result.tables["delta_e_by_surface"]["number"] == sorted(worst)
     assert "only the worst 5" in result.summary["notes"][-1] and not result.summary["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("command", "keys"),
+    [
+        ("solve-data", {"filter": SMOOTH | {"size": 4}, "target_illuminant": "D50"}),
+        ("evaluate", {"correction": "rpcc2", "test": {"illuminants": "FL2"}}),
+        ("evaluate", {"matrices": "shared"}),
+    ],
+)
+def test_folds_pool_what_separate_runs_give(command, keys):
+    surfaces, test = scene_of(SMALL).sets[0].surfaces, keys.get("test", {})
+    parts = np.array_split(Stream.HOLDOUT.generator(0).permutation(24), 2)
+    design = getattr(prefilter, command.replace("-", "_"))
+    apart = [
+        design(
+            SMALL | keys,
+            reflectances=(GRID, surfaces[seen].T),
+            test={"reflectances": (GRID, surfaces[unseen].T)},
+        ).summary["test"]["delta_e_76"]
+        for seen, unseen in (parts, parts[::-1])
+    ]
+    result = run(command, SMALL | keys, test=test | {"folds": 2})
+    assert result.tables == run(command, SMALL | keys).tables
+    for side, pooled in result.summary["test"]["delta_e_76"].items():
+        assert pooled["mean"] == approx(np.mean([one[side]["mean"] for one in apart]), rel=2e-3)
+        assert pooled["max"] == approx(max(one[side]["max"] for one in apart), rel=2e-3)
+
+
+def test_folds_from_the_command_line(cli):
+    chart = ["--set", "reflectances=colorchecker", "--set"]
+    assert "pooled from 3 folds: 24 surfaces" in cli("pick", *chart, "test.folds=3").stdout
+    assert "only 24 surfaces" in cli("evaluate", *chart, "test.folds=25", status=2).stderr
+    assert "Remove test.folds" in cli("compare", *chart, "test.folds=3", status=2).stderr
+    assert "Remove folds" in cli("pick", *chart, "test={folds: 3, holdout: 0.5}", status=2).stderr

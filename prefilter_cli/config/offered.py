@@ -36,6 +36,11 @@ _REFUSED = {
         for key in ("shots", "signals", "test.illuminants", "test.holdout_lights", "solver.method")
     },
     **{
+        (command, "test.folds"): f"{command} does not cross-validate over the surfaces.\n"
+        "Remove test.folds."
+        for command in ("calibrate", "compare", "estimate", "verify")
+    },
+    **{
         (command, "cameras"): "a photo is of one camera, but cameras is set.\n"
         "Name that one with --camera."
         for command in ("calibrate", "verify")
@@ -73,6 +78,7 @@ def _asked(command: str, config: Config) -> dict[str, object]:
         "profile": command in ("calibrate", "estimate", "verify") and config.chart.profile,
         "filter": config.evaluate.filter,
         "signals": config.signals,
+        "test.folds": config.test.folds,
         "test.illuminants": config.test.illuminants,
         "test.holdout_lights": config.test.holdout_lights,
         "cameras": config.cameras or config.test.cameras,

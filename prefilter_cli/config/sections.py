@@ -186,6 +186,12 @@ class Test(Section):
     holdout_lights: float = Field(
         default=0.0, ge=0, lt=1, description="The share of the lights set aside."
     )
+    folds: int | None = Field(
+        default=None,
+        ge=2,
+        le=limits.FOLDS,
+        description="Cross-validate over the surfaces: design again without each of so many parts.",
+    )
     reflectances: Sources = Field(default=(), description="Separate test surfaces.")
     illuminants: Sources = Field(default=(), description="Separate test lights.")
     cameras: Sources = Field(
@@ -196,6 +202,11 @@ class Test(Section):
     def _check(self) -> Self:
         if (self.holdout and self.reflectances) or (self.holdout_lights and self.illuminants):
             raise ValueError("test data is either held out or separate.\nRemove one of the two.")
+        if self.folds and (self.holdout or self.reflectances):
+            raise ValueError(
+                "folds tests on every surface in turn, so it takes no other test surfaces.\n"
+                "Remove folds, or else holdout and reflectances."
+            )
         return self
 
 

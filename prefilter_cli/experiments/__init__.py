@@ -41,9 +41,17 @@ def _loaded(command: str, config: Config) -> Study:
     return experiment(command).load(config)
 
 
+def _run(command: str, study: Study, runner: Runner, folds: int | None) -> Result:
+    if not folds:
+        return experiment(command).run(study, runner)
+    from prefilter_cli.experiments.folds import cross_validated
+
+    return cross_validated(experiment(command).run, study, runner)
+
+
 def run_experiment(command: str, config: Config, runner: Runner) -> Result:
     with one_thread():  # more threads only slow such small matrices down
-        return experiment(command).run(_loaded(command, config), runner)
+        return _run(command, _loaded(command, config), runner, config.test.folds)
 
 
 def run_many(
@@ -77,7 +85,7 @@ def _attempt(work: tuple[str, Study] | None) -> Result | PrefilterError | None:
     if work is None:
         return None
     try:
-        return experiment(work[0]).run(work[1], Runner())
+        return _run(*work, Runner(), work[1].config.test.folds)
     except PrefilterError as error:
         return error
     except Exception as error:  # one run's fault must not lose the others

@@ -201,7 +201,7 @@ class Counts(TypedDict):
 
 
 class TestErrors(Counts, Errors):
-    pass
+    folds: NotRequired[int]  # if they are pooled from a cross-validation
 
 
 class Noise(TypedDict):

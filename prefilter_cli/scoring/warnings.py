@@ -70,7 +70,8 @@ def design_warnings(
 ) -> Iterator[Caution]:
     correction = study.scene.correction
     surfaces = min(len(signals.training) for signals in study.scene.sets)
-    if correction != "linear" and surfaces < _FEW_SURFACES and not study.test:
+    is_tested = study.test or study.config.test.folds
+    if correction != "linear" and surfaces < _FEW_SURFACES and not is_tested:
         yield Caution(
             Code.FEW_SURFACES,
             f"{correction} is fitted to the {surfaces} surfaces that score it, so its "

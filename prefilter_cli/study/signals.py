@@ -38,6 +38,12 @@ def independent(curves: Array) -> NDArray[np.bool_]:
     return np.asarray(singular[..., -1] > _DEPENDENT * singular[..., 0])
 
 
+def has_three_colours(signals: SignalSet, cameras: Array) -> bool:
+    """Return whether every camera sees enough different surfaces to fit a matrix to."""
+    values, vectors = np.linalg.eigh(signals.gram)
+    return bool(independent(cameras @ (vectors * np.sqrt(np.maximum(values, 0)))).all())
+
+
 class SetBuilder:
     def __init__(self, config: Config, inputs: Inputs, cameras: Array, observer: Array) -> None:
         self._config, self._inputs, self._cameras, self._observer = (
@@ -112,8 +118,7 @@ class SetBuilder:
         signals = SignalSet.of(
             surfaces.values, lights.values, target=target, white=white, weight=weight
         )
-        values, vectors = np.linalg.eigh(signals.gram)
-        if not independent(self._cameras @ (vectors * np.sqrt(np.maximum(values, 0)))).all():
+        if not has_three_colours(signals, self._cameras):
             raise InputError(
                 f"{surfaces.label} has fewer than three independent colours, too few to fit a "
                 "3×3 matrix to.\nAdd more surfaces, such as colorchecker."

@@ -17,6 +17,7 @@ UNPACKED_BYTES = 200_000_000  # of a compressed .mat file
 SOURCES = 1_000  # named in one config
 LIGHT_VALUES = 5_000_000  # lights × grid wavelengths
 SURFACE_VALUES = 50_000_000  # surfaces × grid wavelengths
+FOLDS = 100
 SWEEP_POINTS = 10_000
 SEED_TERMS = 64  # in the basis that `sample` searches
 XLSX_ELEMENTS = 10_000_000  # of XML, about two for each cell

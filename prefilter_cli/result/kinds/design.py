@@ -209,7 +209,9 @@ def _errors(result: Result, sides: Sides) -> View:
 
 def _test_errors(result: Result, sides: Sides) -> View:
     test = result.summary["test"]
-    return _side_by_side(f"Colour error on the test data: {data_line(test)}", test, sides)
+    data = f"unseen surfaces, pooled from {test['folds']} folds" if "folds" in test else ""
+    title = f"Colour error on {data or 'the test data'}: {data_line(test)}"
+    return _side_by_side(title, test, sides)
 
 
 def _side_by_side(title: str, scores: Errors | Summary, sides: Sides) -> View:
