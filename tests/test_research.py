@@ -147,3 +147,58 @@ def test_folds_from_the_command_line(cli):
     assert "only 24 surfaces" in cli("evaluate", *chart, "test.folds=25", status=2).stderr
     assert "Remove test.folds" in cli("compare", *chart, "test.folds=3", status=2).stderr
     assert "Remove folds" in cli("pick", *chart, "test={folds: 3, holdout: 0.5}", status=2).stderr
+
+
+def display(width, centres=(620, 540, 450)):
+    """Return the mixtures of three primaries, black among them."""
+    drives = np.array(list(np.ndindex(3, 3, 3))) / 2
+    return drives @ [bell(centre, width) for centre in centres]
+
+
+@pytest.mark.parametrize("on_displays", [True, False])
+def test_unseen_radiances_are_scored_with_the_stored_matrix(on_displays, cli, tmp_path):
+    laser = display(6, (640, 520, 460))
+    basis_file(tmp_path / "laser.csv", 40 * laser)
+    basis_file(tmp_path / "lcd.csv", [*display(35), *display(20)])
+    keys = {"illuminants": ["A", "D65"], "filter": SMOOTH, "test": {"radiances": ["laser.csv"]}}
+    if on_displays:
+        keys |= {"reflectances": [], "signals": [{"radiances": "lcd.csv", "white": "D65"}]}
+    Path("displays.yaml").write_text(json.dumps(keys))
+    assert "laser.csv (test)" in cli("solve-data", "-c", "displays.yaml", "--out", "a").stdout
+    result = prefilter.load_result("a")
+    *trained, line = result.summary["radiances"]
+    assert line["correction_of"] == ("lcd.csv" if on_displays else "D65")
+    assert [one["delta_e_76"]["filtered"]["mean"] for one in trained] == approx(
+        [mean(result)] * on_displays
+    )
+
+    scene = scene_of(illuminants="D65")
+    white = scene.observer @ scene.sets[0].lights[0]
+    laser *= white[1] / (laser @ scene.observer[1]).max()
+    true = laser @ scene.observer.T
+    seen = (
+        laser @ (scene.camera * result.transmittance).T @ result.matrices[line["correction_of"]].T
+    )
+    lab = [colour.XYZ_to_Lab(xyz / white[1], colour.XYZ_to_xy(white)) for xyz in (true, seen)]
+    uv = [colour.xy_to_Luv_uv(colour.XYZ_to_xy(xyz[1:])) for xyz in (true, seen)]
+    expected = colour.delta_E(*lab, method="CIE 1976").mean()
+    assert line["delta_e_76"]["filtered"]["mean"] == approx(expected, rel=1e-6)
+    assert expected > 2
+    assert line["delta_uv"]["filtered"]["mean"] == approx(np.hypot(*(uv[0] - uv[1]).T).mean())
+    cli("tolerance", "a", "--set", "tolerance.trials=2", "--workers", 1)
+
+
+@pytest.mark.parametrize("noise", [{"snr_db": 30}, {"electrons": 1000, "exposure": "matched"}])
+def test_surfaces_given_as_radiances_score_as_the_surfaces_do(noise):
+    signals = scene_of(SMALL).sets[0]
+    lit = np.vstack([signals.surfaces, np.ones(len(GRID))])
+    result = prefilter.evaluate(
+        filter=0.9 - 0.5 * bell(500, 30),
+        reflectances=(GRID, lit.T),
+        illuminants="D65",
+        shots=2,
+        noise=noise | {"draws": 20},
+        test={"radiances": (GRID, (lit * signals.lights[0]).T)},
+    )
+    for side, found in result.summary["radiances"][0]["delta_e_76"].items():
+        assert found == approx(result.summary["delta_e_76"][side])

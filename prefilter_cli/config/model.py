@@ -126,7 +126,8 @@ class Config(Section):
             )
         if not self.illuminants or not (self.reflectances or self.signals):
             raise ValueError("there is nothing to look at.\nName reflectances and illuminants.")
-        if not self.reflectances and any(self.test.model_dump(exclude={"cameras"}).values()):
+        on_surfaces = self.test.model_dump(exclude={"cameras", "radiances"})
+        if not self.reflectances and any(on_surfaces.values()):
             raise ValueError("test needs the main reflectances.\nName some, or remove test.")
         if len(list(_sources(self))) > limits.SOURCES:
             raise ValueError(f"it names over {limits.SOURCES:,} sources.\nJoin them into a file.")

@@ -40,6 +40,10 @@ _REFUSED = {
         "Remove test.folds."
         for command in ("calibrate", "compare", "estimate", "verify")
     },
+    ("solve-light", "test.radiances"): "a lamp does not change what a display gives off.\n"
+    "Remove test.radiances.",
+    ("target", "radiances by surfaces"): "a correction to the target_illuminant is for surfaces, "
+    "so it cannot score test.radiances.\nRemove one of the two keys, or add radiances to signals.",
     **{
         (command, "cameras"): "a photo is of one camera, but cameras is set.\n"
         "Name that one with --camera."
@@ -79,6 +83,9 @@ def _asked(command: str, config: Config) -> dict[str, object]:
         "filter": config.evaluate.filter,
         "signals": config.signals,
         "test.folds": config.test.folds,
+        "test.radiances": config.test.radiances,
+        "radiances by surfaces": config.test.radiances
+        and not any(signals.radiances for signals in config.signals),
         "test.illuminants": config.test.illuminants,
         "test.holdout_lights": config.test.holdout_lights,
         "cameras": config.cameras or config.test.cameras,

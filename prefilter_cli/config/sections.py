@@ -194,6 +194,10 @@ class Test(Section):
     )
     reflectances: Sources = Field(default=(), description="Separate test surfaces.")
     illuminants: Sources = Field(default=(), description="Separate test lights.")
+    radiances: Sources = Field(
+        default=(),
+        description="Sets of light, such as displays, scored with the training set's correction.",
+    )
     cameras: Sources = Field(
         default=(), description="Cameras to score the filter on, each with its own matrices."
     )

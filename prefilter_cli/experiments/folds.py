@@ -87,6 +87,7 @@ def _fold(study: Study, held: list[int]) -> tuple[Study, Scene]:
         surface_names=(tuple(names[i] for i in kept), *further_names),
         test=None,
         test_cameras=(),
+        test_radiances=(),
     )
     lit = (study.test or study.scene).sets[0]
     test = replace(main, surfaces=whole.surfaces[held], lights=lit.lights, targets=lit.targets)

@@ -224,6 +224,14 @@ class CameraScores(TypedDict):
     channel_stops: float
 
 
+class RadianceScores(Errors):
+    name: str
+    test: bool
+    signals: int
+    correction_of: str  # the light, or the radiances, whose correction was used
+    delta_uv: Pair[Statistics]
+
+
 class Brighter(TypedDict):
     setting: str
     delta_e_76: float
@@ -349,6 +357,7 @@ class Sections(TypedDict, total=False):
     test: TestErrors
     noise: Noise
     cameras: list[CameraScores]
+    radiances: list[RadianceScores]
     expected: Expected
     estimate: Estimate
     calibration: Calibration

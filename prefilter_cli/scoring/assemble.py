@@ -26,6 +26,7 @@ from prefilter_cli.scoring.errors import (
     under_noise,
 )
 from prefilter_cli.scoring.expected import as_calibrated, expected
+from prefilter_cli.scoring.radiances import by_radiances, radiance_table
 from prefilter_cli.scoring.warnings import (
     FEW_SIGNALS,
     WORTHWHILE,
@@ -85,6 +86,8 @@ def scored(
         to_beat = shared["two_bare_shots"][formula_key(objective)]
     if config.cameras or study.test_cameras:
         shared["cameras"] = by_camera(study, trial, samples)
+    if study.test_radiances:
+        shared["radiances"] = list(by_radiances(study, trial))
     if all(is_thin := thin_sets(study.scene)):
         shared["few_signals"] = True
     if any(is_thin):
@@ -131,6 +134,8 @@ def scored(
         )
     if "cameras" in shared:
         every_design["cameras"] = columns(shared["cameras"])
+    if "radiances" in shared:
+        every_design["delta_e_by_radiances"] = radiance_table(shared["radiances"])
     result = Result.new(
         summary,
         warnings,

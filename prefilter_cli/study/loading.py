@@ -63,6 +63,10 @@ def load_study(
     test = builder.add_main() if config.reflectances else None
     for number, signals in enumerate(config.signals, 1):
         builder.add_further(signals, f"signals.{number}")
+    radiances = tuple(
+        builder.read_test_radiances(source, f"test.radiances.{number}")
+        for number, source in enumerate(config.test.radiances, 1)
+    )
     inputs.check_coverage()
     inputs.warn(Code.LEAK, *leak_warnings((*cameras, *unseen), inputs.grid))
 
@@ -98,6 +102,7 @@ def load_study(
         grid=inputs.grid,
         cameras=cameras,
         test_cameras=unseen,
+        test_radiances=radiances,
         scene=scene,
         test=scene.looking_at(replace(test, gram=scene.sets[0].gram)) if test else None,
         light_names=distinct(builder.light_names),

@@ -59,6 +59,7 @@ class Study:
     grid: Array
     cameras: tuple[Camera, ...]
     test_cameras: tuple[Camera, ...]  # scored, but not designed for
+    test_radiances: tuple[Curves, ...]  # likewise
     scene: Scene
     test: Scene | None
     light_names: tuple[str, ...]  # through all the scene's sets

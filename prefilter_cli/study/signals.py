@@ -44,6 +44,12 @@ def has_three_colours(signals: SignalSet, cameras: Array) -> bool:
     return bool(independent(cameras @ (vectors * np.sqrt(np.maximum(values, 0)))).all())
 
 
+def scaled_to_white(radiances: Array, white: Array, observer: Array) -> Array:
+    """Return them all scaled alike, so that the brightest has the white's luminance."""
+    brightest = max(float(np.max(radiances @ observer[1])), 1e-300)
+    return np.asarray(radiances * (white @ observer[1] / brightest))
+
+
 class SetBuilder:
     def __init__(self, config: Config, inputs: Inputs, cameras: Array, observer: Array) -> None:
         self._config, self._inputs, self._cameras, self._observer = (
@@ -92,11 +98,18 @@ class SetBuilder:
             return
         # Radiances stand as surfaces under a flat light, scaled so that their white peaks at 1.
         radiances = inputs.joined(signals.radiances, "illuminant", f"{key}.radiances")
-        white, luminance = self._one_light(signals.white, f"{key}.white"), self._observer[1]
-        brightest = max(float(np.max(radiances.values @ luminance)), 1e-300)
-        surfaces = replace(radiances, values=radiances.values * (white @ luminance / brightest))
+        white = self._one_light(signals.white, f"{key}.white")
+        scaled = scaled_to_white(radiances.values, white, self._observer)
+        surfaces = replace(radiances, values=scaled)
         flat = Curves(radiances.label, (radiances.label,), np.ones((1, len(white))))
         self._add(surfaces, flat, self._checked(surfaces, flat, white=white, weight=signals.weight))
+
+    def read_test_radiances(self, source: Source, key: str) -> Curves:
+        radiances = self._inputs.one(source, "illuminant", key)
+        check_samples(len(radiances.names) * len(self._cameras), f"{radiances.label} × cameras")
+        if not np.any(radiances.values @ self._observer[1] > 0):
+            raise InputError(f"{radiances.label} is dark on this grid.\nCheck its wavelengths.")
+        return radiances
 
     def _add(self, surfaces: Curves, lights: Curves, signals: SignalSet) -> None:
         self.sets.append(signals)

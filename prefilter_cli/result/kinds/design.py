@@ -142,6 +142,8 @@ class Design(Kind):
             yield _cameras(self.result, self.sides)
         if "test" in self.summary:
             yield _test_errors(self.result, self.sides)
+        if self.summary.get("radiances"):
+            yield _radiances(self.result, self.sides)
 
     def plots(self) -> dict[str, Plot]:
         result, sides = self.result, self.sides
@@ -263,6 +265,21 @@ def _cameras(result: Result, sides: Sides) -> View:
     title = "Mean ΔE*ab by camera, each with its own matrices"
     header = ["camera", *SIDES, "channels' stops"] if "filtered" in sides else ["camera", *sides]
     return View(title, header, [line[: len(header)] for line in lines])
+
+
+def _radiances(result: Result, sides: Sides) -> View:
+    lines = [
+        [
+            line["name"] + (" (test)" if line["test"] else ""),
+            line["correction_of"],
+            *(f"{line['delta_e_76'][side]['mean']:.2f}" for side in sides),
+            *(f"{line['delta_uv'][side]['mean']:.4f}" for side in sides),
+        ]
+        for line in result.summary["radiances"]
+    ]
+    figures = (f"{name} {side}" for name in ("ΔE*ab", "Δu′v′") for side in sides)
+    title = "Mean error of each set of radiances"
+    return View(title, ["radiances", "corrected as", *figures], lines, labels=2)
 
 
 def matrix(result: Result) -> View:
