@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas
 
     from prefilter_cli.output.using import Corrected
+    from prefilter_cli.scoring.problem import LoadedProblem
 
 PathLike = str | os.PathLike[str]
 Paths = PathLike | Sequence[PathLike]
@@ -433,6 +434,25 @@ def sweep(
     result = run(_config(config, keys), Runner(workers, scheduler), folder.Points(Path(out)))
     save_result(result, out)
     return result
+
+
+def load_problem(config: ConfigLike = None, /, **keys: Any) -> "LoadedProblem":
+    """Return a config's curves on its grid, and `delta_e(transmittance)`, to build an objective on.
+
+    The arrays are `wavelengths`, `camera`, `observer`, `reflectances` and `illuminants`, with a
+    curve in each row. `surface_names` and `light_names` name the rows of the last two.
+
+    Args:
+        config: A YAML file, a mapping, an earlier result, or nothing for the defaults.
+        **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
+
+    >>> problem = load_problem(reflectances="colorchecker", illuminants=["D65", "A"])
+    >>> problem.delta_e(problem.wavelengths / 700).shape
+    (2, 24)
+    """
+    from prefilter_cli.scoring.problem import LoadedProblem
+
+    return LoadedProblem.of(_config(config, keys))
 
 
 def save_result(result: Result, out: PathLike, /, *, report: bool = False) -> None:

@@ -36,6 +36,8 @@ def _dotted(keys: Mapping[str, Any]) -> Iterator[Override]:
     for key, value in keys.items():
         if isinstance(value, Mapping) and value and "file" not in value:
             yield from ((f"{key}.{inner}", part) for inner, part in value.items())
+        elif key == "objective" and callable(value):
+            yield from (("objective", "own"), ("function", value))
         else:
             yield str(key), value
 

@@ -1,9 +1,10 @@
 """The config that every command shares."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from prefilter_cli.assess.correction import CorrectionName, FitName
 from prefilter_cli.config.base import Section
@@ -22,7 +23,8 @@ from prefilter_cli.config.sections import (
     Wavelengths,
 )
 from prefilter_cli.config.source import OneOrMore, Source, Sources, named
-from prefilter_cli.design.objectives.choice import ObjectiveName
+from prefilter_cli.design.objectives.choice import Goal, ObjectiveName
+from prefilter_cli.design.objectives.own import OwnObjective
 from prefilter_cli.support import limits
 
 
@@ -60,10 +62,13 @@ class Config(Section):
     signals: tuple[Signals, ...] = Field(default=(), description="Further sets of colour signals.")
     wavelengths: Wavelengths = Field(default_factory=Wavelengths)
     filter: Filter = Field(default_factory=Filter)
-    objective: ObjectiveName = Field(
+    objective: ObjectiveName | Literal["own"] = Field(
         default="delta-e-76",
-        description="What is minimised, except by solve-luther and solve-vora.",
+        description="What is minimised, except by solve-luther and solve-vora. A result says own "
+        "if it was a Python function.",
     )
+    # The function that the Python API was given as `objective`. No file can hold it.
+    function: SkipJsonSchema[Callable[..., Any] | None] = Field(default=None, exclude=True)
     matrices: Literal["per-light", "shared"] = Field(
         default="per-light", description="A matrix for each light, or one that serves them all."
     )
@@ -134,8 +139,10 @@ class Config(Section):
         return self
 
     @property
-    def effective_objective(self) -> ObjectiveName:
+    def effective_objective(self) -> Goal:
         """The objective, or XYZ least squares where the solver can minimise no other."""
+        if self.objective == "own":
+            return OwnObjective(self.function)
         needs_squares = self.solver.method in ("als", "gauss-newton")
         return "xyz" if needs_squares and self.objective.startswith("delta-e") else self.objective
 
@@ -153,7 +160,7 @@ class Config(Section):
     def dump(self) -> dict[str, Any]:
         """Return plain data that runs the same experiment."""
         data = self.model_dump(mode="json", exclude={"camera"} if self.cameras else None)
-        return data | {"objective": self.effective_objective}
+        return data | {"objective": str(self.effective_objective)}
 
 
 def _sources(value: Any) -> Iterator[Source]:

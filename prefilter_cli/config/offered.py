@@ -8,8 +8,35 @@ _BEYOND_A_MATRIX = (
     "{correction} is fitted to three channels under each light, so it cannot be shared, nor take "
     "two shots.\nSet correction to linear."
 )
+_ANY_OBJECTIVE = ("solve-data", "solve-noise", "sample", "solve-coating", "pick", "solve-light")
+_NO_FUNCTION = {
+    "solve-luther": "has an objective of its own.\nUse solve_data",
+    "solve-vora": "has an objective of its own.\nUse solve_data",
+    "solve-light": "designs a lamp's spectrum, which is no transmittance.\nName one of ours",
+    "sweep": "could not tell its stored points from another function's.\nLoop in Python",
+    "compare": "judges every row by ΔE*ab.\nRemove objective",
+    **dict.fromkeys(
+        ("evaluate", "verify", "estimate", "calibrate"), "designs no filter.\nRemove objective"
+    ),
+}
 # Two things that cannot go together, each a command or a key of `_asked`, and what to say.
 _REFUSED = {
+    **{
+        (command, "function"): f"the objective is a function of yours, but {command} {why}."
+        for command, why in _NO_FUNCTION.items()
+    },
+    ("function", "solver.method"): "{solver.method} minimises least squares, so it cannot take a "
+    "function as the objective.\nSet solver.method to auto, newton or gradient.",
+    ("function", "test.folds"): "a function of yours would still see the surfaces that each fold "
+    "sets aside.\nUse test.holdout, with the same config for load_problem.",
+    ("function", "field"): "with coating.field, the transmittance differs across the frame, so a "
+    "function of one cannot be the objective.\nRemove coating.field.",
+    **{
+        (command, "lost function"): "objective is own: this design minimised a Python function, "
+        "which a config cannot hold.\nGive it again in Python, as objective=, or name another "
+        "objective, as in --set objective=delta-e-76."
+        for command in _ANY_OBJECTIVE
+    },
     ("shared", "target"): "one shared matrix cannot turn every light into the "
     "target_illuminant.\nRemove one of the two keys.",
     ("shots", "objective without noise"): "the {objective} objective knows no noise, which two "
@@ -69,6 +96,8 @@ def check_offered(command: str, config: Config) -> None:
 
 def _asked(command: str, config: Config) -> dict[str, object]:
     return {
+        "function": config.objective == "own" and config.function is not None,
+        "lost function": config.objective == "own" and config.function is None,
         "shots": config.shots == 2,
         "shared": config.matrices == "shared",
         "target": config.target_illuminant,

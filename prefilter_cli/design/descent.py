@@ -68,14 +68,14 @@ def descend(
             stop = "stalled"
             break
         promise = -float(gradient @ step)
-        if promise <= tolerance * value + _NEGLIGIBLE:
+        if promise <= tolerance * abs(value) + _NEGLIGIBLE:
             stop = "converged"
             break
         if len(history) > iterations:
             break
         found = _line_search(problem, parameters, step, value, promise)
         if found is None:
-            stop = "converged" if promise <= _ROUNDING * value + 1e-14 else "stalled"
+            stop = "converged" if promise <= _ROUNDING * abs(value) + 1e-14 else "stalled"
             break
         length, value, next_gradient = found
         rule.learn(length * step, next_gradient - gradient, length < 1)

@@ -10,6 +10,7 @@ from prefilter_cli.design.als import Alternating
 from prefilter_cli.design.descent import Watcher
 from prefilter_cli.design.filters import BasisFilter, Bounds
 from prefilter_cli.design.objectives.least_squares import LeastSquares
+from prefilter_cli.design.objectives.own import OwnObjective
 from prefilter_cli.design.problem import Objective, Problem
 from prefilter_cli.design.solve import Method, Solution, has_guessed_hessian, has_hessian, solve
 from prefilter_cli.support.arrays import Array
@@ -42,6 +43,8 @@ def ideal_filter(
         return Solution(model.coefficients(flat), flat, method, (final(flat)[0],), "converged")
 
     working = _without_ceiling(model) if _shape_alone_matters(final, model) else model
+    # More light never hurts an objective of ours. Of the user's own, nothing is known.
+    finished = model.curve if isinstance(final, OwnObjective) else model.brightest
     seed_values = []
     if method == "als":  # its first step is the one that brings a seed within bounds
         assert isinstance(final, LeastSquares)
@@ -57,9 +60,10 @@ def ideal_filter(
         method=method,
         iterations=iterations - len(seed_values),
         tolerance=tolerance,
-        watch=(lambda p, value: watch(model.brightest(p), value)) if watch else None,
+        watch=(lambda p, value: watch(finished(p), value)) if watch else None,
     )
-    curve, history = model.brightest(solution.parameters), (*seed_values, *solution.history)
+    curve = np.clip(finished(solution.parameters), model.bounds.min, model.bounds.max)
+    history = (*seed_values, *solution.history)
     # A poor start can end in a minimum that no filter at all would beat.
     if (bare := final(flat)[0]) < solution.value and model.spans_flat:
         curve, history = flat, (*history[:-1], bare)

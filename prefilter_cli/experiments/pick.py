@@ -93,6 +93,8 @@ def run(study: StockStudy, runner: Runner) -> Result:
 def _recommended(study: StockStudy, ranking: Ranking) -> Choice:
     """Return the stack of fewest filters, and then the brightest, that is as good as the best."""
     key, best = formula_key(study.config.effective_objective), ranking.best[0]
+    if study.config.objective == "own":  # ΔE cannot say what is as good
+        return best
     limit = _AS_GOOD * mean_error(study, _curve(study, best), key)
 
     def cost(choice: Choice) -> tuple[int, float]:

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from prefilter_cli.config.model import Config
 from prefilter_cli.design.filters import BasisFilter, Bounds
 from prefilter_cli.design.ideal import ideal_filter
 from prefilter_cli.design.objectives.choice import coarse_to_fine
+from prefilter_cli.design.objectives.own import OwnObjective
 from prefilter_cli.fabrication.coating import Process, Stack
 from prefilter_cli.fabrication.coating_search import Specification, search
 from prefilter_cli.result.model import Result
@@ -29,7 +31,15 @@ _IDEAL_STEP = 10.0  # nm between the knots of the ideal filter
 _BRIGHT = 0.4  # mean transmittance: a darker ideal is too unlike any stack to guide the search
 
 
-load = load_coating
+def load(config: Config) -> CoatingStudy:
+    study = load_coating(config)
+    step = study.config.wavelengths.step
+    if config.objective == "own" and step < config.wavelengths.step:
+        raise InputError(
+            f"a coating is designed every {step:g} nm, which is finer than the grid that your "
+            f"objective expects.\nSet wavelengths.step to {step:g}, here and in load_problem."
+        )
+    return study
 
 
 def run(study: CoatingStudy, runner: Runner) -> Result:
@@ -43,6 +53,8 @@ def run(study: CoatingStudy, runner: Runner) -> Result:
         qp_backend(config),
     )
     objective = config.effective_objective
+    if isinstance(objective, OwnObjective):
+        objective = replace(objective, may_be_negative=False)
     stopping = config.solver.model_dump(include={"iterations", "tolerance"}, exclude_none=True)
     runner.progress("designing the ideal filter", 0, None)
     ideal = aim = _ideal(study, study.bounds)

@@ -6,7 +6,7 @@ from time import perf_counter
 
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
-from prefilter_cli.design.objectives.choice import ObjectiveName, coarse_to_fine
+from prefilter_cli.design.objectives.choice import Goal, ObjectiveName, coarse_to_fine
 from prefilter_cli.design.problem import NormPenalty, Objective
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Brighter, Sections
@@ -48,7 +48,7 @@ solve_vora = _Command("solve-vora", "vora")
 solve_noise = _Command("solve-noise", is_noisy=True)
 
 
-def _designed(study: IdealStudy, runner: Runner, command: str, objective: ObjectiveName) -> Result:
+def _designed(study: IdealStudy, runner: Runner, command: str, objective: Goal) -> Result:
     solver, started, checkpoints = study.config.solver, perf_counter(), _Checkpoints()
     stages = coarse_to_fine(objective, study.scene, study.config.seed)
     if solver.alpha and objective == "vora":

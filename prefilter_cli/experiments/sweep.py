@@ -12,6 +12,7 @@ from typing import Any, Protocol
 
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
+from prefilter_cli.config.offered import check_offered
 from prefilter_cli.experiments import run_many
 from prefilter_cli.result.model import Result, cautions_of, dig, file_names, summary_of
 from prefilter_cli.result.summary import Figures, InputRecord, Records, Summary, listed
@@ -48,6 +49,7 @@ class Store(Protocol):
 
 
 def run(config: Config, runner: Runner, store: Store | None = None) -> Result:
+    check_offered("sweep", config)
     command, points = config.sweep.command, _points(config)
     names = [_folder_name(point) for point in points]
     outcomes: dict[int, Summary | PrefilterError] = {}  # summaries, to keep memory low

@@ -17,7 +17,7 @@ from prefilter_cli.assess.captures import AcrossFrame
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.design.descent import QuasiNewton, descend
 from prefilter_cli.design.filters import Bounds
-from prefilter_cli.design.objectives.choice import ObjectiveName, objective
+from prefilter_cli.design.objectives.choice import Goal, objective
 from prefilter_cli.design.problem import BoundsPenalty, Objective, Problem
 from prefilter_cli.design.solve import Solution, solve
 from prefilter_cli.fabrication.coating import Candidate, CoatingModel, Process, Stack
@@ -55,7 +55,7 @@ class Specification:
     """What the coating is for."""
 
     scene: Scene
-    objective: ObjectiveName
+    objective: Goal
     bounds: Bounds
     optics: Optics
     process: Process

@@ -8,6 +8,7 @@ from math import comb
 import numpy as np
 
 from prefilter_cli.design.filters import Bounds
+from prefilter_cli.design.objectives.own import value_at
 from prefilter_cli.design.problem import Objective
 from prefilter_cli.support.arrays import Array
 
@@ -50,7 +51,7 @@ def rank_stacks(
     screen, closer, full = map(on_signals, (_FEW, _MANY, None))
 
     def values(choices: Iterable[Choice], goal: Objective) -> dict[Choice, float]:
-        return {choice: goal(curves[list(choice)].prod(axis=0))[0] for choice in choices}
+        return {choice: value_at(goal, curves[list(choice)].prod(axis=0)) for choice in choices}
 
     scores: dict[Choice, float] = {}
     beam: list[Choice] = [()]

@@ -42,7 +42,7 @@ def by_side(pair: Pair[Given], change: Callable[[Given], Figure]) -> Pair[Figure
     return {"native": change(pair["native"]), "filtered": change(pair["filtered"])}
 
 
-def formula_key(objective: str | None) -> FormulaKey:
+def formula_key(objective: object) -> FormulaKey:
     """Return the summary's key for the ΔE by which designs for this objective are judged."""
     return "delta_e_2000" if objective == "delta-e-2000" else "delta_e_76"
 

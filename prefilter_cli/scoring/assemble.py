@@ -8,6 +8,8 @@ import numpy as np
 from prefilter_cli.assess.estimation.priors import Prior
 from prefilter_cli.assess.measures import vora_value
 from prefilter_cli.assess.scene import Scene
+from prefilter_cli.design.objectives.choice import Goal
+from prefilter_cli.design.objectives.own import OwnObjective
 from prefilter_cli.profiles.profile import PROFILE, to_json
 from prefilter_cli.result.details import Details
 from prefilter_cli.result.kinds import kind_of
@@ -48,7 +50,7 @@ def scored(
     curve: Array,
     effort: Effort,
     *,
-    objective: str | None,
+    objective: Goal | None,
     sensors: Prior | None = None,
     sections: Sections | None = None,
     tables: dict[str, Table] | None = None,
@@ -93,7 +95,7 @@ def scored(
     if any(is_thin):
         warnings = [*warnings, FEW_SIGNALS]
     figures: Figures = {
-        "objective": objective,
+        "objective": str(objective) if objective else None,
         "correction": study.scene.correction,
         "delta_e_76": errors["delta_e_76"],
         "delta_e_2000": errors["delta_e_2000"],
@@ -116,6 +118,12 @@ def scored(
     was_forced = objective == "xyz" and config.objective != "xyz"
     if was_forced:
         summary["notes"].append(f"solver.method is {config.solver.method}, so the objective is xyz")
+    if isinstance(objective, OwnObjective):
+        before, after = objective.value(study.scene.capture.clear), objective.value(curve)
+        summary["notes"].append(
+            f"the objective was your own function, {objective.name}: {before:.6g} with no filter "
+            f"and {after:.6g} with this one. The scores and the advice are by ΔE, as always"
+        )
     warnings = [*study.warnings, *warnings]
     warnings += design_warnings(study, trial.transmittance, effort, summary)
 

@@ -12,18 +12,20 @@ from prefilter_cli.assess.scene import Scene
 from prefilter_cli.assess.scores import colour_errors
 from prefilter_cli.design.objectives.delta_e import MeanDeltaE
 from prefilter_cli.design.objectives.least_squares import LeastSquares
+from prefilter_cli.design.objectives.own import OwnObjective
 from prefilter_cli.design.problem import Objective
 from prefilter_cli.support.arrays import Array
 
 ObjectiveName = Literal["delta-e-76", "delta-e-2000", "xyz", "sharma", "luther", "vora"]
+Goal = ObjectiveName | OwnObjective
 _COARSE_SAMPLES = 6_000
 _BATCH = 128  # filters times cameras
 
 
-def objective(
-    name: ObjectiveName, scene: Scene, seed: int, samples: int | None = None
-) -> Objective:
+def objective(name: Goal, scene: Scene, seed: int, samples: int | None = None) -> Objective:
     """Return the objective, or with `samples` a stand-in that costs about that many signals."""
+    if isinstance(name, OwnObjective):
+        return name
     if name == "xyz":
         return LeastSquares(scene)
     if name == "luther":
@@ -35,7 +37,7 @@ def objective(
     return MeanDeltaE(scene, ciede2000=name == "delta-e-2000", seed=seed, samples=samples)
 
 
-def coarse_to_fine(name: ObjectiveName, scene: Scene, seed: int) -> list[Objective]:
+def coarse_to_fine(name: Goal, scene: Scene, seed: int) -> list[Objective]:
     """Return the objective, after a cheap stand-in for it where that saves time."""
     full = objective(name, scene, seed)
     if isinstance(full, MeanDeltaE) and (scene.noise or scene.samples > 2 * _COARSE_SAMPLES):
@@ -43,11 +45,13 @@ def coarse_to_fine(name: ObjectiveName, scene: Scene, seed: int) -> list[Objecti
     return [full]
 
 
-def batched(name: ObjectiveName, scene: Scene, seed: int, samples: int) -> Callable[[Array], Array]:
+def batched(name: Goal, scene: Scene, seed: int, samples: int) -> Callable[[Array], Array]:
     """Return a function from (filters, wavelengths) to values that rank them as the objective does.
 
     It works on about `samples` signals, so few that one call for each filter would be all overhead.
     """
+    if isinstance(name, OwnObjective):
+        return lambda curves: np.array([name.value(curve) for curve in curves])
     size = max(_BATCH // scene.capture.variants, 1)
     scene = replace(scene.thinned(samples), correction="linear", fit_to="xyz")
     scene = scene.repeated(scene.draws_for(4 * samples * scene.capture.variants))

@@ -376,7 +376,9 @@ def _convergence(result: Result) -> Plot:
     series = [Series("", found["iteration"], found["objective"])]
     method = summary["solver"]["method"]
     title = f"Convergence of {method}; on large data, the first steps for ΔE use a subsample"
-    return Plot(title, "Iteration", f"Objective ({summary['objective']})", series, counts=True)
+    label = f"Objective ({summary['objective']})"
+    bottom = None if min(found["objective"], default=0) < 0 else 0  # as a user's own may be
+    return Plot(title, "Iteration", label, series, y_range=(bottom, None), counts=True)
 
 
 def _noise(result: Result, sides: Sides) -> Plot:
