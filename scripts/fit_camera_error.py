@@ -72,6 +72,8 @@ def _fit_without(names):
 
 def main():
     print(f"most likely: {most_likely(PAIRS)}\nscaled: {fit(PAIRS)}")
+    for pair in PAIRS:  # for tests/test_expected.py
+        print(f"without {pair[0]}: {_fit_without(frozenset(pair))}")
     print("filter: own curves, expected, expected with the pair left out, other laboratory")
     for shape in ("none", *FILTERS):
         own, expected, other = check(shape).T

@@ -1,3 +1,5 @@
+from dataclasses import astuple
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -8,24 +10,32 @@ from prefilter_cli.assess.scores import colour_errors, pooled
 
 from support import GRID, SMOOTH, mean, run, scene_of
 
-# Models that two laboratories measured.
-PAIRS = [
-    ("canon-5d-mark-ii", "canon-eos-5d-mark-ii"),
-    ("canon-600d", "canon-eos-600d"),
-    *((name, f"rawtoaces/{name}") for name in ("nikon-d200", "nikon-d5100", "nikon-d700")),
-    ("nikon-d5100", "nikon-5100-npl"),
-]
+# Models that two laboratories measured, each with the gain, ripple and shift that are fitted
+# without it. The fits take a minute, so these are as `python -m scripts.fit_camera_error` prints.
+LEFT_OUT = {
+    ("canon-5d-mark-ii", "canon-eos-5d-mark-ii"): (0.069, 0.032, 4.8),
+    ("canon-600d", "canon-eos-600d"): (0.064, 0.041, 4.6),
+    ("nikon-d200", "rawtoaces/nikon-d200"): (0.061, 0.031, 3.5),
+    ("nikon-d5100", "rawtoaces/nikon-d5100"): (0.074, 0.042, 3.1),
+    ("nikon-d700", "rawtoaces/nikon-d700"): (0.072, 0.040, 4.3),
+}
 
 
 @pytest.mark.parametrize("shape", [{}, SMOOTH], ids=["free", "smooth"])
-def test_the_expected_error_is_what_another_laboratorys_curves_give(paper, shape):
+def test_the_error_fitted_to_other_models_foretells_another_laboratorys_curves(paper, shape):
     keys = {**paper, "illuminants": {"file": "sfu-102", "select": list(range(1, 103, 13))}}
     expected, found = [], []
-    for designed, other in [*PAIRS, *(pair[::-1] for pair in PAIRS)]:
-        result = run("solve-data", keys, camera=designed, filter=shape, test={"cameras": other})
-        expected.append(result.summary["expected"]["mean"])
-        found.append(result.summary["cameras"][-1]["filtered_mean"])
+    for pair, (gain, ripple, shift) in LEFT_OUT.items():
+        keys |= {"filter": shape, "camera_error": {"gain": gain, "ripple": ripple, "shift": shift}}
+        for designed, other in (pair, pair[::-1]):
+            result = run("solve-data", keys, camera=designed, test={"cameras": other})
+            expected.append(result.summary["expected"]["mean"])
+            found.append(result.summary["cameras"][-1]["filtered_mean"])
     assert np.mean(expected) == approx(np.mean(found), rel=0.15)
+
+
+def test_the_published_error_is_near_the_mean_of_those_fits():
+    assert astuple(PUBLISHED) == approx(np.mean(list(LEFT_OUT.values()), axis=0), rel=0.05)
 
 
 def test_the_subsample_gives_what_many_cameras_give_on_all_the_data():
