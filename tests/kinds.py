@@ -24,6 +24,7 @@ def results(folder):
         "noise": run(
             "solve-noise", SMALL, test={"holdout": 0.5}, solver={"method": "als", "iterations": 2}
         ),
+        "folds": run("evaluate", SMALL, test={"folds": 2, "radiances": "cie-led"}),
         "sample": run("sample", small, sampling={"count": 5}),
         "pick": run("pick", SMALL, stock=stock),
         "field-coating": coating,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -14,7 +15,14 @@ from prefilter_cli.profiles.profile import PROFILE, to_json
 from prefilter_cli.result.details import Details
 from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.result.model import Result, summary_of
-from prefilter_cli.result.summary import Condition, Figures, Sections, by_side, formula_key
+from prefilter_cli.result.summary import (
+    Condition,
+    Figures,
+    Sections,
+    TestErrors,
+    by_side,
+    formula_key,
+)
 from prefilter_cli.scoring.details import shared_details
 from prefilter_cli.scoring.errors import (
     Trial,
@@ -72,7 +80,7 @@ def scored(
     shared: Sections = {}
     if study.test:
         tested = Trial(study.test, curve).samples(study)
-        shared["test"] = {**counts(study.test), **pooled_statistics(tested)}
+        shared["test"] = cast(TestErrors, {**counts(study.test), **pooled_statistics(tested)})
     if study.scene.noise:
         shared["noise"] = under_noise(study, trial)
     simulated = by_side(errors["delta_e_76"], lambda found: found["mean"])
