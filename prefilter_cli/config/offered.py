@@ -69,6 +69,8 @@ _REFUSED = {
     },
     ("solve-light", "test.radiances"): "a lamp does not change what a display gives off.\n"
     "Remove test.radiances.",
+    ("calibrate", "test.radiances"): "calibrate corrects surfaces to a target light, so it cannot "
+    "score test.radiances.\nRemove it.",
     ("target", "radiances by surfaces"): "a correction to the target_illuminant is for surfaces, "
     "so it cannot score test.radiances.\nRemove one of the two keys, or add radiances to signals.",
     **{

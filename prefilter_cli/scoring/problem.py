@@ -11,6 +11,7 @@ from prefilter_cli.config.model import Config
 from prefilter_cli.config.offered import check_offered
 from prefilter_cli.result.summary import formula_key
 from prefilter_cli.scoring.errors import FORMULAE, as_scored
+from prefilter_cli.study.inheriting import inherited
 from prefilter_cli.study.loading import load_study
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
@@ -33,6 +34,7 @@ class LoadedProblem:
 
     @classmethod
     def of(cls, config: Config) -> "LoadedProblem":
+        config = inherited(config, takes_filter=False)
         check_offered("load_problem", config)
         study = load_study(config, noisy=True)
         scene = as_scored(study, study.scene)
