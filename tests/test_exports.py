@@ -114,6 +114,7 @@ def test_the_workbook_holds_everything_and_no_formula(design, cli):
         "filter",
         "matrices",
         "delta_e",
+        "delta_e_by_surface",
         "inputs",
         "config",
     ]
