@@ -1,6 +1,7 @@
 """A colour correction as data. What is scored is what is saved, applied and exported."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import combinations_with_replacement
 from typing import Any, Literal
 
@@ -52,37 +53,50 @@ class Correction:
 
     def apply(self, rgb: Array) -> Array:
         """Return XYZ, (…, 3, samples), for RGB that is (…, channels, samples)."""
-        return np.asarray(self.relative(rgb) * self.white[..., None])
+        relative = self.relative(rgb)
+        relative *= self.white[..., None].astype(relative.dtype)
+        return relative
 
     def relative(self, rgb: Array) -> Array:
-        """Return XYZ / white."""
-        linear = self.matrix / self.white[..., None] @ rgb
+        """Return XYZ / white. A picture's float32 stays float32, which is twice as quick."""
+
+        def cast(values: Array) -> Array:
+            return values.astype(np.result_type(rgb, np.float32), copy=False)
+
+        linear = cast(self.matrix / self.white[..., None]) @ rgb
         if self.coefficients is None:
             return np.asarray(linear)
-        balanced = rgb / self.camera_white[..., None]
-        curved = self.coefficients @ terms(self.kind, balanced, self.borders)
+        balanced = rgb / cast(self.camera_white[..., None])
+        borders = None if self.borders is None else cast(self.borders)
+        curved: Array = cast(self.coefficients) @ terms(self.kind, balanced, borders)
         if self.gamut is None:
-            return np.asarray(curved)
+            return curved
 
         # A root is infinitely steep at zero, and a polynomial is wild where it saw no colours. So
         # beyond those it gives way to the matrix, wholly by the time that a channel is empty.
-        total = np.maximum(balanced.sum(axis=-2, keepdims=True), 1e-30)
-        shares, least, most = (
-            balanced / total,
-            self.gamut[..., 0, :, None],
-            self.gamut[..., 1, :, None],
-        )
+        shares = np.maximum(balanced, 0, out=balanced)
+        total = np.maximum(shares.sum(axis=-2, keepdims=True), 1e-30)
+        shares /= total
+        least, most = (cast(self.gamut[..., end, :, None]) for end in (0, 1))
         inside = np.minimum(shares / least, (1 - shares) / (1 - most)).min(axis=-2, keepdims=True)
-        blended = linear + _smooth_step(inside) * (curved - linear)
+        curved -= linear
+        curved *= _smooth_step(inside)
+        curved += linear
 
         # Least squares misses white by a little. A grey must not be tinted for that.
-        missed = 1 - self.coefficients @ terms(
-            self.kind, np.ones_like(balanced[..., :1]), self.borders
-        )
+        of_white = terms(self.kind, np.ones_like(self.camera_white)[..., None], self.borders)
+        missed = 1 - self.coefficients @ of_white
         if np.abs(missed).max() > 1e-6:
             spread = 3 * np.ptp(shares, axis=-2, keepdims=True)
-            blended += missed * (_smooth_step(1 - spread / _NEAR_GREY) * total / 3)
-        return np.asarray(blended)
+            curved += cast(missed / 3) * (_smooth_step(1 - spread / _NEAR_GREY) * total)
+        return curved
+
+    @property
+    def for_pictures(self) -> "Correction":
+        """Itself, or its matrix alone if it holds at only one exposure."""
+        if keeps_exposure(self.kind):
+            return self
+        return Correction(self.matrix, self.camera_white, self.white)
 
     def rebalanced(self, seen: Array) -> "Correction":
         """Return it after a white balance, for a camera whose white is `seen`."""
@@ -123,17 +137,22 @@ def terms(kind: CorrectionName, balanced: Array, borders: Array | None = None) -
         return np.concatenate([cone_shares(*polar(balanced), borders), grey], axis=-2)
     is_root, found = kind.startswith("r"), [balanced]
     for order in range(2, int(kind[-1]) + 1):
+        factors = _signed_root(balanced, order) if is_root else balanced
         for channels in combinations_with_replacement(range(3), order):
-            if is_root and len(set(channels)) == 1:  # the root of R² is R again
-                continue
-            term = balanced[..., channels, :].prod(axis=-2, keepdims=True)
-            found.append(np.sign(term) * np.abs(term) ** (1 / order) if is_root else term)
+            if not (is_root and len(set(channels)) == 1):  # the root of R² is R again
+                found.append(reduce(np.multiply, (factors[..., i : i + 1, :] for i in channels)))
     return np.concatenate(found, axis=-2)
+
+
+def _signed_root(values: Array, order: int) -> Array:
+    return np.asarray(
+        np.cbrt(values) if order == 3 else np.copysign(np.sqrt(np.abs(values)), values)
+    )
 
 
 def polar(balanced: Array) -> tuple[Array, Array]:
     """Return hue and chroma, each (…, samples)."""
-    red, green = np.moveaxis(_CHROMA @ balanced, -2, 0)
+    red, green = np.moveaxis(_CHROMA.astype(balanced.dtype) @ balanced, -2, 0)
     return np.arctan2(green, red), np.hypot(red, green)
 
 
@@ -148,7 +167,7 @@ def cone_shares(hue: Array, chroma: Array, borders: Array) -> Array:
     start, end = (np.take_along_axis(borders, side, axis=-1) for side in (low, high))
     widths = np.sin(np.roll(borders, -1, axis=-1) - borders)
     size = chroma / np.take_along_axis(widths, low, axis=-1)
-    shares = np.zeros((*borders.shape, hue.shape[-1]))
+    shares = np.zeros((*borders.shape, hue.shape[-1]), hue.dtype)
     for side, angle in ((low, end - hue), (high, hue - start)):
         np.put_along_axis(shares, side[..., None, :], (size * np.sin(angle))[..., None, :], -2)
     return shares
