@@ -112,7 +112,7 @@ def apply(
     white: str | Sequence[float] | None = None,
     camera: str | None = None,
 ) -> "list[Corrected]":
-    """Correct pictures with a result's matrix, and write each as a TIFF.
+    """Correct pictures with a result's profile, and write each as a TIFF.
 
     Return each one's `path`, `notes` and `warnings`, and its counts of pixels that were
     `clipped_in` the camera or `clipped_out` of the file's range.
@@ -122,7 +122,7 @@ def apply(
         images: Raw files or linear TIFFs. For two shots, in pairs: bare, then filtered.
         out: The TIFF, or a folder for several.
         illuminant: The light in the pictures; by default the result's first.
-        space: prophoto, srgb or xyz.
+        space: prophoto, srgb, adobergb, ecirgb or xyz.
         floating: Write linear 32-bit floats, as xyz always does.
         flat: A photo of a white sheet to divide by, or one for each shot.
         white: design, as-shot, or the raw R, G and B of a grey.

@@ -1,9 +1,13 @@
 """A result's chart as its camera would see it, worked out without the exports' own code."""
 
+import os
+import struct
 import subprocess
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
+import tifffile
 from photo_support import chart_picture, patch_means, program, write_dng
 
 from support import GRID, colour, scene_of
@@ -11,6 +15,31 @@ from support import GRID, colour, scene_of
 CHART = {"reflectances": "colorchecker"}
 D50 = np.array([0.9642, 1, 0.8249])
 EXPOSURE = 0.7
+_PP3 = """\
+[Color Management]
+InputProfile=file:{profile}
+ToneCurve=true
+ApplyHueSatMap=true
+DCPIlluminant={light}
+OutputProfile=RTv2_Large
+[White Balance]
+Setting=Camera
+"""
+_XMP = """\
+<?xml version="1.0" encoding="UTF-8"?>
+<x:xmpmeta xmlns:x="adobe:ns:meta/">
+<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">
+<rdf:Description rdf:about="" xmlns:xmpMM="http://ns.adobe.com/xap/1.0/mm/"
+ xmlns:darktable="http://darktable.sf.net/" xmpMM:DerivedFrom="chart.dng"
+ darktable:xmp_version="4" darktable:raw_params="0" darktable:auto_presets_applied="1"
+ darktable:history_end="1" darktable:iop_order_version="2">
+<darktable:history><rdf:Seq>
+<rdf:li darktable:num="0" darktable:operation="colorin" darktable:enabled="1"
+ darktable:modversion="7" darktable:params="{params}" darktable:multi_name=""
+ darktable:multi_priority="0"/>
+</rdf:Seq></darktable:history>
+</rdf:Description></rdf:RDF></x:xmpmeta>
+"""
 
 
 @dataclass
@@ -59,6 +88,46 @@ def shot(camera, light, transmittance=1.0, target=None):
     xyz = surfaces * target @ scene.observer.T
     rgb, xyz = rgb / rgb[-1, 1], xyz / xyz[-1, 1]
     return Shot(rgb[:-1], rgb[-1], xyz[:-1], xyz[-1])
+
+
+def rawtherapee(profile, light=0):
+    """Develop chart.dng with a DCP or an ICC profile, and return the TIFF's name."""
+    Path("settings.pp3").write_text(_PP3.format(profile=Path(profile).absolute(), light=light))
+    own = {name: str(Path("rawtherapee").absolute()) for name in ("RT_SETTINGS", "RT_CACHE")}
+    flags = ["-q", "-Y", "-t", "-b16", "-o", "rt.tif", "-p", "settings.pp3", "-c", "chart.dng"]
+    command = [program("rawtherapee-cli"), *flags]
+    subprocess.run(command, check=True, capture_output=True, env=os.environ | own)
+    return "rt.tif"
+
+
+def darktable(profile):
+    """The same. darktable ignores a profile that is not in its own folder, and says nothing."""
+    home = Path("darktable").absolute()
+    installed = home / "color" / "in" / "camera.icc"
+    installed.parent.mkdir(parents=True)
+    installed.write_bytes(Path(profile).read_bytes())
+    params = struct.pack("<i512s4i512s", 0, bytes(installed), 0, 0, 0, 4, b"")
+    Path("settings.xmp").write_text(_XMP.format(params=params.hex()))
+    command = [program("darktable-cli"), "chart.dng", "settings.xmp", "dt.tif"]
+    command += ["--icc-type", "LIN_REC2020", "--core", "--disable-opencl"]
+    command += ["--configdir", home, "--cachedir", home]
+    for setting in (
+        "darkroom/workflow=none",
+        "darkroom/chromatic-adaptation=legacy",
+        "imageio/format/tiff/bpp=32",
+    ):
+        command += ["--conf", f"plugins/{setting}"]
+    subprocess.run(command, check=True, capture_output=True)
+    return "dt.tif"
+
+
+def through_embedded(path, patches):
+    """Return the XYZ under D50 of a TIFF's patches, by the profile in it."""
+    with tifffile.TiffFile(path) as tiff:
+        Path("embedded.icc").write_bytes(tiff.pages[0].tags["InterColorProfile"].value)
+        pixels = tiff.asarray()
+    full = 65535 if pixels.dtype == np.uint16 else 1
+    return through_profile("embedded.icc", patches(pixels) / full)
 
 
 def through_profile(profile, rgb, space="XYZ"):

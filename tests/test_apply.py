@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tifffile
-from export_support import CHART, shot, through_profile
-from photo_support import shared, write_dng
+from export_support import CHART, shot, through_embedded
+from photo_support import shared, write_dng, write_tiff
 from pytest import approx
 
 import prefilter_cli
@@ -101,6 +101,69 @@ def test_verify_lends_the_matrix_of_the_real_part(design, error):
     assert error(taken) < 0.7 * as_designed
 
 
+@pytest.mark.parametrize("space", ["adobergb", "eciRGB"])
+def test_little_cms_reads_each_space(design, cli, space):
+    result = design()
+    taken = shot("camera.csv", "D65", result.transmittance)
+    patches = taken.write("chart.dng")
+    cli("apply", "out", "chart.dng", "--out", "a.tif", "--space", space)
+    xyz = through_embedded("a.tif", patches)
+    assert taken.error(taken.exposed(taken.from_d50(xyz))) == approx(mean(result), abs=0.03)
+
+
+@pytest.fixture(params=["xyz", "delta-e"])
+def curved(cli, request):
+    """`apply` with rpcc2, and with its matrix, from balanced RGB to XYZ / white."""
+
+    def through(correction):
+        result = run("evaluate", illuminants="D65", correction=correction, fit=request.param)
+
+        def applied(rgb):
+            rows = np.resize(rgb, (-(-len(rgb) // 2500) * 50, 50, 3))
+            write_tiff("in.tif", rows * taken.camera_white, dtype=np.float32)
+            prefilter_cli.apply(result, "in.tif", "out.tif", space="xyz", white="design")
+            return tifffile.imread("out.tif").reshape(-1, 3)[: len(rgb)] / taken.white
+
+        return applied
+
+    taken = shot("nikon-5100-npl", "D65")
+    return through("rpcc2"), through("linear")
+
+
+def test_a_root_polynomial_comes_to_its_predicted_error(design, error):
+    result = design("evaluate", camera="nikon-5100-npl", filter={}, correction="rpcc2")
+    assert error(shot("nikon-5100-npl", "D65")) == approx(mean(result), abs=0.02)
+
+
+def test_a_root_polynomial_keeps_greys_and_exposure(curved):
+    polynomial, _ = curved
+    levels = np.geomspace(1e-6, 50, 40)[:, None, None]
+    colours = np.vstack([np.ones(3), np.random.default_rng(0).uniform(-0.1, 1, (60, 3))])
+    found = polynomial((levels * colours).reshape(-1, 3)).reshape(40, -1, 3) / levels
+    assert found[:, 0] == approx(1, abs=1e-4)
+    assert np.ptp(found, axis=0).max() < 1e-4
+
+
+def test_a_root_polynomial_gives_way_smoothly_to_the_matrix(curved):
+    polynomial, matrix = curved
+    # From grey, past each saturated LED and each mix of two, to negative values.
+    ends = np.vstack([np.eye(3), 1 - np.eye(3), -np.ones(3), [1, 0.1, 0], [0, 0.3, 1]])
+    steps = np.linspace(0, 1.2, 601)[:, None, None]
+    rgb = (1 + steps * (ends - 1)).reshape(-1, 3)
+    found, straight = (each(rgb).reshape(601, -1, 3) for each in (polynomial, matrix))
+    assert found[500:] == approx(straight[500:], abs=1e-5)
+    assert np.abs(found - straight).max() < 0.15
+    assert np.abs(np.diff(found - straight, axis=0)).max() < 0.01
+
+
+def test_a_root_polynomial_neither_tints_nor_magnifies_noise_near_black(curved):
+    noise = 1e-3 * np.random.default_rng(0).standard_normal((10_000, 3))
+    for level in (0, 2e-3):
+        found, straight = (each(level + noise) for each in curved)
+        assert found.mean(axis=0) == approx(straight.mean(axis=0), abs=1e-4)
+        assert found.std(axis=0) == approx(straight.std(axis=0), rel=0.1)
+
+
 def test_several_pictures_open_in_their_profile_and_clipping_is_counted(design, cli):
     result = design()
     taken = shot("camera.csv", "D65", result.transmittance)
@@ -110,9 +173,7 @@ def test_several_pictures_open_in_their_profile_and_clipping_is_counted(design, 
     write_dng("second.dng", picture, neutral=taken.camera_white)
     done = cli("apply", "out", "first.dng", "second.dng", "--out", "pictures")
     assert "correcting pictures" in done.stderr and done.stdout.count("Wrote") == 2
-    with tifffile.TiffFile("pictures/first.tif") as tiff:
-        Path("embedded.icc").write_bytes(tiff.pages[0].tags["InterColorProfile"].value)
-        xyz = through_profile("embedded.icc", patches(tiff.asarray()) / 65535)
+    xyz = through_embedded("pictures/first.tif", patches)
     assert taken.error(taken.exposed(taken.from_d50(xyz))) == approx(mean(result), abs=0.03)
 
     first, second = prefilter_cli.apply(result, ["first.dng", "second.dng"], "again")

@@ -1,6 +1,8 @@
 """Each kind of result is exported rightly, or refused with what to do."""
 
+import csv
 import json
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -13,9 +15,15 @@ import prefilter_cli
 from prefilter_cli import InputError, export
 from prefilter_cli.spectra import catalogue, download
 
-from support import GRID, SMALL, bell, camera_file, mean, run, write_curves
+from support import GRID, ROOT, SMALL, bell, camera_file, mean, run, write_curves
 
 OF_A_CAMERA = ("dcp", "icc", "clf", "dng", "rawtoaces", "dcamprof")
+DATED = ("export-rawtoaces", "export-xlsx")
+EARLIER = sorted(
+    table.parent
+    for table in (ROOT / "tests" / "fixtures").glob("format-1*/*/matrices.csv")
+    if table.parent.name != "two-shots"
+)
 PINK = 0.9 - 0.5 * bell(530, 40)
 
 
@@ -62,15 +70,51 @@ def curves_of(result, **options):
 def test_the_matrix_is_the_results_own(part, keys):
     result = run("evaluate", SMALL, evaluate=part, **keys)
     assert matrix_of(result, illuminants="A") == approx(scaled(result.matrices["A"]))
-    warnings = " ".join(export(result, "icc").warnings)
-    assert ("only linear matrices" in warnings) == ("correction" in keys)
+
+
+@pytest.mark.parametrize(
+    ("correction", "held_by"), [("linear", OF_A_CAMERA), ("rpcc2", ("dcp", "icc")), ("pcc2", ())]
+)
+def test_a_format_that_cannot_hold_the_correction_says_so(cli, correction, held_by):
+    result = run("evaluate", SMALL, correction=correction)
+    shot("nikon-5100-npl", "D65").write("chart.dng")
+    written = {kind: export(result, kind) for kind in OF_A_CAMERA}
+    (written["apply"],) = prefilter_cli.apply(result, "chart.dng", "a.tif")
+    quiet = {name for name, file in written.items() if "scored with" not in " ".join(file.warnings)}
+    assert quiet == ({*held_by, "apply"} if held_by else set())
+
+
+def test_only_a_camera_behind_a_filter_is_said_to_have_one(part):
+    for keys in ({}, {"evaluate": part}):
+        result = run("evaluate", SMALL, **keys)
+        for kind in ("icc", "clf", "dng"):
+            assert (b"its prefilter" in export(result, kind).path.read_bytes()) == bool(keys)
+
+
+@pytest.mark.parametrize("model", ["EOS R6m2", "EOS DIGITAL REBEL XTi", "Z 6_2", "EOS M50"])
+def test_a_dcp_names_the_camera_as_adobe_does(cli, model):
+    prefilter_cli.save_result(run("evaluate", SMALL), "out")
+    stored = Path("out/profile.json")
+
+    def exported(*flags, **identity):
+        profiles = json.loads(stored.read_text())
+        profiles["cameras"][0]["identity"] |= identity
+        stored.write_text(json.dumps(profiles))
+        said = cli("export", "out", "--format", "dcp", *flags).stderr
+        return "Adobe has another name" in said, Path("out/export-dcp.dcp").read_bytes()
+
+    assert exported(make="Canon", model=model)[0] == (model != "EOS M50")
+    assert not exported("--model", model)[0]
+    is_warned, content = exported(unique_model="Its Own Name")
+    assert not is_warned and b"Its Own Name\0" in content
+    assert b"Canon EOS 40D\0" in exported("--model", "EOS 40D")[1]
 
 
 def test_the_curves_are_behind_the_optics(part):
     camera = camera_file("camera.csv")
     result = run("evaluate", SMALL, camera=camera, evaluate=part, optics="part.csv")
     bare = np.loadtxt(camera, delimiter=",", skiprows=1)[:, 1:].T
-    assert curves_of(result) == approx(scaled(bare * PINK**2))
+    assert curves_of(result) == approx(scaled(bare * PINK**2), abs=1e-9)
 
 
 def test_a_fleet_needs_its_camera_chosen(paper, part):
@@ -94,8 +138,58 @@ def test_verify_exports_the_refitted_part_under_the_photos_name(part):
     assert matrix_of(result) == approx(scaled(result.matrices["D65"]))
     assert matrix_of(result) != approx(matrix_of(designed), abs=0.005)
     refitted = np.array([result.tables["sensors"][channel] for channel in "RGB"])
-    assert curves_of(result) == approx(scaled(refitted))
+    assert curves_of(result) == approx(scaled(refitted), abs=1e-9)
     assert document(result, "dcamprof")["camera_name"] == "Nikon Z 8"
+
+    prefilter_cli.save_result(result, "out")
+    before = export("out", "dcp").path.read_bytes()
+    Path("chart.dng").rename("renamed.dng")
+    assert export("out", "dcp").path.read_bytes() == before
+    shot(camera, "A").write("chart.dng", make="Canon", model="Canon EOS R5")
+    assert export("out", "dcp").path.read_bytes() == before
+
+
+def test_a_result_that_was_moved_needs_nothing_else(paper, part, monkeypatch, tmp_path):
+    keys = {"illuminants": "LED-B3", "correction": "rpcc2", "camera_error": "none"}
+    prefilter_cli.save_result(run("evaluate", paper, evaluate=part, **keys), "out")
+    shot(paper["camera"], "LED-B3", PINK).write("chart.dng")
+
+    def used(folder):
+        files = [export(folder, kind).path for kind in (*OF_A_CAMERA, "xlsx")]
+        files += [prefilter_cli.apply(folder, "chart.dng", Path(folder, "a.tif"))[0].path]
+        return [file.read_bytes() for file in files if file.stem not in DATED]
+
+    before = used("out")
+    Path("part.csv").unlink()
+    Path("out").rename("moved")
+    monkeypatch.setenv("PREFILTER_DATA", str(tmp_path / "nothing"))
+    assert used("moved") == before
+    with pytest.raises(prefilter_cli.PrefilterError):  # a new light does need the data
+        export("moved", "icc", illuminants="FL11")
+
+
+def test_an_edited_table_and_a_damaged_profile_are_named(cli):
+    cli("evaluate", "--out", "out")
+    before = export("out", "clf").path.read_bytes()
+    table, profile = Path("out/matrices.csv"), Path("out/profile.json")
+    table.write_text(re.sub(r"\.\d+", ".5", table.read_text()))
+    said = " ".join(cli("export", "out", "--format", "clf").stderr.split())
+    assert "uses profile.json, and never the values in matrices.csv" in said
+    assert Path("out/export-clf.clf").read_bytes() == before
+    for damaged in (profile.read_text()[:-9], profile.read_text().replace("camera_white", "w")):
+        profile.write_text(damaged)
+        assert "profile.json is damaged" in cli("export", "out", "--format", "dcp", status=2).stderr
+
+
+@pytest.mark.parametrize("folder", EARLIER, ids=lambda folder: folder.name)
+def test_an_earlier_releases_result_exports_its_own_matrices(cli, folder):
+    result = prefilter_cli.load_result(folder)
+    with (folder / "matrices.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    for row in (rows[0], rows[-1]):
+        stated = np.array([row[f"m{i}{j}"] for i in "123" for j in "123"], float).reshape(3, 3)
+        found = matrix_of(result, illuminants=row["illuminant"], camera=row.get("camera"))
+        assert found == approx(scaled(stated), abs=1e-6)
 
 
 def test_a_designed_light_is_profiled_under_its_mix(cli):

@@ -146,7 +146,10 @@ def apply(
         ),
     ] = None,
     space: Annotated[
-        str, Option("--space", metavar="SPACE", help="prophoto, srgb, or xyz as floats.")
+        str,
+        Option(
+            "--space", metavar="SPACE", help="prophoto, srgb, adobergb, ecirgb, or xyz as floats."
+        ),
     ] = "prophoto",
     floating: Annotated[
         bool, Option("--float", help="Write linear 32-bit floats, which nothing clips.")

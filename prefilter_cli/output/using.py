@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from prefilter_cli.assess.correction import keeps_exposure
 from prefilter_cli.config.loading import load_source
 from prefilter_cli.output.saving import Written
 from prefilter_cli.profiles.profile import PROFILE, Light, Profile, from_json, plain_names
@@ -116,6 +117,17 @@ class InUse:
             )
         return lights_of(study, scene, curve, read)[0][0]
 
+    def left_out(self, by: str, *, holds_table: bool = True) -> list[str]:
+        """Return a warning if the correction that was scored is lost on the way."""
+        kind = self.profile.correction.kind if self.profile.lights else "linear"
+        if not keeps_exposure(kind):
+            why = f"which holds at one exposure only, so {by} leaves it out; score with rpcc2"
+        elif kind != "linear" and not holds_table:
+            why = f"which {by} cannot hold; --format dcp, --format icc and `apply` keep it"
+        else:
+            return []
+        return [f"the result was scored with {kind}, {why}"]
+
     @cached_property
     def _reopened(self) -> tuple[Study, Array]:
         from prefilter_cli.study.reopen import reopen
@@ -155,7 +167,7 @@ def apply(
         profile = replace(profile.under(light), serves_any_light=False)
     warnings = (
         *use.warnings,
-        *matrix_only(use.own_lights),
+        *use.left_out("`apply`"),
         *(() if flats else profile.flat_warnings),
     )
     said: set[str] = set()
@@ -180,12 +192,6 @@ def apply(
             picture.clipped_out,
         )
         said.update(own_notes, own_warnings)
-
-
-def matrix_only(lights: Sequence[Light]) -> list[str]:
-    kind = lights[0].correction.kind if lights else "linear"
-    message = f"the result was scored with {kind}, but only linear matrices are exported or applied"
-    return [] if kind == "linear" else [message]
 
 
 def _stored(result: Result) -> list[Profile]:

@@ -8,7 +8,7 @@ import numpy as np
 from prefilter_cli.assess.correction import Correction
 from prefilter_cli.support.arrays import Array
 
-Curve = float | Literal["srgb"]  # a number is a gamma: linear = encoded ** gamma
+Curve = float | Literal["srgb", "L*"]  # a number is a gamma: linear = encoded ** gamma
 
 D50 = np.array([0.9642, 1, 0.8249])  # the white of ICC's connection space (ICC.1, 7.2.16)
 _BRADFORD = np.array(
@@ -44,6 +44,21 @@ PROPHOTO = RgbSpace(
 )
 # IEC 61966-2-1
 SRGB = RgbSpace("sRGB", ((0.64, 0.33), (0.30, 0.60), (0.15, 0.06)), (0.3127, 0.3290), "srgb")
+RGB_SPACES = {
+    "prophoto": PROPHOTO,
+    "srgb": SRGB,
+    "adobergb": RgbSpace(
+        "Compatible with Adobe RGB (1998)",
+        ((0.64, 0.33), (0.21, 0.71), (0.15, 0.06)),
+        SRGB.white,
+        563 / 256,
+    ),
+    # ISO/TS 22028-4
+    "ecirgb": RgbSpace(
+        "eciRGB v2", ((0.67, 0.33), (0.21, 0.71), (0.14, 0.08)), PROPHOTO.white, "L*"
+    ),
+}
+_TOE = 24389 / 2700  # the slope of L* / 100 at black. The line goes on below zero
 
 
 def bradford(white: Array, target: Array = D50) -> Array:
@@ -61,10 +76,19 @@ def balanced_to_d50(correction: Correction, d50: Array = D50) -> Array:
     return bradford(correction.white, d50) @ correction.keeping_white() * correction.camera_white
 
 
+def corrected_to_d50(correction: Correction, balanced: Array, d50: Array = D50) -> Array:
+    """Return the whole correction of white-balanced RGB, (3, samples), as XYZ under `d50`."""
+    xyz = correction.apply(balanced * correction.camera_white[:, None])
+    return np.asarray(bradford(correction.white, d50) @ xyz)
+
+
 def encode(linear: Array, curve: Curve) -> Array:
     """Return linear values from 0 to 1 as a file holds them."""
     if curve == "srgb":
         return np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * _root(linear, 2.4) - 0.055)
+    if curve == "L*":
+        root = _root(np.abs(linear), 3)
+        return np.where(linear <= 0.08 / _TOE, _TOE * linear, 1.16 * root - 0.16)
     return _root(linear, curve)
 
 
@@ -72,6 +96,8 @@ def decode(encoded: Array, curve: Curve) -> Array:
     """Undo `encode`."""
     if curve == "srgb":
         return np.where(encoded <= 0.04045, encoded / 12.92, ((encoded + 0.055) / 1.055) ** 2.4)
+    if curve == "L*":
+        return np.where(encoded <= 0.08, encoded / _TOE, ((encoded + 0.16) / 1.16) ** 3)
     return encoded**curve
 
 

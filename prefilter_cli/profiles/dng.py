@@ -3,13 +3,14 @@
 import json
 import struct
 from collections.abc import Mapping, Sequence
+from colorsys import rgb_to_hsv
 from hashlib import sha256
 from typing import Any
 
 import numpy as np
 
 from prefilter_cli.assess.correction import Correction
-from prefilter_cli.profiles.colour_spaces import balanced_to_d50
+from prefilter_cli.profiles.colour_spaces import PROPHOTO, balanced_to_d50, corrected_to_d50
 from prefilter_cli.profiles.light_sources import (
     STANDARD,
     mired_of,
@@ -17,7 +18,7 @@ from prefilter_cli.profiles.light_sources import (
     sources_of,
     too_close,
 )
-from prefilter_cli.profiles.profile import Exported, Light, Profile
+from prefilter_cli.profiles.profile import Exported, Light, Profile, tint_notes
 from prefilter_cli.spectra import catalogue
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.errors import InputError
@@ -32,6 +33,9 @@ _TAGS = {
     "CalibrationIlluminant1": 50778,
     "CalibrationIlluminant2": 50779,
     "ProfileName": 50936,
+    "ProfileHueSatMapDims": 50937,
+    "ProfileHueSatMapData1": 50938,
+    "ProfileHueSatMapData2": 50939,
     "ProfileToneCurve": 50940,
     "ProfileCopyright": 50942,
     "ForwardMatrix1": 50964,
@@ -41,6 +45,7 @@ _TAGS = {
 _ASCII, _SHORT, _LONG, _SRATIONAL, _FLOAT = 2, 3, 4, 10, 11
 _D50 = np.array([0.3457, 0.3585, 1 - 0.3457 - 0.3585]) / 0.3585  # DNG's connection space
 _DENOMINATOR = 1_000_000
+_HUES, _SATURATIONS = 90, 30  # as in Adobe's own profiles
 # Without these, Adobe's converters add their own contrast curve and darken the shadows.
 _NO_LOOK: dict[str, Field] = {
     "ProfileToneCurve": (_FLOAT, 4, struct.pack("<4f", 0, 0, 1, 1)),
@@ -79,9 +84,18 @@ def dcp(profile: Profile, asked: Sequence[Light]) -> Exported:
         fields[f"CalibrationIlluminant{number}"] = _short(source.code)
         for tag, matrix in _matrices(light.own, light.correction).items():
             fields[f"{tag}{number}"] = _rationals(matrix)
+        if light.correction.for_pictures.kind != "linear":
+            table = _hue_sat_map(light.correction).astype("<f4")
+            fields["ProfileHueSatMapDims"] = _LONG, 3, struct.pack("<3I", _HUES, _SATURATIONS, 1)
+            fields[f"ProfileHueSatMapData{number}"] = _FLOAT, table.size, table.tobytes()
+    if "ProfileHueSatMapData2" in fields:
+        notes.append(
+            "RawTherapee blends the two lights' tables by the temperature that its own data for "
+            "the camera gives, which a filter misleads. Choose the light under DCP Illuminant."
+        )
     return Exported(
         _content(profile, names, fields),
-        tuple(notes),
+        (*notes, *tint_notes([light.correction.for_pictures for light in pair])),
         (*warnings, *_warnings(profile, len(pair))),
     )
 
@@ -90,7 +104,9 @@ def dng(profile: Profile, lights: Sequence[Light]) -> Exported:
     """For two standard lights, as the JSON that `dcamprof json2dcp` takes."""
     document: dict[str, Any] = {
         "UniqueCameraModel": profile.identity.name,
-        "ProfileName": f"{profile.identity.name} with its prefilter",
+        "ProfileName": profile.title,
+        "ProfileToneCurve": [[0, 0], [1, 1]],
+        "DefaultBlackRender": "None",
     }
     for number, light in enumerate(lights, 1):
         document[f"CalibrationIlluminant{number}"] = STANDARD[light.name].name
@@ -110,7 +126,8 @@ def dng(profile: Profile, lights: Sequence[Light]) -> Exported:
         )
     if profile.target:
         warnings.append("this profile leaves out target_illuminant; --format dcp keeps it")
-    return Exported(json.dumps(document, indent=2).encode(), warnings=tuple(warnings))
+    notes = tint_notes([light.own.for_pictures for light in lights])
+    return Exported(json.dumps(document, indent=2).encode(), notes, tuple(warnings))
 
 
 def standard_names(asked: tuple[str, ...]) -> list[str]:
@@ -133,6 +150,29 @@ def _matrices(own: Correction, wanted: Correction) -> dict[str, Array]:
     }
 
 
+def _hue_sat_map(correction: Correction) -> Array:
+    """Return what the correction adds to the forward matrix, in the HSV of linear ProPhoto RGB.
+
+    It is (hues, saturations, 3): a shift of hue in degrees, and factors for saturation and value.
+    """
+    hue, saturation = np.meshgrid(
+        np.arange(_HUES) * 360 / _HUES,
+        np.maximum(np.linspace(0, 1, _SATURATIONS), 1e-3),  # a grey has no hue, so stand beside it
+        indexing="ij",
+    )
+    from_primary = np.abs((hue - np.reshape([0, 120, 240], (3, 1, 1)) + 180) % 360 - 180)
+    before = 1 - saturation * np.clip(from_primary / 60 - 1, 0, 1)
+    to_camera = np.linalg.solve(balanced_to_d50(correction, _D50), PROPHOTO.to_xyz)
+    xyz = corrected_to_d50(correction, to_camera @ before.reshape(3, -1), _D50)
+    after = np.array([rgb_to_hsv(*rgb) for rgb in np.linalg.solve(PROPHOTO.to_xyz, xyz).T.tolist()])
+    table = after.reshape(_HUES, _SATURATIONS, 3)
+    table[..., 0] = (360 * table[..., 0] - hue + 180) % 360 - 180
+    table[..., 1] /= saturation
+    table[:, 0, 2] = 1  # as the specification demands
+    table[:, -1] = 0, 1, 1  # RawTherapee skips the table beyond ProPhoto, which must show no edge
+    return table
+
+
 def _colour_matrix(to_xyz: Array) -> Array:
     """Return the matrix from XYZ to raw RGB, scaled so that D50 just fills a channel."""
     to_camera = np.linalg.inv(to_xyz)
@@ -140,7 +180,7 @@ def _colour_matrix(to_xyz: Array) -> Array:
 
 
 def _warnings(profile: Profile, lights: int) -> tuple[str, ...]:
-    warnings = profile.identity.warnings
+    warnings = profile.identity.adobe_warnings
     if lights > 1 and not profile.gains_known:
         warnings += (
             "the camera's curves do not give the balance between its channels, so a converter "

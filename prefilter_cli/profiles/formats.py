@@ -3,14 +3,15 @@
 import json
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from functools import partial
 from hashlib import sha256
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
-from prefilter_cli.profiles.colour_spaces import balanced_to_d50
-from prefilter_cli.profiles.icc import matrix_profile
-from prefilter_cli.profiles.profile import CURVE_GRID, Exported, Light, Profile
+from prefilter_cli.profiles.colour_spaces import balanced_to_d50, corrected_to_d50
+from prefilter_cli.profiles.icc import rgb_profile
+from prefilter_cli.profiles.profile import CURVE_GRID, Exported, Light, Profile, tint_notes
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import printable
 from prefilter_cli.support.version import __version__
@@ -21,14 +22,16 @@ def icc(profile: Profile, lights: Sequence[Light], gamma: float = 1.0) -> Export
     if not 1 <= gamma <= 3:
         raise InputError(f"--gamma is {gamma:g}.\nGive a number from 1, for linear RGB, to 3.")
     (light,), identity = lights, profile.identity
-    content = matrix_profile(
-        f"{identity.name} with its prefilter, under {profile.label(light)}",
-        balanced_to_d50(light.correction),
+    correction = light.correction.for_pictures
+    content = rgb_profile(
+        f"{profile.title}, under {profile.label(light)}",
+        balanced_to_d50(correction),
         gamma,
         make=identity.make,
         model=identity.model,
+        exact=None if correction.kind == "linear" else partial(corrected_to_d50, correction),
     )
-    return Exported(content)
+    return Exported(content, tint_notes([correction]))
 
 
 def clf(profile: Profile, lights: Sequence[Light]) -> Exported:
@@ -40,7 +43,7 @@ def clf(profile: Profile, lights: Sequence[Light]) -> Exported:
         "Balanced RGB to XYZ": light.correction.matrix * white,
     }
     identity = sha256(np.array(list(steps.values())).tobytes()).hexdigest()[:16]
-    name = printable(f"{profile.identity.name} with its prefilter, under {profile.label(light)}")
+    name = printable(f"{profile.title}, under {profile.label(light)}")
 
     root = Element(
         "ProcessList",
@@ -73,7 +76,8 @@ def rawtoaces(profile: Profile, lights: Sequence[Light]) -> Exported:
         "schema_version": "1.0.0",
         "manufacturer": identity.make or "unknown",
         "model": identity.model or identity.source,
-        "description": "camera spectral sensitivity data, behind a prefilter",
+        "description": "camera spectral sensitivity data"
+        + ", behind a prefilter" * profile.has_filter,
         "document_creator": f"prefilter {__version__}",
         "document_creation_date": datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
         "comments": " ".join([*credit, *profile.curve_notes]),

@@ -1,12 +1,13 @@
-"""Version 2 matrix profiles, as ICC.1:2001-04 lays them out."""
+"""Version 2 profiles, as ICC.1:2001-04 lays them out."""
 
 import struct
 import unicodedata
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 
-from prefilter_cli.profiles.colour_spaces import D50, Curve, decode
+from prefilter_cli.profiles.colour_spaces import D50, Curve, decode, encode
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.names import printable
 
@@ -15,9 +16,11 @@ _HEADER_BYTES = 128
 _VERSION = 0x02400000
 _DATE = (2000, 1, 1, 0, 0, 0)  # fixed, so that one result always gives the same bytes
 _TABLE_POINTS = 1024
+_NODES, _CURVE_POINTS = 49, 4096  # of a lookup table: along each side, and of its curves
+_LEAST, _MOST = -0.6, 1.35  # of X, Y and Z at its nodes, as L* / 100
 
 
-def matrix_profile(
+def rgb_profile(
     description: str,
     to_d50: Array,
     curve: Curve = 1.0,
@@ -25,8 +28,12 @@ def matrix_profile(
     *,
     make: str = "",
     model: str = "",
+    exact: Callable[[Array], Array] | None = None,
 ) -> bytes:
-    """Return a profile that decodes RGB by `curve`, then takes it to XYZ by the (3, 3) `to_d50`."""
+    """Return a profile that decodes RGB by `curve`, then takes it to XYZ by the (3, 3) `to_d50`.
+
+    `exact` does that in the matrix's place, for (3, samples), in programs that read a lookup table.
+    """
     tags = {
         b"desc": _description(description),
         b"cprt": b"text" + bytes(4) + b"No copyright\0",
@@ -35,6 +42,8 @@ def matrix_profile(
     for channel, column in zip((b"r", b"g", b"b"), to_d50.T, strict=True):
         tags[channel + b"XYZ"] = _xyz(column)
         tags[channel + b"TRC"] = _curve(curve)
+    if exact:
+        tags[b"A2B0"] = _lookup_table(exact, curve)
     for signature, text in ((b"dmnd", make), (b"dmdd", model)):
         if text:
             tags[signature] = _description(text)
@@ -75,11 +84,28 @@ def _xyz(values: Array) -> bytes:
 
 
 def _curve(curve: Curve) -> bytes:
-    if curve == "srgb":
+    if isinstance(curve, str):
         points = np.round(65535 * decode(np.linspace(0, 1, _TABLE_POINTS), curve))
     else:
         points = np.array([round(256 * curve)])  # a single entry is a gamma
     return b"curv" + struct.pack(">4xI", len(points)) + points.astype(">u2").tobytes()
+
+
+def _lookup_table(to_xyz: Callable[[Array], Array], curve: Curve) -> bytes:
+    """A lut16Type, with both RGB and XYZ on the curve of L*.
+
+    That crowds the nodes towards black, and makes the greys a straight line through the table.
+    The nodes hold negative XYZ too, or those beside a vivid colour would pull it out of place.
+    """
+    steps, side = np.linspace(0, 1, _CURVE_POINTS), decode(np.linspace(0, 1, _NODES), "L*")
+    xyz = to_xyz(np.reshape(np.meshgrid(side, side, side, indexing="ij"), (3, -1)))
+    nodes = (encode(xyz.T / D50, "L*") - _LEAST) / (_MOST - _LEAST)
+    before = np.tile(encode(decode(steps, curve), "L*"), 3)
+    after = np.outer(D50, decode(_LEAST + steps * (_MOST - _LEAST), "L*")) * 32768 / 65535
+    values = np.concatenate([before, nodes.ravel(), after.ravel()])
+    header = b"mft2" + struct.pack(">4x3Bx", 3, 3, _NODES) + b"".join(map(_fixed, np.eye(3)))
+    header += struct.pack(">2H", _CURVE_POINTS, _CURVE_POINTS)
+    return header + np.round(65535 * np.clip(values, 0, 1)).astype(">u2").tobytes()
 
 
 def _description(text: str) -> bytes:

@@ -1,12 +1,14 @@
 """A profile: all that `apply` and the profile exports need. docs/results.md lists its keys."""
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, get_args
 
 import numpy as np
 
+from prefilter_cli.assess.cielab import cielab
 from prefilter_cli.assess.correction import Correction, CorrectionName
 from prefilter_cli.spectra import catalogue
 from prefilter_cli.spectra.catalogue import split_make
@@ -17,6 +19,10 @@ from prefilter_cli.support.names import fold
 PROFILE = "profile.json"
 CURVE_GRID = np.arange(380.0, 781, 5)  # rawtoaces takes no other
 _SAME = 0.01  # of the peak: what another resampling of one spectrum may differ by
+_TINT = 0.15  # ΔE*ab of a mid grey, which is about the mean over a chart
+# Exif's names that are not Adobe's: EOS R6m2 is its EOS R6 Mark II, EOS Digital Rebel XTi and EOS
+# 400D DIGITAL its EOS 400D, Z 6_2 its Z 6 2, and E-M1MarkII its E-M1 Mark II.
+_NOT_ADOBES = re.compile(r"\bEOS\b.*(\dm\d|Rebel|Kiss|Digital)|\bZ ?\d+_\d|\dMark[IV]+", re.I)
 
 
 @dataclass(frozen=True)
@@ -28,12 +34,13 @@ class Identity:
     source: str = ""  # the name of its curves
     credit: str = ""  # for those, as is the next
     licence: str = ""
+    unique_model: str = ""  # the UniqueCameraModel of a DNG from it
 
     @property
     def name(self) -> str:
         """The make and model in one, as DNG's UniqueCameraModel has them."""
-        if not self.model:
-            return self.source
+        if self.unique_model or not self.model:
+            return self.unique_model or self.source
         has_make = fold(self.model).startswith(fold(self.make))
         return self.model if has_make else f"{self.make} {self.model}"
 
@@ -45,6 +52,18 @@ class Identity:
         return (
             f"the make and model of {self.source} are not both known, so a program that goes by "
             "them will not match this file to your pictures; give --make and --model",
+        )
+
+    @property
+    def adobe_warnings(self) -> tuple[str, ...]:
+        """For a DNG profile, which Adobe's programs list only for the camera that it names."""
+        if self.unique_model:
+            return ()
+        if not _NOT_ADOBES.search(self.model):
+            return self.warnings
+        return (
+            f"Adobe has another name for the {self.name}, so Lightroom may not list this profile; "
+            "give --model as `exiftool -UniqueCameraModel` shows it for a DNG that Lightroom made",
         )
 
 
@@ -90,6 +109,7 @@ class Profile:
     curve_notes: tuple[str, ...] = ()
     target: str = ""  # the light of the XYZ, if not the picture's own
     sole_light: str = ""  # why no other light can be asked for, if none can
+    has_filter: bool = False
     is_mix: bool = False  # the light is a lamp's mix, designed to stand for the target
     gains_known: bool = True  # the curves' heights are those of the raw channels
     serves_any_light: bool = False  # one matrix takes raw RGB, not balanced, to XYZ
@@ -108,6 +128,10 @@ class Profile:
     def sheet(self) -> Array:
         """The raw RGB that a flat's sheet is given."""
         return self.correction.camera_white
+
+    @property
+    def title(self) -> str:
+        return self.identity.name + " with its prefilter" * self.has_filter
 
     def label(self, light: Light) -> str:
         return f"the lamp's mix for {light.name}" if self.is_mix else light.name
@@ -130,6 +154,20 @@ class Exported:
     data: bytes
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+
+def tint_notes(corrections: Sequence[Correction]) -> tuple[str, ...]:
+    """For a raw converter, which keeps greys neutral where a least-squares matrix does not."""
+    grey = cielab(np.full((3, 1), 0.2))
+    tint = max(
+        float(np.linalg.norm(cielab(each.relative(0.2 * each.camera_white[:, None])) - grey))
+        for each in corrections
+    )
+    return (
+        f"The result's matrix tints a mid grey by ΔE*ab {tint:.2f}. A converter keeps greys "
+        "neutral, so its colours will differ from those of `apply` by about that. A matrix from "
+        "`fit: delta-e` has no tint.",
+    ) * (tint > _TINT)
 
 
 def plain_names(make: str, model: str) -> tuple[str, str]:

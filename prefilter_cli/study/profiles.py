@@ -60,6 +60,7 @@ def profiles_of(
                 curve_notes=notes,
                 target=study.target,
                 sole_light=study.sole_light,
+                has_filter=bool(np.ptp(scene.capture.transmittance(curve))),
                 is_mix=isinstance(scene.capture, DesignedLight),
                 gains_known=gains_known,
                 serves_any_light=is_shared and gains_known and not study.target,

@@ -6,8 +6,16 @@ import numpy as np
 import pytest
 from photo_support import program
 
-from prefilter_cli.profiles.colour_spaces import D50, PROPHOTO, SRGB, bradford, decode, encode
-from prefilter_cli.profiles.icc import matrix_profile
+from prefilter_cli.profiles.colour_spaces import (
+    D50,
+    PROPHOTO,
+    RGB_SPACES,
+    SRGB,
+    bradford,
+    decode,
+    encode,
+)
+from prefilter_cli.profiles.icc import rgb_profile
 
 from support import colour
 
@@ -25,7 +33,7 @@ CAMERA = np.array([[0.72, 0.19, 0.0542], [0.28, 0.93, -0.21], [0.03, -0.23, 1.02
 )
 def test_little_cms_maps_rgb_as_the_profile_says(tmp_path, matrix, curve, kind):
     path = tmp_path / "profile.icc"
-    path.write_bytes(matrix_profile("A test", matrix, curve, kind))
+    path.write_bytes(rgb_profile("A test", matrix, curve, kind))
     lines = "".join(" ".join(map(str, 255 * rgb)) + "\n" for rgb in RGB)
     command = [program("transicc"), "-n", "-t1", f"-i{path}", "-o*XYZ"]
     done = subprocess.run(command, input=lines, text=True, capture_output=True, check=True)
@@ -35,13 +43,22 @@ def test_little_cms_maps_rgb_as_the_profile_says(tmp_path, matrix, curve, kind):
 
 def test_exiftool_reads_the_names(tmp_path):
     path = tmp_path / "profile.icc"
-    path.write_bytes(matrix_profile("Caméra\nunder D65", CAMERA, make="Canon", model="EOS 40D"))
+    path.write_bytes(rgb_profile("Caméra\nunder D65", CAMERA, make="Canon", model="EOS 40D"))
     tags = ["-ProfileDescription", "-DeviceMfgDesc", "-DeviceModelDesc", "-ProfileClass"]
     lines = subprocess.check_output([program("exiftool"), "-s3", *tags, path], text=True)
     assert lines.splitlines() == ["Camera under D65", "Canon", "EOS 40D", "Input Device Profile"]
 
 
-@pytest.mark.parametrize(("space", "name"), [(PROPHOTO, "ProPhoto RGB"), (SRGB, "sRGB")])
+@pytest.mark.parametrize(
+    ("space", "name"),
+    list(
+        zip(
+            RGB_SPACES.values(),
+            ["ProPhoto RGB", "sRGB", "Adobe RGB (1998)", "ECI RGB v2"],
+            strict=True,
+        )
+    ),
+)
 def test_spaces_agree_with_colour_science(space, name):
     theirs = colour.RGB_to_XYZ(RGB, name, colour.XYZ_to_xy(D50), "Bradford", True)
     np.testing.assert_allclose(decode(RGB, space.curve) @ space.to_d50.T, theirs, atol=3e-4)

@@ -17,7 +17,7 @@ from prefilter_cli.photos.chart_photo import read_chart, write_chart
 from prefilter_cli.photos.files.tiff import camera_names
 from prefilter_cli.photos.layouts import layout_of, open_layout
 from prefilter_cli.profiles.colour_spaces import SRGB, encode
-from prefilter_cli.profiles.icc import matrix_profile
+from prefilter_cli.profiles.icc import rgb_profile
 from prefilter_cli.support.errors import InputError
 
 CLASSIC = open_layout()
@@ -184,7 +184,7 @@ def test_files_that_are_not_linear_camera_rgb_are_refused(tmp_path, monkeypatch)
     assert "is a JPEG" in refusal(holding("a.NEF", b"\xff\xd8\xff\xe0" + bytes(99)))
     assert "not a raw file" in refusal(holding("a.txt", b"patch,R,G,B\n"))
     assert "8 bits" in refusal(write_tiff(tiff, PICTURE, dtype=np.uint8))
-    profile = matrix_profile("sRGB", SRGB.to_d50, "srgb")
+    profile = rgb_profile("sRGB", SRGB.to_d50, "srgb")
     assert "its colour profile shows" in refusal(write_tiff(tiff, PICTURE, iccprofile=profile))
     assert "large" in refusal(write_tiff(tiff, PICTURE * 1e60, dtype=np.float64))
     assert "NaN" in refusal(write_tiff(tiff, PICTURE * np.nan, dtype=np.float32))

@@ -10,11 +10,29 @@ class Format:
     suffixes: tuple[str, ...]  # the first is the default
     lights: tuple[int, ...] = (0,)  # how many it can be made for
     flags: tuple[str, ...] = _OF_A_CAMERA
+    holds_table: bool = False  # and so a correction that is more than a matrix
+    usage: str = ""  # where the file goes
 
 
 FORMATS = {
-    "dcp": Format(("dcp",), lights=(1, 2)),
-    "icc": Format(("icc", "icm"), lights=(1,), flags=(*_OF_A_CAMERA, "gamma")),
+    "dcp": Format(
+        ("dcp",),
+        lights=(1, 2),
+        holds_table=True,
+        usage="In RawTherapee, choose it under Color Management, Input Profile, Custom. In "
+        "Lightroom, use File, Import Develop Profiles and Presets, and choose it under Profile. "
+        "For darktable, use --format icc.",
+    ),
+    "icc": Format(
+        ("icc", "icm"),
+        lights=(1,),
+        flags=(*_OF_A_CAMERA, "gamma"),
+        holds_table=True,
+        usage="For darktable, copy it into color/in in the config folder (~/.config/darktable, or "
+        "%LOCALAPPDATA%\\darktable), restart, choose it in the module input color profile, and "
+        "turn color calibration off. In RawTherapee, choose it under Color Management, Input "
+        "Profile, Custom. For Lightroom, use --format dcp.",
+    ),
     "clf": Format(("clf",), lights=(1,)),
     "dng": Format(("json",), lights=(2,)),
     "rawtoaces": Format(("json",)),

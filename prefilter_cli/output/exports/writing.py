@@ -8,10 +8,10 @@ from pathlib import Path
 
 from prefilter_cli.output.exports import FORMATS
 from prefilter_cli.output.saving import Written
-from prefilter_cli.output.using import InUse, matrix_only
+from prefilter_cli.output.using import InUse
 from prefilter_cli.photos.files.opening import refuse_overwriting
 from prefilter_cli.profiles import dng, formats
-from prefilter_cli.profiles.profile import Exported
+from prefilter_cli.profiles.profile import Exported, Identity
 from prefilter_cli.result import folder
 from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.result.model import Result
@@ -60,7 +60,7 @@ def export(request: Request, home: Path | None, kind: str, out: Path | None) -> 
         exported = replace(exported, warnings=(*exported.warnings, *doubts))
     folder.save_beside(request.result, home, out, exported.data)
     warnings = (*exported.warnings, *_misnamed(out, name))
-    return Written(out, exported.notes, warnings)
+    return Written(out, (*exported.notes, *filter(None, [FORMATS[name].usage])), warnings)
 
 
 def _of_a_camera(request: Request, name: str) -> Exported:
@@ -77,18 +77,24 @@ def _of_a_camera(request: Request, name: str) -> Exported:
         lights = [use.light(light) for light in request.lights]
     if FORMATS[name].lights == (1,):
         lights = lights or [use.first_light()]
-    if FORMATS[name].lights != (0,):
-        use.warnings += matrix_only(use.own_lights)
-    known = use.profile.identity
-    make, model = (
-        " ".join(printable(text).split())
-        for text in (request.make or known.make, request.model or known.model)
-    )
-    profile = replace(use.profile, identity=replace(known, make=make, model=model))
+    use.warnings += use.left_out(f"--format {name}", holds_table=FORMATS[name].holds_table)
+    profile = replace(use.profile, identity=_named(use.profile.identity, request))
     options = {} if request.gamma is None else {"gamma": request.gamma}
     exported: Exported = _WRITERS[name](profile, lights, **options)
     warnings = (*exported.warnings, *profile.flat_warnings, *use.warnings)
     return Exported(exported.data, (*use.notes, *exported.notes), warnings)
+
+
+def _named(known: Identity, request: Request) -> Identity:
+    if not (request.make or request.model):
+        return known
+    make, model = (
+        " ".join(printable(text).split())
+        for text in (request.make or known.make, request.model or known.model)
+    )
+    named = replace(known, make=make, model=model, unique_model="")
+    # A model that the user spells out is taken to be the converter's.
+    return replace(named, unique_model=named.name) if make and request.model else named
 
 
 def _check_flags(request: Request, name: str) -> None:

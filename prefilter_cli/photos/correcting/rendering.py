@@ -1,4 +1,4 @@
-"""Take raw pixels through the matrix into a TIFF, a few rows at a time to save memory."""
+"""Take raw pixels through a correction into a TIFF, a few rows at a time to save memory."""
 
 import io
 import os
@@ -14,13 +14,13 @@ from prefilter_cli.photos.correcting.flat_field import Gains
 from prefilter_cli.photos.extra import library
 from prefilter_cli.photos.files.photo import Photo, Pixels
 from prefilter_cli.photos.files.tiff import SOFTWARE
-from prefilter_cli.profiles.colour_spaces import PROPHOTO, SRGB, Curve, bradford, encode
-from prefilter_cli.profiles.icc import matrix_profile
+from prefilter_cli.profiles.colour_spaces import RGB_SPACES, Curve, bradford, encode
+from prefilter_cli.profiles.icc import rgb_profile
 from prefilter_cli.profiles.profile import Profile
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.version import __version__
 
-SPACES = ("prophoto", "srgb", "xyz")
+SPACES = (*RGB_SPACES, "xyz")
 _PIXELS_AT_ONCE = 100_000  # few enough to stay in the processor's cache
 _MOST_THREADS = 8  # each holds a strip's working arrays
 _BLUR, _BLUR_REACH = 1.5, 4  # pixels
@@ -47,10 +47,10 @@ def encoding_of(space: str, floating: bool, profile: Profile) -> Encoding:
     if space == "xyz":
         light = profile.target or profile.lights[0].name
         name = f"CIE XYZ under {light}" if light else "CIE XYZ"
-        return Encoding(np.eye(3), None, matrix_profile(name, to_d50), False)
-    rgb = PROPHOTO if space == "prophoto" else SRGB
+        return Encoding(np.eye(3), None, rgb_profile(name, to_d50), False)
+    rgb = RGB_SPACES[space]
     name, curve = (f"{rgb.name}, linear", 1.0) if floating else (rgb.name, rgb.curve)
-    embedded = matrix_profile(name, rgb.to_d50, curve, "display")
+    embedded = rgb_profile(name, rgb.to_d50, curve, "display")
     from_xyz = np.asarray(np.linalg.solve(rgb.to_d50, to_d50))
     return Encoding(from_xyz, None if floating else curve, embedded, True)
 
@@ -136,7 +136,8 @@ class _Strips:
         """Return these rows' linear values in the output's space, and how many came clipped."""
         photos, gains, shift, profile = self.photos, self.gains, self.shift, self.profile
         height, width, _ = photos[0].pixels.shape
-        matrix = (self.encoding.from_xyz @ profile.correction.matrix).T.astype(np.float32)
+        correction, from_xyz = profile.correction.for_pictures, self.encoding.from_xyz
+        matrix = (from_xyz @ correction.matrix).T.astype(np.float32)
         rows = slice(max(wanted.start - self._margin, 0), min(wanted.stop + self._margin, height))
         lines = np.arange(rows.start, rows.stop, dtype=float)
         columns = np.arange(width, dtype=float)
@@ -145,14 +146,12 @@ class _Strips:
         rgb *= gains[0].at(lines, columns)
         clipped = _any(full)
         if self.encoding.is_for_viewing and clipped.any():
-            rgb[clipped] = _whitened(
-                rgb[clipped], full[clipped], profile.correction.camera_white[:3]
-            )
-        if profile.correction.gamut is None:
+            rgb[clipped] = _whitened(rgb[clipped], full[clipped], correction.camera_white[:3])
+        if correction.kind == "linear":
             values = rgb @ matrix[:3]
-        else:
-            xyz = profile.correction.apply(rgb.reshape(-1, 3).T.astype(float))
-            values = (self.encoding.from_xyz @ xyz).T.reshape(rgb.shape).astype(np.float32)
+        else:  # row by row, so that its many working arrays stay in the cache
+            to_space = from_xyz.T.astype(np.float32)
+            values = np.array([correction.apply(row.T.copy()).T @ to_space for row in rgb])
         if len(photos) == 2:
             second = np.ascontiguousarray(shifted(photos[1].pixels, rows, shift))
             clipped |= _any(_full(second, photos[1]))
