@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import tifffile
 from export_support import CHART, shot, through_embedded
-from photo_support import shared, write_dng, write_tiff
+from photo_support import chart_picture, shared, write_dng, write_tiff
 from pytest import approx
 
 import prefilter_cli
@@ -162,6 +162,47 @@ def test_a_root_polynomial_neither_tints_nor_magnifies_noise_near_black(curved):
         found, straight = (each(level + noise) for each in curved)
         assert found.mean(axis=0) == approx(straight.mean(axis=0), abs=1e-4)
         assert found.std(axis=0) == approx(straight.std(axis=0), rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("matrices", "flat"), [("per-light", True), ("shared", True), ("shared", False)]
+)
+@pytest.mark.parametrize("balance", ["automatic", "none"])
+def test_a_forgotten_filter_or_the_wrong_light_is_noticed(design, cli, matrices, flat, balance):
+    part = write_curves("part.csv", GRID, [PINK], "nm,T")
+    design("evaluate", evaluate={"filter": part}, illuminants=["D65", "FL2"], matrices=matrices)
+
+    def warned(light, transmittance, flat_light="D65"):
+        taken, sheet = (
+            shot("camera.csv", light, transmittance),
+            shot("camera.csv", flat_light, PINK),
+        )
+        for name, own, picture in (
+            ("chart.dng", taken, chart_picture(taken.rgb)[0]),
+            ("flat.dng", sheet, np.ones((240, 320, 3)) * sheet.camera_white),
+        ):
+            neutral = own.camera_white if balance == "automatic" else None
+            write_dng(name, 0.7 * picture / picture.max(), neutral=neutral)
+        said = cli("apply", "out", "chart.dng", "--out", "a.tif", *["--flat", "flat.dng"] * flat)
+        return "warning" in said.stderr
+
+    assert not warned("D65", PINK)
+    assert warned("D65", 1) and warned("A", PINK)
+    if matrices == "shared":
+        assert not warned("D50", PINK, "D50")  # between its own lights
+        assert warned("A", PINK, "A")
+
+
+def test_a_preset_white_balance_is_no_cause_for_a_warning_beside_a_flat(design, cli):
+    design("evaluate", evaluate={"filter": write_curves("part.csv", GRID, [PINK], "nm,T")})
+    bare, through = shot("camera.csv", "D65"), shot("camera.csv", "D65", PINK)
+    write_dng(
+        "flat.dng", np.full((240, 320, 3), 0.3) * through.camera_white, neutral=bare.camera_white
+    )
+    for taken in (through, bare):
+        write_dng("chart.dng", chart_picture(0.3 * taken.rgb)[0], neutral=bare.camera_white)
+        said = cli("apply", "out", "chart.dng", "--out", "a.tif", "--flat", "flat.dng").stderr
+        assert ("warning" in said) == (taken is bare)
 
 
 def test_several_pictures_open_in_their_profile_and_clipping_is_counted(design, cli):

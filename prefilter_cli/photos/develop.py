@@ -12,6 +12,7 @@ from prefilter_cli.photos.correcting.balance import (
     balance_by_white,
     checked_white,
     seen_white,
+    white_warnings,
 )
 from prefilter_cli.photos.correcting.flat_field import Flat, read_flat
 from prefilter_cli.photos.correcting.pair import match_shots
@@ -131,6 +132,7 @@ def _developed(
     sharp_for = profile.correction.camera_white if profile.shots == 1 else None
     photos = [open_photo(path, sharp_for) for path in shots]
     first = photos[0]
+    off_white = white_warnings(first, profile, white, flats)
     if profile.serves_any_light and (seen := seen_white(first, white, flats)) is not None:
         profile = _under_white(profile, seen)
     if flats:
@@ -139,6 +141,7 @@ def _developed(
         balance = balance_by_white(first, profile, white)
     inputs = photos + [flat.photo for flat in flats]
     warnings = [*(warning for photo in inputs for warning in photo.warnings), *balance.warnings]
+    warnings += off_white
     gains, notes = balance.gains, list(balance.notes)
     shift, moved, exposure = np.zeros(2), None, None
     if profile.shots == 2:

@@ -84,14 +84,6 @@ def balance_by_white(photo: Photo, profile: Profile, white: str | Array | None) 
         seen = photo.as_shot
     else:
         seen = designed
-        if white is None and photo.as_shot is not None:
-            what = f"{photo.label}'s white as shot"
-            fix = "If the light and the filter are right, ignore this; or give --white as-shot."
-            warnings += _far_from(photo.as_shot, designed, what, profile, fix)
-        elif white is None and (lightest := _lightest(photo)).min() > 0:
-            what = f"{photo.label} holds no white balance, and its lightest part"
-            fix = "If that part is not grey or white, ignore this; or give --white R,G,B or --flat."
-            warnings += _far_from(lightest, designed, what, profile, fix)
     gains = (profile.correction.camera_white[: len(seen)] * seen[1] / seen).reshape(-1, 1, 1, 3)
     return Balance(
         tuple(Gains(gains[shot % len(gains)]) for shot in range(profile.shots)),
@@ -104,24 +96,65 @@ def balance_by_flats(photo: Photo, profile: Profile, flats: Sequence[Flat]) -> B
     for flat in flats:
         check_same_sensor(photo, flat.photo)
     whites, first = profile.correction.camera_white.reshape(-1, 3), flats[0]
-    notes, own_white = [], whites[0]
+    notes, shot = [], _shot_of(flats, profile)
+    own_white = whites[shot]
     if len(flats) == 2:
         _check_order(first, flats[1], whites)
     elif profile.shots == 2:
-        bare, filtered = (colour_difference(first.centre, white) for white in whites)
-        is_filtered = profile.gains_known and filtered < bare / 2
-        own_white = whites[int(is_filtered)]
-        how = "through" if is_filtered else "without"
         notes.append(
-            f"Took {first.photo.label} as shot {how} the filter, and used it for both. "
-            "A flat for each shot also evens out the filter."
+            f"Took {first.photo.label} as shot {('without', 'through')[shot]} the filter, and used "
+            "it for both. A flat for each shot also evens out the filter."
         )
     gains = [first.gains(own_white).times(whites[0, 1] / own_white[1])] * profile.shots
     if len(flats) == 2:
         gains[1] = flats[1].gains(whites[1]).times(whites[0, 1] / whites[1, 1])
+    return Balance(tuple(gains), tuple(notes))
+
+
+def white_warnings(
+    photo: Photo, profile: Profile, white: str | Array | None, flats: Sequence[Flat]
+) -> list[str]:
+    """Notice a forgotten filter or the wrong light, unless the user has chosen the white."""
+    if white is not None:
+        return []
+    if not flats:
+        seen, what, fix = _own_white(photo, photo.as_shot)
+        other = "--white R,G,B or --flat" if photo.as_shot is None else "--white as-shot"
+        return _far_from_design(seen, what, profile, 0, f"{fix}; or give {other}.")
+
+    flat, shot = flats[0], _shot_of(flats, profile)
     fix = "Check that it was taken as the picture was, with the same light and filter."
-    warnings = _far_from(first.centre, own_white, f"The flat {first.photo.label}", profile, fix)
-    return Balance(tuple(gains), tuple(notes), tuple(warnings))
+    warnings = _far_from_design(flat.centre, f"The flat {flat.photo.label}", profile, shot, fix)
+    whites = profile.correction.camera_white.reshape(-1, 3)
+    expected, as_shot, of_flat = (
+        flat.centre * whites[0] / whites[shot],
+        photo.as_shot,
+        flat.photo.as_shot,
+    )
+    if as_shot is not None and of_flat is not None:
+        is_preset = colour_difference(as_shot, of_flat) < 0.01
+        if is_preset and colour_difference(of_flat, flat.centre) > _FAR:
+            as_shot = None  # it misses the flat too, so it says nothing of this picture
+    seen, what, fix = _own_white(photo, as_shot)
+    return warnings + _far_from(seen, expected, what, "by the flat it should have", f"{fix}.")
+
+
+def _own_white(photo: Photo, as_shot: Array | None) -> tuple[Array, str, str]:
+    """Return the picture's white, what to call that, and what to do if it is off."""
+    check = "Check the filter and the light. If"
+    if as_shot is not None:
+        return as_shot, f"{photo.label}'s white as shot", f"{check} they are right, ignore this"
+    what = f"{photo.label} holds no white balance to go by, and its lightest part"
+    return _lightest(photo), what, f"{check} that part is not grey or white, ignore this"
+
+
+def _shot_of(flats: Sequence[Flat], profile: Profile) -> int:
+    """Return 1 if the one flat for two shots was taken through the filter, and else 0."""
+    if len(flats) == profile.shots:
+        return 0
+    whites = profile.correction.camera_white.reshape(2, 3)
+    bare, filtered = (colour_difference(flats[0].centre, white) for white in whites)
+    return int(profile.gains_known and filtered < bare / 2)
 
 
 def _lightest(photo: Photo) -> Array:
@@ -141,9 +174,23 @@ def _check_order(bare: Flat, filtered: Flat, whites: Array) -> None:
         )
 
 
-def _far_from(seen: Array, designed: Array, what: str, profile: Profile, fix: str) -> list[str]:
-    if not profile.gains_known or colour_difference(seen, designed) < _FAR:
+def _far_from_design(seen: Array, what: str, profile: Profile, shot: int, fix: str) -> list[str]:
+    if not profile.gains_known or seen.min() <= 0:
         return []
-    found, expected = (", ".join(f"{v:.2f}" for v in rgb / rgb[1]) for rgb in (seen, designed))
-    light = f" under {profile.label(profile.lights[0])}" if profile.lights[0].name else ""
-    return [f"{what} has R, G, B {found}, where the design has {expected}{light}. {fix}"]
+    if profile.serves_any_light:
+        from scipy.optimize import nnls
+
+        whites = np.transpose([light.correction.camera_white for light in profile.lights])
+        designed = whites @ nnls(whites / seen[:, None], np.ones(3))[0]
+        light = "the nearest mix of its lights"
+    else:
+        designed = profile.correction.camera_white.reshape(-1, 3)[shot]
+        light = profile.label(profile.lights[0])
+    return _far_from(seen, designed, what, f"the design under {light} has", fix)
+
+
+def _far_from(seen: Array, wanted: Array, what: str, where: str, fix: str) -> list[str]:
+    if seen.min() <= 0 or colour_difference(seen, wanted) < _FAR:
+        return []
+    found, expected = (", ".join(f"{v:.2f}" for v in rgb / rgb[1]) for rgb in (seen, wanted))
+    return [f"{what} has R, G, B {found}, where {where} {expected}. {fix}"]
