@@ -35,6 +35,7 @@ def read_chart(
     chart: PathLike = "colorchecker",
     corners: str | Sequence[float] | None = None,
     layout: str | None = None,
+    force: bool = False,
 ) -> "pandas.DataFrame":
     """Read a chart's patches from a photo, as the columns patch, R, G and B.
 
@@ -44,6 +45,7 @@ def read_chart(
         chart: A named chart, a file of its reflectances, or ROWSxCOLUMNS.
         corners: The x and y of the four corner patches' centres, clockwise from the first.
         layout: ROWSxCOLUMNS, for a file whose patch names do not show it.
+        force: Replace even a file that this did not write.
 
     >>> import prefilter_cli as prefilter
     >>> prefilter.read_chart("chart.dng").shape
@@ -58,7 +60,12 @@ def read_chart(
         reading = chart_photo.read_chart(Path(image), placed, corners)
     else:
         reading = chart_photo.write_chart(
-            Path(image), Path(out), chart=os.fspath(chart), corners=corners, layout=layout
+            Path(image),
+            Path(out),
+            chart=os.fspath(chart),
+            corners=corners,
+            layout=layout,
+            force=force,
         )
     patches = pandas.DataFrame(reading.table())
     patches.attrs["warnings"] = list(reading.warnings)
@@ -76,6 +83,7 @@ def export(
     make: str | None = None,
     model: str | None = None,
     gamma: float | None = None,
+    force: bool = False,
 ) -> Written:
     """Write a result in another tool's format. Return its `path`, `notes` and `warnings`.
 
@@ -87,6 +95,7 @@ def export(
         camera: Which one, if the result has several.
         make, model: The camera's, in place of those of its photo or its data.
         gamma: For icc, that of the camera's RGB, if it is not linear.
+        force: Replace even a file that this did not write.
 
     >>> import prefilter_cli as prefilter
     >>> prefilter.export(prefilter.solve_data(illuminants="LED-B3"), "dcp").path.name
@@ -96,7 +105,7 @@ def export(
 
     loaded, home = opened(result)
     request = writing.Request(loaded, _names(illuminants), camera, make, model, gamma)
-    return writing.export(request, home, format, _path(out))
+    return writing.export(request, home, format, _path(out), force)
 
 
 def apply(
@@ -111,6 +120,7 @@ def apply(
     flat: Paths | None = None,
     white: str | Sequence[float] | None = None,
     camera: str | None = None,
+    force: bool = False,
 ) -> "list[Corrected]":
     """Correct pictures with a result's profile, and write each as a TIFF.
 
@@ -127,6 +137,7 @@ def apply(
         flat: A photo of a white sheet to divide by, or one for each shot.
         white: design, as-shot, or the raw R, G and B of a grey.
         camera: Which one, if the result has several.
+        force: Replace even a file that this did not write.
 
     >>> import prefilter_cli as prefilter
     >>> part = prefilter.evaluate(camera="my-camera.csv", filter="my-filter.csv")
@@ -145,23 +156,27 @@ def apply(
         flats=list(map(Path, _names(flat))),
         white=white,
         floating=floating,
+        force=force,
     )
     return list(pictures)
 
 
-def report(result: Result | PathLike, /, out: PathLike | None = None) -> Written:
+def report(
+    result: Result | PathLike, /, out: PathLike | None = None, *, force: bool = False
+) -> Written:
     """Write a result's report.html and its plots.
 
     Args:
         result: A result, or its folder.
         out: The folder; by default the result's own, or else the working folder.
+        force: Replace even a file that this did not write.
 
     >>> import prefilter_cli as prefilter
     >>> prefilter.report(prefilter.evaluate(), "bare").path.name
     'report.html'
     """
     loaded, home = opened(result)
-    return saving.save_report(loaded, _path(out) or home or Path())
+    return saving.save_report(loaded, _path(out) or home or Path(), force)
 
 
 def opened(result: Result | PathLike) -> tuple[Result, Path | None]:
@@ -411,6 +426,7 @@ def sweep(
     out: PathLike | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    force: bool = False,
     **keys: Any,
 ) -> Result:
     """Run one command at every combination of the values in `sweep.over`.
@@ -420,6 +436,7 @@ def sweep(
         out: A folder to write every point in, and to resume from.
         workers: How many processes to use; one a core if not given.
         scheduler: A Dask scheduler's address, in place of `workers`.
+        force: Replace even a file in `out` that this did not write.
         **keys: Config keys, laid over `config`. Curves may be arrays or colour-science spectra.
 
     >>> over = {"filter.mean": [0.5, 0.8]}
@@ -430,9 +447,9 @@ def sweep(
 
     if out is None:
         return run(_config(config, keys), Runner(workers, scheduler))
-    folder.check_destination(Path(out))
+    folder.check_destination(Path(out), force=force)
     result = run(_config(config, keys), Runner(workers, scheduler), folder.Points(Path(out)))
-    save_result(result, out)
+    save_result(result, out, force=force)
     return result
 
 
@@ -455,19 +472,22 @@ def load_problem(config: ConfigLike = None, /, **keys: Any) -> "LoadedProblem":
     return LoadedProblem.of(_config(config, keys))
 
 
-def save_result(result: Result, out: PathLike, /, *, report: bool = False) -> None:
+def save_result(
+    result: Result, out: PathLike, /, *, report: bool = False, force: bool = False
+) -> None:
     """Write a result folder, as a command does.
 
     Args:
         result: What any of these functions returned.
         out: The folder.
         report: Whether to draw report.html too.
+        force: Replace even a file that this did not write.
 
     >>> save_result(evaluate(), "bare")
     >>> Path("bare", "matrices.csv").exists()
     True
     """
-    for warning in saving.save(result, Path(out), report=report).warnings:
+    for warning in saving.save(result, Path(out), report=report, force=force).warnings:
         warnings.warn(warning, stacklevel=2)
 
 

@@ -134,7 +134,7 @@ def test_the_workbook_holds_everything_and_no_formula(design, cli):
         (["clf", "--illuminant", "D66"], "own lights are"),
         (["dng", "--illuminant", "A"], "twice for dng"),
         (["dng", "--illuminant", "A", "--illuminant", "LED-B1"], "Choose from"),
-        (["xlsx", "--out", "out/filter.csv"], "part of the result"),
+        (["xlsx", "--out", "out/filter.csv"], "would replace the input"),
         (["xlsx", "--out", "out"], "is a folder"),
     ],
 )

@@ -44,7 +44,7 @@ def test_a_rerun_replaces_its_own_files_only(old, cli, tmp_path):
 def test_a_users_file_of_the_same_name_is_not_replaced(cli, tmp_path):
     (tmp_path / "config.yaml").write_text("seed: 1  # my notes")
     message = cli("evaluate", "--config", "config.yaml", "--out", ".", status=2).stderr
-    assert "config.yaml would be replaced" in message
+    assert "would replace the input config.yaml" in message
     assert contents(tmp_path) == {"config.yaml": b"seed: 1  # my notes"}
     assert "is a file" in cli("evaluate", "--out", "config.yaml/inner", status=2).stderr
 

@@ -14,6 +14,7 @@ from prefilter_cli.cli.options import (
     EachCorners,
     Filters,
     Flats,
+    Force,
     Illuminant,
     Json,
     Out,
@@ -60,6 +61,7 @@ def _run(
     camera: Camera = None,
     out: Out = None,
     json: Json = False,
+    force: Force = False,
     quiet: Quiet = False,
     report: Report = False,
     require: Require = None,
@@ -85,7 +87,15 @@ def _run(
     if "workers" not in context.params:
         workers = 1
     delivery = Delivery(
-        out or default_folder(config, name), json, quiet, report, require or (), workers, scheduler
+        out or default_folder(config, name),
+        json,
+        quiet,
+        report,
+        require or (),
+        workers,
+        scheduler,
+        force,
+        config,
     )
     if name == "sweep":
         run_sweep(built, overrides, delivery)

@@ -39,7 +39,7 @@ def init(
         list[str] | None,
         Option("--set", metavar="KEY=VALUE", help="How to read the camera, as in camera.select=2."),
     ] = None,
-    force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
+    force: Annotated[bool, Option("--force", help="Replace the files if they exist.")] = False,
     quiet: Quiet = False,
 ) -> None:
     from prefilter_cli.cli.running import Delivery, default_folder, flag_overrides, photo_overrides
@@ -54,10 +54,11 @@ def init(
     from prefilter_cli.study.chart import EDITIONS
     from prefilter_cli.study.chart_photos import named_light
     from prefilter_cli.study.inputs import Inputs
-    from prefilter_cli.support.atomic import write_files
+    from prefilter_cli.support.atomic import check_replacing, marked, write_files
 
-    if os.path.lexists(out) and not force:
-        raise InputError(f"{out} exists already.\nName another file with --out, or add --force.")
+    inputs_given = [Path(name) for name in (camera, chart, illuminant, *(photos or ())) if name]
+    check_replacing([out], lambda _: False, force, inputs_given)  # a config is there to be edited
+    check_replacing([out.parent / SCHEMA_FILE], marked(rb'.*"title": "prefilter config"'), force)
     if (chart or corners) and not photos:
         raise InputError("--chart and --corners describe a photo.\nAdd --photo, or remove them.")
     overrides = photo_overrides(
@@ -78,7 +79,7 @@ def init(
         known = dict.fromkeys(filter(None, map(named_light, config.chart.photos)))
         lights = [_as_written(light, out) for light in known] or [AS_PHOTOGRAPHED]
         estimate = out.parent / default_folder(out, "estimate")
-        Delivery(estimate, json=False, quiet=quiet, report=True).run(
+        Delivery(estimate, json=False, quiet=quiet, report=True, force=force).run(
             partial(run_experiment, "estimate", config)
         )
         config = load_config(None, [("camera", estimate)])

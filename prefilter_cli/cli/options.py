@@ -86,6 +86,9 @@ Out = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on stdout.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")]
+Force = Annotated[
+    bool, Option("--force", help="Replace even a file that this command did not write.")
+]
 Report = Annotated[bool, Option("--report", help="Write report.html and its plots too.")]
 Require = Annotated[
     list[str] | None,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from prefilter_cli.cli.options import Corners, Quiet
+from prefilter_cli.cli.options import Corners, Force, Quiet
 from prefilter_cli.cli.process import reporting_errors
 
 
@@ -31,12 +31,13 @@ def read_chart(
             help="For a file of reflectances whose patch names do not show it.",
         ),
     ] = None,
+    force: Force = False,
     quiet: Quiet = False,
 ) -> None:
     from prefilter_cli.output import terminal
     from prefilter_cli.photos.chart_photo import picture_path, write_chart
 
-    reading = write_chart(image, out, chart=chart, corners=corners, layout=layout)
+    reading = write_chart(image, out, chart=chart, corners=corners, layout=layout, force=force)
     for warning in reading.warnings:
         terminal.tell("warning", warning)
     if not quiet:

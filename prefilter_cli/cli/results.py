@@ -6,7 +6,16 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from prefilter_cli.cli.options import Json, Quiet, Report, Require, ResultFolder, Settings, Workers
+from prefilter_cli.cli.options import (
+    Force,
+    Json,
+    Quiet,
+    Report,
+    Require,
+    ResultFolder,
+    Settings,
+    Workers,
+)
 from prefilter_cli.cli.process import reporting_errors
 from prefilter_cli.output.exports import FORMATS
 from prefilter_cli.support.errors import InputError
@@ -30,6 +39,7 @@ def tolerance(
         Option("--out", metavar="DIR", help="The result folder, in place of RESULT/tolerance."),
     ] = None,
     json: Json = False,
+    force: Force = False,
     quiet: Quiet = False,
     report: Report = False,
     require: Require = None,
@@ -48,7 +58,9 @@ def tolerance(
         raise InputError(
             f"{out} holds a design, which this would replace.\nName another folder with --out."
         )
-    Delivery(out, json, quiet, report, require or (), workers).run(partial(run, design, overrides))
+    Delivery(out, json, quiet, report, require or (), workers, force=force).run(
+        partial(run, design, overrides)
+    )
 
 
 @reporting_errors()
@@ -57,6 +69,7 @@ def report(
     out: Annotated[
         Path | None, Option("--out", metavar="DIR", help="Write there, not in the result folder.")
     ] = None,
+    force: Force = False,
     quiet: Quiet = False,
 ) -> None:
     from prefilter_cli.cli.running import open_result
@@ -64,7 +77,7 @@ def report(
     from prefilter_cli.result import folder
 
     loaded, out = open_result(result), out or folder.locate(result)
-    for warning in saving.save_report(loaded, out).warnings:
+    for warning in saving.save_report(loaded, out, force).warnings:
         terminal.tell("warning", warning)
     if not quiet:
         terminal.say(f"Wrote {out / 'report.html'}, and its plots in {out / 'plots'}")
@@ -111,6 +124,7 @@ def export(
             "--gamma", metavar="NUMBER", help="For icc: that of the camera's RGB, if not linear."
         ),
     ] = None,
+    force: Force = False,
     quiet: Quiet = False,
 ) -> None:
     from prefilter_cli.cli.running import announce, open_result
@@ -120,7 +134,7 @@ def export(
     request = writing.Request(
         open_result(result), tuple(illuminants or ()), camera, make, model, gamma
     )
-    announce(writing.export(request, folder.locate(result), kind, out), quiet=quiet)
+    announce(writing.export(request, folder.locate(result), kind, out, force), quiet=quiet)
 
 
 @reporting_errors()
@@ -171,6 +185,7 @@ def apply(
         ),
     ] = None,
     camera: OneCamera = None,
+    force: Force = False,
     quiet: Quiet = False,
 ) -> None:
     from prefilter_cli.cli.running import announce, open_result
@@ -190,6 +205,7 @@ def apply(
                 flats=flats or (),
                 white=white,
                 floating=floating,
+                force=force,
                 progress=progress,
             ):
                 written.append(picture)

@@ -119,16 +119,19 @@ class Delivery:
     require: Sequence[str] = ()
     workers: int | None = None
     scheduler: str | None = None
+    force: bool = False
+    config: Path | None = None  # an input
 
     def run(self, work: Callable[[Runner], Result]) -> Result:
         requirements = [Requirement.parse(text) for text in self.require]
-        folder.check_destination(self.out)  # before the work, not after it
+        # Before the work, not only after it
+        folder.check_destination(self.out, force=self.force, config=self.config)
         with progress_display(quiet=self.quiet) as progress:
             result = work(Runner(self.workers, self.scheduler, progress))
             result = with_inputs(result, self.out)  # so that --json prints what is written
             if self.report:
                 progress("drawing the report", 0, None)
-            written = saving.save(result, self.out, report=self.report)
+            written = saving.save(result, self.out, report=self.report, force=self.force)
         self._show(result)
         for warning in written.warnings:
             terminal.tell("warning", warning)

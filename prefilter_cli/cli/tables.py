@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from prefilter_cli.cli.options import Quiet, Workers
+from prefilter_cli.cli.options import Force, Quiet, Workers
 from prefilter_cli.cli.process import reporting_errors
 from prefilter_cli.support.errors import InputError, PrefilterError
 
@@ -34,6 +34,7 @@ def tables(
         Path | None,
         Option("--configs", metavar="DIR", help="Run nothing; write each row's config, to change."),
     ] = None,
+    force: Force = False,
     quiet: Quiet = False,
     workers: Workers = None,
 ) -> None:
@@ -49,14 +50,14 @@ def tables(
     if configs:
         if check:
             raise InputError("--configs runs nothing, so there is nothing to --check.\nGive one.")
-        listing = row_configs.write(configs, specs)
+        listing = row_configs.write(configs, specs, force)
         if not quiet:
             terminal.show_view(listing)
         return
     before = {spec.name: pages.committed(out, spec.name) for spec in specs if check}
     if not check:
-        folder.check_destination(out, ())
-        pages.check_destination(out)
+        folder.check_folder(out)
+        pages.check_destination(out, specs, force)
     with progress_display(quiet=quiet) as progress:
         results = run_jobs(specs, Runner(workers, progress=progress), figures=not check)
     fresh = {spec.name: tabulate(spec, results) for spec in specs}

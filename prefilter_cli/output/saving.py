@@ -6,7 +6,7 @@ from pathlib import Path
 from prefilter_cli.result import folder
 from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.result.model import Result
-from prefilter_cli.support.atomic import write_files
+from prefilter_cli.support.atomic import check_replacing, write_files
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Written:
         return str(self.path)
 
 
-def save(result: Result, out: Path, *, report: bool = False) -> Written:
+def save(result: Result, out: Path, *, report: bool = False, force: bool = False) -> Written:
     pictures: dict[str, bytes] = {}
     kind = kind_of(result)
     if report:  # imported here, as matplotlib is slow to load
@@ -33,15 +33,16 @@ def save(result: Result, out: Path, *, report: bool = False) -> Written:
 
         file, plot = kind.picture
         pictures[file] = render([kind.plots()[plot]], ["png"])["png"]
-    folder.save(result, out, pictures)
+    folder.save(result, out, pictures, force)
     return Written(out, warnings=_font_warnings(result, pictures) if pictures else ())
 
 
-def save_report(result: Result, out: Path) -> Written:
+def save_report(result: Result, out: Path, force: bool = False) -> Written:
     """Write report.html and its plots in a folder."""
     from prefilter_cli.output.report import report_files
 
     pictures = report_files(result)
+    check_replacing([out / name for name in pictures], folder.is_of_a_report, force)
     write_files(out, pictures)
     return Written(out / "report.html", warnings=_font_warnings(result, pictures))
 

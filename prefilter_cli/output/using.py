@@ -10,7 +10,14 @@ from typing import TYPE_CHECKING
 from prefilter_cli.assess.correction import keeps_exposure
 from prefilter_cli.config.loading import load_source
 from prefilter_cli.output.saving import Written
-from prefilter_cli.profiles.profile import PROFILE, Light, Profile, from_json, plain_names
+from prefilter_cli.profiles.profile import (
+    PROFILE,
+    Light,
+    Profile,
+    from_json,
+    is_same_model,
+    plain_names,
+)
 from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.result.model import Result, cautions_of
 from prefilter_cli.spectra import catalogue
@@ -21,7 +28,7 @@ from prefilter_cli.study.signals import read_lights
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.cautions import Code
 from prefilter_cli.support.errors import InputError, PrefilterError
-from prefilter_cli.support.names import find, fold, some
+from prefilter_cli.support.names import find, some
 from prefilter_cli.support.runner import Progress
 
 if TYPE_CHECKING:
@@ -156,6 +163,7 @@ def apply(
     flats: Sequence[Path],
     white: "White",
     floating: bool,
+    force: bool,
     progress: Progress | None = None,
 ) -> Iterator[Corrected]:
     """Yield each picture once it is written. What concerns them all is said with the first."""
@@ -179,6 +187,7 @@ def apply(
         flats=flats,
         white=white,
         floating=floating,
+        force=force,
         progress=progress,
     ):
         other_camera = _other_camera(profile, picture.make, picture.model)
@@ -225,12 +234,10 @@ def _chosen(profiles: Sequence[Profile], name: str | None) -> Profile:
 
 
 def _other_camera(profile: Profile, make: str, model: str) -> list[str]:
+    known = profile.identity.make, profile.identity.model
+    if not (model and known[1]) or is_same_model((make, model), known):
+        return []
     make, model = plain_names(make, model)
-    if not (model and profile.identity.model) or fold(model) == fold(profile.identity.model):
-        return []
-    known = catalogue.lookup(f"{make} {model}", "camera")
-    if known and known.model == profile.identity.model:
-        return []
     return [
         f"the result is for the {profile.identity.name}, and a picture is from the "
         f"{f'{make} {model}'.strip()}; if that is another camera, its colours will be wrong"

@@ -1,6 +1,6 @@
 """Write results/tables: a CSV a table, the papers' figures, and one page that holds them all."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import pandas
@@ -10,7 +10,7 @@ from prefilter_cli.papers.spec import NAMES, Job, PaperTable, load_paper_table
 from prefilter_cli.result.kinds.base import View, markdown
 from prefilter_cli.result.model import Result
 from prefilter_cli.support import limits
-from prefilter_cli.support.atomic import write_files
+from prefilter_cli.support.atomic import check_replacing, start_of, write_files
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import exists, read_bytes
 from prefilter_cli.support.tables import Table, from_csv, to_csv
@@ -36,12 +36,12 @@ surfaces and lights by Barnard, Martin, Funt and Coath (2002).
 """
 
 
-def check_destination(folder: Path) -> None:
-    page = folder / "README.md"
-    if exists(page) and not read_bytes(page, limits.FILE_BYTES).startswith(_HEADING.encode()):
-        raise InputError(
-            f"{page} would be replaced, and is not ours.\nName another folder with --out."
-        )
+def check_destination(folder: Path, specs: Sequence[PaperTable], force: bool) -> None:
+    """The page vouches for the tables and figures beside it."""
+    names = ["README.md", *(f"{spec.name}.csv" for spec in specs)]
+    names += [f"{f.name}.{end}" for spec in specs for f in spec.figures for end in ("png", "csv")]
+    has_page = start_of(folder / "README.md").startswith(_HEADING.encode())
+    check_replacing([folder / name for name in names], lambda _: has_page, force)
 
 
 def committed(folder: Path, name: str) -> Table:

@@ -9,13 +9,10 @@ from prefilter_cli.config import yaml_text
 from prefilter_cli.config.loading import stated_keys
 from prefilter_cli.papers.spec import Job, PaperTable, Row
 from prefilter_cli.result.kinds.base import View
-from prefilter_cli.support import limits
-from prefilter_cli.support.atomic import write_files
-from prefilter_cli.support.errors import InputError
-from prefilter_cli.support.files import exists, read_bytes
+from prefilter_cli.support.atomic import check_replacing, start_of, write_files
 
 
-def write(folder: Path, specs: Sequence[PaperTable]) -> View:
+def write(folder: Path, specs: Sequence[PaperTable], force: bool = False) -> View:
     """Write a config for each distinct run, and return which serves which row."""
     files, lines = {}, []
     for spec in specs:
@@ -28,12 +25,8 @@ def write(folder: Path, specs: Sequence[PaperTable]) -> View:
                     design = _config(job.filter_from, f"{stem}-design", f"The filter of {about}")
                     files[f"{stem}-design.yaml"] = design.encode()
                 lines.append([row.name, job.command, f"{stem}.yaml"])
-    for name, content in files.items():
-        if exists(folder / name) and read_bytes(folder / name, limits.FILE_BYTES) != content:
-            raise InputError(
-                f"{folder / name} has been changed, and would be replaced.\n"
-                "Name another folder with --configs."
-            )
+    unchanged = {folder / name: content for name, content in files.items()}
+    check_replacing(unchanged, lambda path: start_of(path) == unchanged[path], force)
     write_files(folder, files)
     return View(f"The configs in {folder}", ["row", "command", "config"], lines)
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from prefilter_cli.photos.chart_finder import GIVE_CORNERS, find_chart, listed_by_column
 from prefilter_cli.photos.correcting.flat_field import Flat, read_flat
-from prefilter_cli.photos.files.opening import open_photo, refuse_overwriting
+from prefilter_cli.photos.files.opening import open_photo
 from prefilter_cli.photos.files.photo import Photo, check_same_sensor
 from prefilter_cli.photos.layouts import CLASSIC, Layout, open_layout
 from prefilter_cli.photos.patch_order import (
@@ -27,7 +27,7 @@ from prefilter_cli.photos.patch_order import (
 from prefilter_cli.photos.placement import place, turns
 from prefilter_cli.photos.sampling import Samples, doubts, sample_patches, sampling_picture
 from prefilter_cli.support.arrays import Array
-from prefilter_cli.support.atomic import write_files
+from prefilter_cli.support.atomic import check_replacing, marked, write_files
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import some
 from prefilter_cli.support.tables import to_csv
@@ -194,6 +194,7 @@ def write_chart(
     chart: str | Path = CLASSIC,
     corners: str | ArrayLike | None = None,
     layout: str | None = None,
+    force: bool = False,
 ) -> ChartReading:
     """Read a chart photo. Write its patches to `out` as CSV, and `picture_path(out)` beside it.
 
@@ -203,7 +204,8 @@ def write_chart(
     image, out = Path(image), Path(out)
     if out.name in ("", ".."):
         raise InputError(f"{out} is a folder.\nName a file with --out, such as patches.csv.")
-    refuse_overwriting([out, picture_path(out)], [image, Path(chart)])
+    is_ours = marked(rb"patch,R,G,B\n|\x89PNG")
+    check_replacing([out, picture_path(out)], is_ours, force, [image, Path(chart)])
     if out.suffix.lower() not in _TABLE_SUFFIXES:
         raise InputError(f"{out} would hold CSV.\nEnd its name in .csv.")
     reading = read_chart(image, open_layout(str(chart), layout), corners)

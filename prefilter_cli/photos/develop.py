@@ -17,10 +17,11 @@ from prefilter_cli.photos.correcting.balance import (
 from prefilter_cli.photos.correcting.flat_field import Flat, read_flat
 from prefilter_cli.photos.correcting.pair import match_shots
 from prefilter_cli.photos.correcting.rendering import SPACES, encoding_of, render
-from prefilter_cli.photos.files.opening import TIFF_SUFFIXES, open_photo, refuse_overwriting
+from prefilter_cli.photos.files.opening import TIFF_SUFFIXES, open_photo
+from prefilter_cli.photos.files.tiff import is_corrected
 from prefilter_cli.profiles.profile import Profile
 from prefilter_cli.support.arrays import Array
-from prefilter_cli.support.atomic import write_files
+from prefilter_cli.support.atomic import check_replacing, write_files
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import exists
 from prefilter_cli.support.names import find, suggest
@@ -54,6 +55,7 @@ def develop_all(
     flats: Paths = (),
     white: White = None,
     floating: bool = False,
+    force: bool = False,
     progress: Progress | None = None,
 ) -> Iterator[Developed]:
     """Correct pictures under the profile's first light, and yield each once its TIFF is written.
@@ -67,7 +69,7 @@ def develop_all(
     for path in paths + flat_paths:
         if not exists(path):
             raise InputError(f"{path} does not exist.\nCheck the path and its spelling.")
-    refuse_overwriting(pictures, paths + flat_paths)
+    check_replacing(pictures, is_corrected, force, paths + flat_paths)
     if not (known := find(space, SPACES)):
         raise InputError(
             f"{space!r} is not a colour space that is offered.\n{suggest(space, SPACES)}"

@@ -104,7 +104,7 @@ def dng(profile: Profile, lights: Sequence[Light]) -> Exported:
     """For two standard lights, as the JSON that `dcamprof json2dcp` takes."""
     document: dict[str, Any] = {
         "UniqueCameraModel": profile.identity.name,
-        "ProfileName": profile.title,
+        "ProfileName": profile.title + ("" if profile.has_filter else ", by prefilter"),
         "ProfileToneCurve": [[0, 0], [1, 1]],
         "DefaultBlackRender": "None",
     }

@@ -2,31 +2,38 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from prefilter_cli.config import yaml_text
 from prefilter_cli.result.keeping import with_inputs
-from prefilter_cli.result.model import Result
-from prefilter_cli.result.reading import SUMMARY, command_of, digest, load, locate
+from prefilter_cli.result.model import Result, input_hashes
+from prefilter_cli.result.reading import SUMMARY, command_of, digest, files_of, load, locate
 from prefilter_cli.support import limits
-from prefilter_cli.support.atomic import locked, write_files
+from prefilter_cli.support.atomic import check_replacing, locked, marked, start_of, write_files
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.tables import to_csv
 
 __all__ = [
     "Points",
     "check_destination",
+    "check_folder",
     "command_of",
     "load",
     "locate",
+    "own_files",
     "save",
-    "save_beside",
     "summary_json",
 ]
 
 _SHARED = ("filter.csv", "matrices.csv", "delta_e.csv", "config.yaml", "details.json", SUMMARY)
+# A report's page and plots. Matplotlib dates a plot unless it is told not to, as it is for ours.
+is_of_a_report = marked(
+    rb"\s*<!DOCTYPE html>.*Made by prefilter "
+    rb"|%PDF(?!.*/CreationDate).*Matplotlib"
+    rb'|<\?xml(?!.*<dc:date>)(?!.*inkscape).*<g id="figure_1">'
+)
 
 
 def summary_json(result: Result) -> str:
@@ -36,39 +43,62 @@ def summary_json(result: Result) -> str:
     return json.dumps({**result.summary, "files": listing}, indent=2, allow_nan=False) + "\n"
 
 
-def save(result: Result, folder: Path, pictures: Mapping[str, bytes] | None = None) -> None:
+def save(
+    result: Result, folder: Path, pictures: Mapping[str, bytes] | None = None, force: bool = False
+) -> None:
     files = {**(pictures or {}), **_files(with_inputs(result, folder))}
-    check_destination(folder, files)
+    check_destination(folder, files, force, input_hashes(result.summary))
     write_files(folder, files)
 
 
-def check_destination(folder: Path, names: Iterable[str] = _SHARED) -> None:
-    """Refuse a place where writing would fail, or would replace a file that is not a result's."""
+def check_folder(folder: Path) -> None:
+    """Refuse a place where writing would fail."""
     nearest = next(
         place for place in (folder, *folder.absolute().parents) if os.path.lexists(place)
     )
     if not nearest.is_dir() or not os.access(nearest, os.R_OK | os.W_OK | os.X_OK):
         cause = "cannot be written to" if nearest.is_dir() else "is a file, not a folder"
         raise InputError(f"{nearest} {cause}.\nName another place with --out.")
-    if nearest != folder:
+
+
+def check_destination(
+    folder: Path,
+    files: Mapping[str, bytes] | None = None,
+    force: bool = False,
+    hashes: Collection[str] = (),
+    config: Path | None = None,
+) -> None:
+    """Refuse to replace a user's file with one of `files`, or with those that most results have."""
+    check_folder(folder)
+    if not os.path.lexists(folder):
         return
+    new = {folder / name: content for name, content in (files or {}).items()}
     with locked(folder):
-        taken = [name for name in names if os.path.lexists(folder / name)]
-        if taken and not command_of(folder):
-            raise InputError(
-                f"{folder / taken[0]} would be replaced, but is not part of a result.\n"
-                "Move it, or name another folder with --out."
-            )
+        has_result, own = bool(command_of(folder)), own_files(folder)
+
+        def is_ours(path: Path) -> bool:
+            # A result before the last may have left a file, which starts as the new one does.
+            if has_result and path.suffix in (".csv", ".json", ".png"):
+                heading = new.get(path, b"").partition(b"\n")[0][:32]
+                return start_of(path).startswith(heading)
+            return is_of_a_report(path)
+
+        paths = new or [folder / name for name in _SHARED]
+        others = [path for path in paths if path not in own and start_of(path) != new.get(path)]
+        check_replacing(others, is_ours, force, [config] if config else [], hashes)
 
 
-def save_beside(result: Result, folder: Path | None, path: Path, data: bytes) -> None:
-    """Write one file made from the result in `folder`, but never over the result itself."""
-    own = {*_SHARED, *result.attachments, *(f"{name}.csv" for name in result.tables)}
-    if folder and path.name in own and path.parent.resolve() == folder.resolve():
-        raise InputError(f"{path} is part of the result.\nName another file with --out.")
-    if path.is_dir():
-        raise InputError(f"{path} is a folder.\nName a file with --out.")
-    write_files(path.parent, {path.name: data})
+def own_files(folder: Path) -> set[Path]:
+    """Return the files of the result in the folder, if one is."""
+    if not (command := command_of(folder)):
+        return set()
+    names = {
+        "config.yaml",
+        "details.json",
+        SUMMARY,
+        *(files_of(folder) or (*_SHARED, "profile.json")),
+    }
+    return {folder / name for name in (*names, *["sweep.png"] * (command == "sweep"))}
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 from prefilter_cli.config.model import Config
 from prefilter_cli.result.details import Details
-from prefilter_cli.result.summary import Figures, Records, Summary
+from prefilter_cli.result.summary import Figures, Records, Summary, listed
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.cautions import Caution, stored
 from prefilter_cli.support.errors import InputError
@@ -115,6 +115,13 @@ def summary_of(command: str, figures: Figures, inputs: Records, notes: Sequence[
         "notes": list(notes),
         "warnings": [],
         "warning_codes": [],
+    }
+
+
+def input_hashes(summary: Summary) -> set[str]:
+    """The config names the result's own copies, so an original is known only by its hash."""
+    return {
+        record["sha256"] for records in summary["inputs"].values() for record in listed(records)
     }
 
 

@@ -45,6 +45,15 @@ def command_of(folder: Path) -> str | None:
     return str(summary["command"]) if summary.keys() >= {"format", "command"} else None
 
 
+def files_of(folder: Path) -> set[str]:
+    """Return the names of the tables and attachments of the result in the folder, if one is."""
+    try:
+        listing = _Listing.model_validate(_json(folder / SUMMARY).get("files"))
+    except (InputError, ValidationError):
+        return set()
+    return {*listing.attachments, *(f"{name}.csv" for name in listing.tables)}
+
+
 def locate(path: Path) -> Path:
     """Return the folder, whether it or its summary.json was named."""
     return path.parent if path.name == SUMMARY and exists(path) else path

@@ -2,24 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from hashlib import sha256
 from importlib import import_module
 from pathlib import Path
 
 from prefilter_cli.output.exports import FORMATS
 from prefilter_cli.output.saving import Written
 from prefilter_cli.output.using import InUse
-from prefilter_cli.photos.files.opening import refuse_overwriting
 from prefilter_cli.profiles import dng, formats
 from prefilter_cli.profiles.profile import Exported, Identity
 from prefilter_cli.result import folder
 from prefilter_cli.result.kinds import kind_of
-from prefilter_cli.result.model import Result
-from prefilter_cli.result.summary import listed
+from prefilter_cli.result.model import Result, input_hashes
 from prefilter_cli.spectra import catalogue
-from prefilter_cli.support import limits
+from prefilter_cli.support.atomic import check_replacing, marked, write_files
 from prefilter_cli.support.errors import InputError
-from prefilter_cli.support.files import exists, read_bytes
 from prefilter_cli.support.names import find, printable, suggest
 
 _WRITERS: dict[str, Callable[..., Exported]] = {
@@ -44,21 +40,24 @@ class Request:
     gamma: float | None = None
 
 
-def export(request: Request, home: Path | None, kind: str, out: Path | None) -> Written:
+def export(
+    request: Request, home: Path | None, kind: str, out: Path | None, force: bool = False
+) -> Written:
     """Write one file, by default in `home`, the result's folder."""
     if not (name := find(kind, FORMATS)):
         raise InputError(f"there is no format {kind!r}.\n{suggest(kind, FORMATS)}")
     _check_flags(request, name)
     out = out or (home or Path()) / f"export-{name}.{FORMATS[name].suffixes[0]}"
-    refuse_overwriting([out], map(Path, request.lights))
-    _refuse_an_input(out, request.result)
+    source = home or request.result.home
+    inputs = [*map(Path, request.lights), *(folder.own_files(source) if source else ())]
+    check_replacing([out], _is_an_export, force, inputs, input_hashes(request.result.summary))
     if FORMATS[name].flags:
         exported = _of_a_camera(request, name)
     else:  # of the whole result
         exported = import_module(f"{__package__}.{name}").write(request.result)
         doubts = (doubt.message for doubt in kind_of(request.result).doubts())
         exported = replace(exported, warnings=(*exported.warnings, *doubts))
-    folder.save_beside(request.result, home, out, exported.data)
+    write_files(out.parent, {out.name: exported.data})
     warnings = (*exported.warnings, *_misnamed(out, name))
     return Written(out, (*exported.notes, *filter(None, [FORMATS[name].usage])), warnings)
 
@@ -110,17 +109,12 @@ def _check_flags(request: Request, name: str) -> None:
             raise InputError(f"--{flag} has no effect on {name}.\nLeave it out.")
 
 
-def _refuse_an_input(out: Path, result: Result) -> None:
-    """The config names the result's own copies, so an original is known only by its hash."""
-    if not (exists(out) and out.is_file()) or out.stat().st_size > limits.FILE_BYTES:
-        return
-    digest = sha256(read_bytes(out, limits.FILE_BYTES)).hexdigest()
-    for key, records in result.summary["inputs"].items():
-        if any(record["sha256"] == digest for record in listed(records)):
-            raise InputError(
-                f"{out} is an input of the result ({key}), and would be replaced.\n"
-                "Name another file with --out."
-            )
+def _is_an_export(path: Path) -> bool:
+    if marked(b"|".join(known.mark for known in FORMATS.values()))(path):
+        return True
+    from prefilter_cli.output.exports import xlsx
+
+    return xlsx.is_ours(path)
 
 
 def _misnamed(out: Path, name: str) -> list[str]:

@@ -4,8 +4,9 @@ import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import ceil
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 from typing import Any
+from zipfile import ZipFile
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
@@ -25,6 +26,7 @@ from prefilter_cli.support.names import printable
 from prefilter_cli.support.tables import columns
 
 _FIRST = ("supplier", "drive", "filter", "layers", "materials", "ranking")  # to order from
+_PARTS = ("docProps/core.xml", "xl/workbook.xml")
 _WIDTH = 22  # characters, of each of the order's four columns
 _LINE = 15  # points
 _CHART_ROWS = 18
@@ -46,6 +48,17 @@ def write(result: Result) -> Exported:
     stream = io.BytesIO()
     book.save(stream)
     return Exported(stream.getvalue(), tuple(notes))
+
+
+def is_ours(path: Path) -> bool:
+    """A spreadsheet that saves a workbook again, perhaps with the order filled in, signs it."""
+    try:
+        with ZipFile(path) as book:
+            about, sheets = (book.open(part).read(100_000) for part in _PARTS)
+    except Exception:  # zipfile reports damage with many unrelated types
+        return False
+    is_unsigned = b">openpyxl<" in about and b"lastModifiedBy" not in about
+    return is_unsigned and all(b'name="%s"' % name in sheets for name in (b"summary", b"config"))
 
 
 def _data_sheets(book: Workbook, result: Result) -> None:

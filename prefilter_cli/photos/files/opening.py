@@ -1,8 +1,6 @@
-"""Tell what kind of picture a file holds, and keep outputs away from inputs."""
+"""Tell what kind of picture a file holds."""
 
-import os
 import re
-from collections.abc import Iterable
 from pathlib import Path
 
 from prefilter_cli.photos.files.photo import MOST_BYTES, Photo, with_noisy_plateau
@@ -47,23 +45,3 @@ def open_photo(path: Path, sharp_for: Array | None = None) -> Photo:
         f"{label} is neither a raw file that LibRaw knows nor a whole TIFF.\n"
         "Check the file. For a very new camera, upgrade rawpy or convert the file to DNG."
     )
-
-
-def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
-    """Raise if an output is one of the inputs, under any name or through any link."""
-    by_identity = {_identity(path): path for path in inputs}
-    for out in outputs:
-        if (identity := _identity(out)) and identity in by_identity:
-            raise InputError(
-                f"writing {out} would replace the input {by_identity[identity]}.\n"
-                "Name another file with --out."
-            )
-
-
-def _identity(path: Path) -> tuple[int, int] | None:
-    try:
-        # Resolved first, as new/../photo.tif names a file even before new/ is made.
-        status = Path(os.path.realpath(path)).stat()
-    except (OSError, ValueError):
-        return None
-    return status.st_dev, status.st_ino

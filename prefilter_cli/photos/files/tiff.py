@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from prefilter_cli.photos.extra import library
 from prefilter_cli.photos.files.photo import Photo, Pixels, check_size, plateau
 from prefilter_cli.profiles import icc
+from prefilter_cli.support.atomic import start_of
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.names import printable
 
@@ -38,6 +40,17 @@ def is_plain_tiff(data: bytes) -> bool:
     except InputError:
         raise
     except Exception:  # tifffile reports damage with many unrelated types
+        return False
+
+
+def is_corrected(path: Path) -> bool:
+    """Say whether `apply` wrote this file. An editor that saves it again puts its own name in."""
+    try:
+        with _first_page(start_of(path, 1_000_000)) as page:
+            return _text(page, "Software").startswith(f"{SOFTWARE} ")
+    except InputError:
+        raise
+    except Exception:
         return False
 
 
