@@ -22,6 +22,7 @@ from prefilter_cli.support.version import __version__
 
 SPACES = (*RGB_SPACES, "xyz")
 _PIXELS_AT_ONCE = 100_000  # few enough to stay in the processor's cache
+_CURVED_AT_ONCE = 16_000
 _MOST_THREADS = 8  # each holds a strip's working arrays
 _BLUR, _BLUR_REACH = 1.5, 4  # pixels
 Mask = NDArray[np.bool_]
@@ -149,9 +150,11 @@ class _Strips:
             rgb[clipped] = _whitened(rgb[clipped], full[clipped], correction.camera_white[:3])
         if correction.kind == "linear":
             values = rgb @ matrix[:3]
-        else:  # row by row, so that its many working arrays stay in the cache
+        else:  # in parts, so that its many working arrays stay in the cache
+            parts = np.array_split(rgb.reshape(-1, 3), -(-rgb.size // (3 * _CURVED_AT_ONCE)))
             to_space = from_xyz.T.astype(np.float32)
-            values = np.array([correction.apply(row.T.copy()).T @ to_space for row in rgb])
+            values = np.vstack([correction.apply(part.T.copy()).T @ to_space for part in parts])
+            values = values.reshape(rgb.shape)
         if len(photos) == 2:
             second = np.ascontiguousarray(shifted(photos[1].pixels, rows, shift))
             clipped |= _any(_full(second, photos[1]))
