@@ -279,3 +279,19 @@ def test_an_export_spares_the_results_inputs_and_drops_no_flag(part, cli):
         (["icc", "--gamma", "0"], "--gamma is 0"),
     ):
         assert words in cli("export", "out", "--format", *flags, status=2).stderr
+
+
+def test_control_characters_in_a_files_name_reach_no_table_or_report(cli):
+    name = "a\x1b[31m\x07\nb"
+    Path("gels").mkdir()
+    write_curves(f"gels/{name}.csv", GRID, [PINK], "nm,T")
+    lamp = write_curves(f"{name} lamp.csv", GRID, [0.3 + bell(600, 120)], "nm,power")
+    keys = {"camera": camera_file(f"{name}.csv"), "stock": {"folder": "gels"}}
+    result = run("pick", SMALL, illuminants=[lamp, "D65"], **keys)
+    prefilter_cli.save_result(result, "out", report=True)
+    for file in ("ranking.csv", "matrices.csv", "delta_e.csv", "report.html"):
+        assert "a [31m  " in Path("out", file).read_text()
+    for file in (*Path("out").glob("*.*"), *Path("out").glob("plots/*.svg")):
+        assert not re.search(r"[\x07\x1b]", file.read_text()), file
+    light, _ = prefilter_cli.load_result("out").matrices
+    assert matrix_of("out", illuminants=light) == approx(scaled(result.matrices[light]))

@@ -15,6 +15,7 @@ from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.result.kinds.base import View, input_records
 from prefilter_cli.result.kinds.design import Design, Sides, matrix
 from prefilter_cli.result.model import Result, without_paths
+from prefilter_cli.support.names import printable
 
 _FORMATS = ("svg", "pdf")
 
@@ -65,8 +66,8 @@ def report_files(result: Result) -> dict[str, bytes]:
 
 
 def _for_others(value: object) -> object:
-    """A report is sent on, so no path of this computer may be in it."""
-    return without_paths(value) if type(value) is str else value
+    """A report is sent on, so no path of this computer may be in it, nor a control code."""
+    return printable(without_paths(value)) if type(value) is str else value
 
 
 def _sources(result: Result) -> dict[tuple[str, str, str], list[str]]:

@@ -15,7 +15,7 @@ from prefilter_cli.result.summary import Figures, Records, Summary, listed
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.cautions import Caution, stored
 from prefilter_cli.support.errors import InputError
-from prefilter_cli.support.tables import Table, to_fifteen_digits
+from prefilter_cli.support.tables import Table, for_spreadsheets
 from prefilter_cli.support.version import __version__
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ class Result:
         details: Details,
     ) -> "Result":
         """Return a fresh result, whose tables a spreadsheet can save again with no change."""
-        rounded = {name: to_fifteen_digits(table) for name, table in tables.items()}
+        rounded = {name: for_spreadsheets(table) for name, table in tables.items()}
         summary["warnings"] = [warning.message for warning in warnings]
         summary["warning_codes"] = [warning.code.value for warning in warnings]
         return cls(summary, config.dump(), rounded, details, config.attachments())

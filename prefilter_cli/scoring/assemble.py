@@ -49,7 +49,7 @@ from prefilter_cli.study.profiles import profiles_of
 from prefilter_cli.support import limits
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.cautions import Caution
-from prefilter_cli.support.tables import Table, columns, to_fifteen_digits
+from prefilter_cli.support.tables import Table, columns, for_spreadsheets
 
 
 def scored(
@@ -76,7 +76,7 @@ def scored(
     errors = pooled_statistics(samples)
     judged = errors[formula_key(objective)]
 
-    written = to_fifteen_digits({"transmittance": trial.transmittance.tolist()})
+    written = for_spreadsheets({"transmittance": trial.transmittance.tolist()})
     shared: Sections = {}
     if study.test:
         tested = Trial(study.test, curve).samples(study)

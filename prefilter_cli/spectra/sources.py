@@ -15,7 +15,7 @@ from prefilter_cli.spectra.reconstruction import reconstruct
 from prefilter_cli.support import limits
 from prefilter_cli.support.errors import InputError
 from prefilter_cli.support.files import exists, read_bytes
-from prefilter_cli.support.names import some, suggest
+from prefilter_cli.support.names import one_line, some, suggest
 
 
 @dataclass(frozen=True)
@@ -42,12 +42,13 @@ def open_source(
     path = Path(reference)
     content = _content(reference, kind) if content is None else content
     digest = hashlib.sha256(content).hexdigest()
-    read = read_spectra(content, path.name, kind, options)
+    label = one_line(path.name)
+    read = read_spectra(content, label, kind, options)
     if isinstance(read, Colours):
-        spectra = select(reconstruct(read, path.name), options.select, path.name)
-        return Opened(spectra, path.name, digest, None, None, content, reconstructed=True)
+        spectra = select(reconstruct(read, label), options.select, label)
+        return Opened(spectra, label, digest, None, None, content, reconstructed=True)
     camera = stated_camera(content, options.encoding) if read.kind == "camera" else None
-    return Opened(read, path.name, digest, None, camera, content)
+    return Opened(read, label, digest, None, camera, content)
 
 
 def open_channels(files: Sequence[tuple[str, ReadOptions, bytes | None]]) -> Opened:
@@ -60,7 +61,7 @@ def open_channels(files: Sequence[tuple[str, ReadOptions, bytes | None]]) -> Ope
                 "For one filter that serves several cameras, list them under cameras."
             )
         data = _content(reference, "camera") if content is None else content
-        parts.append((data, Path(reference).name, options))
+        parts.append((data, one_line(Path(reference).name), options))
     digest = hashlib.sha256(b"".join(data for data, _, _ in parts)).hexdigest()
     return Opened(join_channels(parts), " + ".join(label for _, label, _ in parts), digest, None)
 

@@ -36,3 +36,8 @@ def some(names: Iterable[str], most: int = 12) -> str:
 def printable(text: str) -> str:
     """Return text without the control codes that a terminal would obey and XML forbids."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text)
+
+
+def one_line(name: str) -> str:
+    """Return a name with no control codes at all, nor the marks that turn text round."""
+    return re.sub(r"[\n\u202a-\u202e\u2066-\u2069]", " ", printable(name))

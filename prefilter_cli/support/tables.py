@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import isfinite
 from typing import Any
 
+from prefilter_cli.support.names import one_line
+
 Table = Mapping[str, Sequence[Any]]  # columns by name
 
 _FORMULA = re.compile(r"'*[\s]*[=+\-@]|'*[\t\r]")
@@ -65,12 +67,15 @@ def from_rows(lines: Iterable[Sequence[str]], number: Callable[[str], float]) ->
     }
 
 
-def to_fifteen_digits(table: Table) -> Table:
-    """Return the table with no more digits than a spreadsheet keeps."""
-    return {
-        name: [float(f"{cell:.15g}") + 0.0 if isinstance(cell, float) else cell for cell in column]
-        for name, column in table.items()
-    }
+def for_spreadsheets(table: Table) -> Table:
+    """Return the table with no more digits than a spreadsheet keeps, and no control codes."""
+
+    def kept(cell: Any) -> Any:
+        if isinstance(cell, float):
+            return float(f"{cell:.15g}") + 0.0
+        return one_line(cell) if isinstance(cell, str) else cell
+
+    return {one_line(name): list(map(kept, column)) for name, column in table.items()}
 
 
 def _written(cell: Any) -> Any:
