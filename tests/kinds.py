@@ -20,6 +20,9 @@ def results(folder):
     layers = {"max_layers": 2, "starts": 1}
     coating = run("solve-coating", SMALL, coating=layers | {"field": 15})
     through = photo_of(NIKON, design.tables["filter"]["transmittance"])
+    unlit = {"reflectances": "colorchecker", "photos": {"rgb": photo_of(NIKON)}}
+    calibrated = prefilter_cli.calibrate(camera=NIKON, chart=unlit)
+    prefilter_cli.save_result(calibrated, folder / "calibrated")
     return {
         "noise": run(
             "solve-noise", SMALL, test={"holdout": 0.5}, solver={"method": "als", "iterations": 2}
@@ -35,6 +38,11 @@ def results(folder):
         "two-shots": run("solve-noise", small, shots=2, noise=NOISE),
         "estimate": prefilter_cli.estimate(chart=chart(photo_of(NIKON), prior="camera")),
         "verify": prefilter_cli.verify(SMALL, filter=design, chart=chart(through)),
+        "calibrate": calibrated,
+        "calibrate-filter": prefilter_cli.calibrate(filter=design, chart=chart(through)),
+        "from-a-photo": prefilter_cli.solve_data(camera=calibrated, filter=small["filter"]),
+        "profile-check": prefilter_cli.verify(profile=folder / "calibrated", chart=unlit),
+        "root-polynomial": run("solve-data", small, correction="rpcc2", fit="delta-e"),
         "light": run("solve-light", SMALL, illuminants="D65", leds=lamp),
         "compare": run("compare", small, noise=NOISE, stock=stock),
     }

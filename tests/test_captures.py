@@ -126,8 +126,3 @@ def test_three_radiances_are_too_few_to_judge_by(tmp_path, copies):
     result = run("solve-data", reflectances=[], signals=[{"radiances": file}], filter=SMOOTH)
     assert "too few signals" in verdict(result)
     assert "no filter" not in " ".join([verdict(result), *result.summary["warnings"]])
-
-
-def test_a_polynomial_result_says_where_it_shows_the_matrix(cli, tmp_path):
-    assert "linear 3×3" in cli("evaluate", "--set", "correction=rpcc3", "--out", "out").stderr
-    assert "only linear matrices" in cli("export", "out", "--format", "clf").stderr

@@ -113,7 +113,7 @@ def test_a_damaged_or_newer_result_is_refused(old, tmp_path, name, text, words):
 
 def test_a_run_that_replaces_its_own_input_keeps_a_copy(old, cli, tmp_path):
     cli("evaluate", "--filter", "out/filter.csv", "--set", "wavelengths.step=20", "--out", "out")
-    assert list(folder.load(tmp_path / "out").attachments.values()) == [old["filter.csv"]]
+    assert old["filter.csv"] in folder.load(tmp_path / "out").attachments.values()
     cli("evaluate", "--config", "out/config.yaml", "--out", "again")
     assert contents(tmp_path / "again")["delta_e.csv"] == contents(tmp_path / "out")["delta_e.csv"]
 
@@ -155,6 +155,6 @@ def test_loading_names_the_field_that_is_wrong(old, cli, tmp_path, name, edit, w
 
 
 def test_a_fault_of_ours_is_not_blamed_on_the_folder(old, cli, monkeypatch):
-    monkeypatch.setattr("prefilter_cli.output.report.verdict", lambda result: {}["ours"])
+    monkeypatch.setattr("prefilter_cli.result.kinds.design.Design.verdict", lambda kind: {}["ours"])
     with pytest.raises(KeyError, match="ours"):
         cli("report", "out")

@@ -49,6 +49,8 @@ def _plain(value: Any, key: str, grid: Array) -> Any:
         if key.startswith("sweep"):
             raise InputError(f"{key} holds curves in memory.\nA sweep takes names and paths there.")
         return _source(value, key, grid)
+    if isinstance(value, Mapping) and "result" in value:  # a result stands for its own source
+        return dict(value)
     if isinstance(value, Mapping):
         plain = {inner: _plain(part, f"{key}.{inner}", grid) for inner, part in value.items()}
         return {**plain, **plain["file"]} if isinstance(plain.get("file"), dict) else plain

@@ -27,8 +27,7 @@ def load(config: Config) -> ChartStudy:
     require_photos(config.chart, "calibrate")
     config = with_defaults(config)
     check_offered("calibrate", config)
-    study = load_charts(config, prior=config.chart.prior)
-    return replace(study, needs_flat=study.needs_flat or any(p.flat for p in config.chart.photos))
+    return load_charts(config, prior=config.chart.prior)
 
 
 def with_defaults(config: Config) -> Config:

@@ -94,6 +94,7 @@ def _swatches(result: Result, sides: Sides) -> Iterator[dict[str, Any]]:
 def _chart(chart: ChartPicture) -> dict[str, Any]:
     """Return a photo's patches where they lie, each with its colours, error and share of light."""
     shading = chart.get("shading")
+    widest = max(0.05, *(abs(share - 1) for share in shading or [1]))
     patches = [
         {
             "name": name,
@@ -102,8 +103,9 @@ def _chart(chart: ChartPicture) -> dict[str, Any]:
             "seen": css_colour(chart["seen"][index]),
             "error": f"{chart['delta_e_76'][index]:.1f}",
             "light": f"{100 * (shading[index] - 1):+z.0f}" if shading else "",
-            # Five times as strong, or a few percent would not show.
-            "grey": css_colour([0.5 * shading[index] ** 5] * 3) if shading else "",
+            "grey": css_colour([0.25 * 3 ** ((shading[index] - 1) / widest)] * 3)
+            if shading
+            else "",
         }
         for index, (name, (row, column)) in enumerate(
             zip(chart["names"], chart["cells"], strict=True)

@@ -90,7 +90,7 @@ class InUse:
 
     def light(self, name: str) -> Light:
         """Return one of the result's own lights, or else named data or a file."""
-        own = {light.name: light for light in self.own_lights}
+        own = {light.name: light for light in (*self.profile.other_lights, *self.own_lights)}
         if not (found := name if name in own else find(name, own)):
             return self.other_light(name)
         with suppress(PrefilterError):  # mostly, nothing else has that name

@@ -76,6 +76,7 @@ class Light:
     correction: Correction
     unadapted: Correction | None = None  # to XYZ under this light, if `correction` has a target
     signals: Array | None = None  # of two shots: the mean outer product of typical surfaces' RGB
+    sheet: Array | None = None  # the RGB of the flat that it was calibrated with
 
     @property
     def own(self) -> Correction:
@@ -126,8 +127,9 @@ class Profile:
 
     @property
     def sheet(self) -> Array:
-        """The raw RGB that a flat's sheet is given."""
-        return self.correction.camera_white
+        """The RGB that a flat's sheet is given: white's, unless it is known not to be white."""
+        known = self.lights[0].sheet
+        return self.correction.camera_white if known is None else known
 
     @property
     def title(self) -> str:
@@ -142,8 +144,8 @@ class Profile:
     @property
     def flat_warnings(self) -> tuple[str, ...]:
         return (
-            "this coating's colour changes across the frame, so divide each picture by a photo of "
-            "a white sheet: `apply --flat`, or the raw converter's flat-field correction",
+            "this profile is for pictures that are divided by a photo of a white sheet: use "
+            "`apply --flat`, or the raw converter's flat-field correction",
         ) * self.needs_flat
 
 
@@ -226,6 +228,7 @@ def _profile(entry: dict[str, Any]) -> Profile:
             _correction(stated["correction"], channels),
             _correction(stated["unadapted"], channels) if "unadapted" in stated else None,
             _array(stated, "signals", channels, channels) if channels > 3 else None,
+            _array(stated, "sheet", channels) if "sheet" in stated else None,
         )
 
     return Profile(

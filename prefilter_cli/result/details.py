@@ -76,6 +76,7 @@ class Photographed(TypedDict):
     """What goes with a camera that was estimated from photos, wherever it is used."""
 
     keys: dict[str, list[Brought]]  # of a config
+    unique_model: NotRequired[str]
     has_light: bool  # the curves are the camera's times the light's
     warnings: list[list[str]]  # each a code and a message
 

@@ -213,6 +213,7 @@ class Fitted:
         limit = {"lighting": Code.LIGHTING, "glare": Code.GLARE}.get(calibration["limited_by"])
         photographed: Photographed = {
             "keys": {key: found for key in keys if (found := self._brought(key))},
+            "unique_model": study.cameras[0].unique_model,
             "has_light": bool(study.sole_light),
             "warnings": [[limit.value, calibration["advice"]]] if limit else [],
         }

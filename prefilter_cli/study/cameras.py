@@ -110,6 +110,7 @@ def _camera(
         make_and_model=opened.make_and_model,
         has_equal_peaks=bool(np.allclose(peaks / peaks.max(), 1)),
         error=_error(config, opened, optics, inputs.grid),
+        unique_model=origin.get("unique_model", "") if origin else "",
         has_light=bool(origin and origin["has_light"]),
     )
 

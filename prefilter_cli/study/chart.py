@@ -51,6 +51,11 @@ class ChartStudy(Study):
         lights = {taken.light_name: taken.light for taken in self.photos}
         return Curves("", tuple(lights), np.array(list(lights.values())))
 
+    def sheet(self) -> Array | None:
+        sheets = [shot.sheet for shot in self.photos[0].readings if shot.sheet is not None]
+        is_whole = len(sheets) == self.scene.capture.shots and len(self.lights_in_use().names) == 1
+        return np.concatenate(sheets) if is_whole else None
+
     def with_camera(self, curves: Array, factor: Array) -> "ChartStudy":
         """Return it with other curves for the camera, which are given without its optics."""
         curves = curves * self.optics
@@ -116,7 +121,7 @@ def load_charts(config: Config, *, prior: str, is_part_named: bool = True) -> Ch
         if belief.has_light or config.optics
         else camera.measured,
         make_and_model=(shot.make, shot.model) if shot else camera.make_and_model,
-        unique_model=shot.unique_model if shot else "",
+        unique_model=shot.unique_model if shot else camera.unique_model,
         has_light=not any(lights),
     )
     study, part = load_filtered(config, inputs, (camera,))
@@ -138,6 +143,7 @@ def load_charts(config: Config, *, prior: str, is_part_named: bool = True) -> Ch
                 photos[first : first + 2] = photos[first + 1], photos[first]
         bare = camera.curves * photos[0].light
         photos = in_pairs(photos, bare @ part / bare.sum(axis=1))
+    study = replace(study, needs_flat=study.needs_flat or any(p.flat for p in config.chart.photos))
     return ChartStudy(
         **vars(study),
         prior=belief,

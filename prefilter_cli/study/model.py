@@ -86,6 +86,10 @@ class Study:
         """Return the lights that its profile is for, if they are not simply the scene's."""
         return None
 
+    def sheet(self) -> Array | None:
+        """Return the raw RGB of the flat that its photos were evened by, if they were."""
+        return None
+
     def names_of(self, signals: SignalSet) -> tuple[str, ...]:
         """Return the names of one set's lights."""
         earlier = self.scene.sets[: self.scene.sets.index(signals)]

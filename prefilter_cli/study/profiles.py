@@ -45,6 +45,8 @@ def profiles_of(
             if in_use := study.lights_in_use():
                 others = [first + second for first, second in zip(own, others, strict=True)]
                 own = lights_of(study, scene, curve, in_use)
+            if (sheet := study.sheet()) is not None:
+                own = [[_with_sheet(light, sheet) for light in lights] for lights in own]
         for camera, its_own, its_others in zip(cameras, own, others, strict=True):
             curves, notes = _curves(study, camera, curve)
             gains_known = isinstance(scene.capture, AsMeasured) or not camera.has_equal_peaks
@@ -121,11 +123,17 @@ def _standard(study: Study, scene: Scene, own: Array) -> Curves:
     )
 
 
+def _with_sheet(light: Light, sheet: Array) -> Light:
+    shots, whites = sheet.reshape(-1, 3), light.correction.camera_white.reshape(-1, 3)
+    return replace(light, sheet=np.ravel(shots / shots[:, 1:2] * whites[:, 1:2]))
+
+
 def _identity(camera: Camera) -> Identity:
     record = camera.record
     return Identity(
         *plain_names(*(camera.make_and_model or ("", ""))),
         source=record["name"] if "credit" in record else Path(record["name"]).stem,
+        unique_model=camera.unique_model,
         credit=record.get("credit", ""),
         licence=record.get("licence", ""),
     )

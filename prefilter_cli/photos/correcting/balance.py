@@ -95,7 +95,7 @@ def balance_by_white(photo: Photo, profile: Profile, white: str | Array | None) 
 def balance_by_flats(photo: Photo, profile: Profile, flats: Sequence[Flat]) -> Balance:
     for flat in flats:
         check_same_sensor(photo, flat.photo)
-    whites, first = profile.correction.camera_white.reshape(-1, 3), flats[0]
+    whites, first = profile.sheet.reshape(-1, 3), flats[0]
     notes, shot = [], _shot_of(flats, profile)
     own_white = whites[shot]
     if len(flats) == 2:

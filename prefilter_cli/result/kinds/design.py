@@ -127,7 +127,7 @@ class Design(Kind):
             if expected["source"] == "estimate" and "on_a_chart" in expected:
                 yield (
                     "A check on a real, evenly lit chart should read about "
-                    f"{expected['on_a_chart']:.1f}, as its reference and its gloss add to that."
+                    f"{expected['on_a_chart']:.1f}, with the errors of its reference and its gloss."
                 )
         if brighter := summary.get("within_two_stops"):
             yield (

@@ -169,9 +169,9 @@ class Calibrate(Design):
     def advice(self) -> Iterator[str]:
         expected = self.summary["expected"]
         yield (
-            f"On other surfaces in even light, expect a mean ΔE*ab of {expected['mean']:.2f}. A "
-            f"check on another real chart should read about {expected['on_a_chart']:.1f}, as its "
-            "reference and its gloss add to that."
+            f"In even light, expect a mean ΔE*ab of {expected['mean']:.2f} on varied surfaces. A "
+            f"check on another real chart should read about {expected['on_a_chart']:.1f}, with the "
+            "errors of its reference and its gloss."
         )
         if self.has_filter:
             yield (
@@ -324,7 +324,8 @@ def _camera(result: Result) -> Plot:
         series.append(
             Series("", grid, np.maximum(curve - spread, 0), "band", colour, spread=curve + spread)
         )
-    title = "The estimated curves, within two standard deviations"
+    lit = result.details.get("photographed", {"has_light": False})["has_light"]
+    title = f"The estimated curves{' times the light' * lit}, within two standard deviations"
     return Plot(title, NM, "Sensitivity", series, spectrum=True)
 
 
