@@ -11,7 +11,7 @@ from pytest import approx
 
 import prefilter_cli
 
-from support import GRID, SMOOTH, bell, camera_file, contents, mean, run, write_curves
+from support import GRID, SMOOTH, bell, camera_file, contents, mean, run, scene_of, write_curves
 
 PINK = 0.9 - 0.5 * bell(530, 40)
 
@@ -84,8 +84,11 @@ def test_two_shots(design, error, cli):
     result = design("evaluate", shots=2, evaluate={"filter": part})
     bare, filtered = shot("camera.csv", "D65"), shot("camera.csv", "D65", PINK)
     filtered.write("filtered.dng")
-    expected = result.summary["noise"]["without_noise"]["delta_e_76"]["filtered"]["mean"]
-    assert error(bare, "filtered.dng") == approx(expected, abs=0.15)
+    scene = scene_of(camera="camera.csv", illuminants="D65")
+    green = scene.camera[1] * (light := scene.sets[0].lights[0])
+    rgb = np.hstack([bare.rgb, filtered.rgb * (PINK @ green) / green.sum()])
+    xyz = rgb @ result.matrices["D65"].T * green.sum() / (scene.observer[1] @ light)
+    assert error(bare, "filtered.dng") == approx(bare.error(xyz), abs=0.02)
     assert "no second" in cli("apply", "out", "chart.dng", "--out", "a.tif", status=2).stderr
 
 
