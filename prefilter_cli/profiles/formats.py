@@ -42,7 +42,7 @@ def clf(profile: Profile, lights: Sequence[Light]) -> Exported:
         "White balance": np.diag(white[1] / white),
         "Balanced RGB to XYZ": light.correction.matrix * white,
     }
-    identity = sha256(np.array(list(steps.values())).tobytes()).hexdigest()[:16]
+    identity = sha256(np.array(list(steps.values())).round(8).tobytes()).hexdigest()[:16]
     name = printable(f"{profile.title}, under {profile.label(light)}")
 
     root = Element(
