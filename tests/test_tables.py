@@ -50,7 +50,7 @@ def test_every_run_has_a_config_and_a_changed_one_is_kept(cli):
             keys = json.loads((job.filter_from or job).keys)
             assert load_config(None, keys.items()).dump() in written
     Path("mine/tip-2-nat-paper.yaml").write_text("seed: 1")
-    assert "has been changed" in cli("tables", "tip-2", "--configs", "mine", status=2).stderr
+    assert "would be replaced" in cli("tables", "tip-2", "--configs", "mine", status=2).stderr
 
 
 def test_a_table_is_written_then_checked(paper, cli, tmp_path):

@@ -105,7 +105,7 @@ def _lookup_table(to_xyz: Callable[[Array], Array], curve: Curve) -> bytes:
     values = np.concatenate([before, nodes.ravel(), after.ravel()])
     header = b"mft2" + struct.pack(">4x3Bx", 3, 3, _NODES) + b"".join(map(_fixed, np.eye(3)))
     header += struct.pack(">2H", _CURVE_POINTS, _CURVE_POINTS)
-    return header + np.round(65535 * np.clip(values, 0, 1)).astype(">u2").tobytes()
+    return header + bytes(np.round(65535 * np.clip(values, 0, 1)).astype(">u2"))
 
 
 def _description(text: str) -> bytes:

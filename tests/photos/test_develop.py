@@ -216,7 +216,7 @@ def test_several_pictures_go_into_a_folder_with_progress(tmp_path):
         (["a.tif", "a.tif"], "out", {}, "would both become a.tif"),
         (["a.tif", "gone.dng"], "out", {}, "gone.dng does not exist"),
         (["a.tif"], "c.jpg", {}, "would hold a TIFF"),
-        (["a.tif"], "c.tif", {"space": "adobe"}, "Choose from: prophoto"),
+        (["a.tif"], "c.tif", {"space": "adobe"}, "Did you mean 'adobergb'"),
         (["a.tif"], "c.tif", {"white": "1,0,1"}, "not a white balance"),
         (["a.tif"], "c.tif", {"white": "design", "flats": ["b.dng"]}, "Leave out"),
     ],

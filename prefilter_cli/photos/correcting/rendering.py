@@ -151,7 +151,8 @@ class _Strips:
         if correction.kind == "linear":
             values = rgb @ matrix[:3]
         else:  # in parts, so that its many working arrays stay in the cache
-            parts = np.array_split(rgb.reshape(-1, 3), -(-rgb.size // (3 * _CURVED_AT_ONCE)))
+            pixels: Pixels = rgb.reshape(-1, 3)
+            parts = np.array_split(pixels, -(-len(pixels) // _CURVED_AT_ONCE))
             to_space = from_xyz.T.astype(np.float32)
             values = np.vstack([correction.apply(part.T.copy()).T @ to_space for part in parts])
             values = values.reshape(rgb.shape)
