@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.interpolate import PchipInterpolator
 
 from prefilter_cli.spectra.curves import Spectra
-from prefilter_cli.spectra.resample import onto_grid
+from prefilter_cli.spectra.resample import _interpolate, onto_grid
 from prefilter_cli.support.errors import InputError
 
 from support import GRID, bell, colour, scene_of, write_curves
@@ -83,3 +84,13 @@ def test_a_wider_gap_needs_a_choice():
     assert resampled(*short, extrapolate="hold")[0][:3].tolist() == [1, 1, 1]
     values, notes = resampled(*short, extrapolate="zero")
     assert values[:3].tolist() == [0, 0, 1] and "zero" in notes[0]
+
+
+@pytest.mark.parametrize("samples", [2, 3, 4, 40])
+def test_our_pchip_is_scipys(samples):
+    random = np.random.default_rng(samples)
+    known = 400 + np.cumsum(random.uniform(1, 20, samples))
+    values = random.random((200, samples)).round(1)  # with level stretches
+    grid = np.linspace(known[0], known[-1], 301)
+    expected = PchipInterpolator(known, values, axis=1)(grid)
+    np.testing.assert_allclose(_interpolate(known, values, grid), expected, atol=1e-12)

@@ -97,10 +97,30 @@ def _interpolate(known: Array, values: Array, grid: Array) -> Array:
     index = np.searchsorted(known, inside)
     if np.array_equal(known[index], inside):
         return values[:, index]
-    from scipy.interpolate import PchipInterpolator
+    # SciPy's PchipInterpolator gives the same, but importing it takes a fifth of a short run.
+    left = np.maximum(index - 1, 0)
+    width, slopes = np.diff(known)[left], _pchip_slopes(known, values)
+    t, rise = (inside - known[left]) / width, np.diff(values)[:, left]
+    bend = (1 - t) * (width * slopes[:, left] - rise) + t * (rise - width * slopes[:, left + 1])
+    return np.asarray(values[:, left] + t * rise + t * (1 - t) * bend)
 
-    with np.errstate(all="ignore"):  # PCHIP divides by slopes, which may be all but zero
-        return np.asarray(PchipInterpolator(known, values, axis=1)(inside))
+
+def _pchip_slopes(known: Array, values: Array) -> Array:
+    """Return the slope at each sample, by Fritsch and Butland 1984: level at every turn."""
+    widths = np.diff(known)
+    secants = np.diff(values) / widths
+    if len(widths) == 1:
+        return secants.repeat(2, axis=1)
+    slopes, before, after = np.zeros(values.shape), secants[:, :-1], secants[:, 1:]
+    first, second = 2 * widths[1:] + widths[:-1], widths[1:] + 2 * widths[:-1]
+    with np.errstate(all="ignore"):  # a secant may be all but zero
+        harmonic = (first + second) / (first / before + second / after)
+    slopes[:, 1:-1] = np.where(np.sign(before) * np.sign(after) > 0, harmonic, 0)
+    for end, inner in ((0, 1), (-1, -2)):
+        near, far = secants[:, end], secants[:, inner]
+        slope = near + (near - far) * widths[end] / (widths[end] + widths[inner])
+        slopes[:, end] = np.clip(slope, np.minimum(3 * near, 0), np.maximum(3 * near, 0))
+    return slopes
 
 
 def _integrate(known: Array, values: Array, grid: Array) -> Array:
