@@ -35,8 +35,9 @@ $(TABLES): $(VENV)/.run
 
 bench: $(VENV)/.test
 	$(BIN)/python -m benchmarks.run
+	$(BIN)/python -m benchmarks.real_photos
 
-# The generated pages of docs/, but for performance.md.
+# The generated pages of docs/, but for those of `bench`.
 docs: $(VENV)/.run
 	$(BIN)/python scripts/write_references.py
 	$(BIN)/python scripts/write_showcase.py

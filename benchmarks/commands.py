@@ -8,15 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import ROOT, Cost, Row, command, python
+from benchmarks.measure import CONFIG, ROOT, Cost, Row, command, in_turn, python
+from benchmarks.real_photos import CAPTURES
 from prefilter_cli.assess.scene import Scene
 from prefilter_cli.support.arrays import Array
 
 IMPORTS = """
 import prefilter_cli.cli.app
 prefilter_cli.cli.process.prepare()
-import prefilter_cli.cli.running, prefilter_cli.experiments.solve_data
-import qpsolvers, scipy.interpolate, scipy.io
+import prefilter_cli.cli.running, prefilter_cli.experiments.solve_ideal
+import qpsolvers, scipy.io
 """
 
 
@@ -24,7 +25,14 @@ def rows(scene: Scene, grid: Array) -> Iterator[Row]:
     yield _help()
     main = command("solve-data")
     yield Row("`solve-data`", main, share=20)
-    yield Row("its imports alone", python("-c", IMPORTS))
+    table = CAPTURES / "outdoors" / "passport.csv"
+    made, again = in_turn(
+        ["-m", "prefilter_cli", "calibrate", "--quiet", "--photo", table],
+        ["-m", "prefilter_cli", "solve-data", "--quiet", "--config", CONFIG],
+    )
+    ratio = made.seconds / again.seconds
+    yield Row("`calibrate`, from a table", made, f"{ratio:.1f} × `solve-data`", ratio <= 2)
+    yield Row("the imports of `solve-data` alone", python("-c", IMPORTS))
     yield Row("`solve-data --report`", command("solve-data --report"))
     yield Row("a free filter", command("solve-data", "filter.basis=free"), share=15)
 

@@ -4,7 +4,6 @@ The photos are Adolfo Molada-Tebar's, of a Nikon D5600 under four lights.
 """
 
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -24,6 +23,34 @@ CAPTURES = Path(__file__).parents[2] / "shared" / "captures" / "nikon-d5600"
 LIGHTS = ("booth-a", "booth-d65", "outdoors", "room-3000k")
 SCORED = ("spyder", "sg")
 GRID, _SIDE = np.arange(400.0, 701, 10), 24
+PAGE = """\
+# Accuracy from one photo
+
+`make bench` measures these and writes this page.
+
+## Real photos
+
+A Nikon D5600 photographed three charts under four lights: two booths, daylight and a warm room
+(Adolfo Molada-Tebar, project INDIGO). Each profile is fitted to a ColorChecker Passport's 24
+patches, with no light named. It is then scored on a SpyderCheckr and a ColorChecker SG under the
+same light, against their CIELAB under D50. Ours go through `apply`. Each figure is a mean over the
+eight photos.
+
+{table}
+
+- "As shot" fits each photo an exposure. "Evened" also fits a plane of shading and one flare, as a
+  flat and a dark room would remove them. In these photos the lighting costs more than any profile.
+- "No reference" takes the embedded `colorchecker-2014` for the Passport.
+- This is one camera. The 1.0 that `expected.on_a_chart` adds was chosen on these photos, and so
+  were the limits at which a patch is left out.
+
+## A filter for an unknown lamp, simulated
+
+Six of the papers' cameras each get an invented white LED and the Passport's Lab values, with
+100,000 electrons for white. The steps are `calibrate`, `solve-noise` with 8 cosines and min 0.2,
+and `calibrate --filter` for a matrix. It is scored on the default surfaces, as the true camera sees
+them. {path}
+"""
 
 
 def curves(name, kind):
@@ -90,7 +117,9 @@ def colprof(light, algorithm, folder):
         "END_DATA\n",
     ]
     (folder / "chart.ti3").write_text("\n".join(lines))
-    subprocess.run(["colprof", algorithm, "-u", folder / "chart"], check=True, capture_output=True)
+    subprocess.run(
+        ["colprof", algorithm, "-u", "-bn", folder / "chart"], check=True, capture_output=True
+    )
 
     def corrected(values):
         # Each photo has its own exposure, and a table is exact only at the one it was made for.
@@ -139,5 +168,13 @@ def table():
     return View("", header, rows)
 
 
+def main():
+    from benchmarks import from_one_photo
+
+    page = PAGE.format(table=markdown(table()), path=from_one_photo.sentence())
+    (Path(__file__).parents[1] / "docs" / "accuracy.md").write_text(page, encoding="utf-8")
+    print(page)
+
+
 if __name__ == "__main__":
-    sys.stdout.write(markdown(table()) + "\n")
+    main()

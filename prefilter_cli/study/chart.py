@@ -126,8 +126,11 @@ def load_charts(config: Config, *, prior: str, is_part_named: bool = True) -> Ch
     )
     study, part = load_filtered(config, inputs, (camera,))
     if is_part_named and not config.evaluate.filter:
+        # Two shots name it on one of a pair. One shot names it on all, or they are further views.
         filters = [taken.known_filter for taken in (photos[-1], photos[0])]
-        part = next((curve for curve in filters if np.any(curve < 1)), part)
+        is_shared = all(np.allclose(taken.known_filter, filters[0]) for taken in photos)
+        if is_shared or study.scene.capture.shots > 1:
+            part = next((curve for curve in filters if np.any(curve < 1)), part)
     is_through = [
         is_part_named and np.allclose(taken.known_filter, part, atol=1e-3) for taken in photos
     ]
