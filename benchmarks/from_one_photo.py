@@ -11,22 +11,18 @@ from benchmarks.real_photos import GRID, curves
 from prefilter_cli.assess.cielab import cielab
 from prefilter_cli.assess.estimation.picture import Picture
 from prefilter_cli.output.using import InUse
+from prefilter_cli.result.kinds.base import View
 
 CAMERAS = ("canon-40d", "canon-5d-mark-ii", "nikon-d90", "nikon-d3x", "pentax-k-5", "sony-nex-5n")
 COPY_STAND = {"electrons": 100_000, "read_noise": 3, "exposure": "matched"}
 CHART = "colorchecker-passport"
 
 
-def white_led(random):
+def white_led(random, widening):
     """Return a blue pump and two phosphors, which no standard lamp has."""
-    centres, widths, heights = (
-        random.uniform(*ends)
-        for ends in (
-            ([442, 525, 600], [460, 555, 635]),
-            ([11, 45, 45], [16, 65, 65]),
-            ([0.5, 0.5, 0.4], [1.3, 0.8, 1]),
-        )
-    )
+    centres = random.uniform([442, 525, 600], [460, 555, 635])
+    widths = random.uniform([11, 45, 45], [16, 65, 65]) * [1, widening, widening]
+    heights = random.uniform([0.5, 0.5, 0.4], [1.3, 0.8, 1])
     return heights @ np.exp(-(((GRID - centres[:, None]) / widths[:, None]) ** 2))
 
 
@@ -88,17 +84,16 @@ def through_a_design(camera, lamp, random):
     return promised, real, known["native"]["mean"], known["filtered"]["mean"]
 
 
-def sentence():
-    random = np.random.default_rng(0)
-    found = np.array([through_a_design(camera, white_led(random), random) for camera in CAMERAS])
-    promised, real, bare, known = found.mean(axis=0)
-    ratios = found[:, 1] / found[:, 0]
-    return (
-        f"The mean ΔE*ab falls from {bare:.2f} to {real:.2f}, where the designs promised "
-        f"{promised:.2f}. For one camera it is {ratios.min():.2f} to {ratios.max():.2f} times the "
-        f"promise. With the true curves of camera and lamp, the same steps give {known:.2f}."
-    )
-
-
-if __name__ == "__main__":
-    print(sentence())
+def table():
+    rows = []
+    for name, widening in (("narrow", 1), ("half as wide again", 1.5)):
+        random = np.random.default_rng(0)
+        found = np.array(
+            [through_a_design(c, white_led(random, widening), random) for c in CAMERAS]
+        )
+        promised, real, bare, known = found.mean(axis=0)
+        ratios = found[:, 1] / found[:, 0]
+        figures = bare, promised, real, known, ratios.min(), ratios.max()
+        rows.append([name, *(f"{value:.2f}" for value in figures)])
+    header = ["Bare", "Promised", "Real", "With every curve known", "Least real / promised", "Most"]
+    return View("", ["The LEDs' phosphors", *header], rows)

@@ -49,7 +49,9 @@ eight photos.
 Six of the papers' cameras each get an invented white LED and the Passport's Lab values, with
 100,000 electrons for white. The steps are `calibrate`, `solve-noise` with 8 cosines and min 0.2,
 and `calibrate --filter` for a matrix. It is scored on the default surfaces, as the true camera sees
-them. {path}
+them, as mean ΔE\\*ab.
+
+{path}
 """
 
 
@@ -171,7 +173,7 @@ def table():
 def main():
     from benchmarks import from_one_photo
 
-    page = PAGE.format(table=markdown(table()), path=from_one_photo.sentence())
+    page = PAGE.format(table=markdown(table()), path=markdown(from_one_photo.table()))
     (Path(__file__).parents[1] / "docs" / "accuracy.md").write_text(page, encoding="utf-8")
     print(page)
 
