@@ -132,6 +132,8 @@ class Config(Section):
         if not self.illuminants or not (self.reflectances or self.signals):
             raise ValueError("there is nothing to look at.\nName reflectances and illuminants.")
         on_surfaces = self.test.model_dump(exclude={"cameras", "radiances"})
+        if self.signals and self.signals[0].radiances:  # which can then be held out
+            del on_surfaces["holdout"]
         if not self.reflectances and any(on_surfaces.values()):
             raise ValueError("test needs the main reflectances.\nName some, or remove test.")
         if len(list(_sources(self))) > limits.SOURCES:

@@ -181,7 +181,10 @@ class Test(Section):
     """Data that is scored but not designed on. Its matrices are fitted to the training surfaces."""
 
     holdout: float = Field(
-        default=0.0, ge=0, lt=1, description="The share of the surfaces set aside."
+        default=0.0,
+        ge=0,
+        lt=1,
+        description="The share of the surfaces set aside; with none, of the first radiances.",
     )
     holdout_lights: float = Field(
         default=0.0, ge=0, lt=1, description="The share of the lights set aside."

@@ -67,6 +67,7 @@ def load_study(
         builder.read_test_radiances(source, f"test.radiances.{number}")
         for number, source in enumerate(config.test.radiances, 1)
     )
+    test = test or builder.test_of_radiances(radiances)
     inputs.check_coverage()
     inputs.warn(Code.LEAK, *leak_warnings((*cameras, *unseen), inputs.grid))
 

@@ -1,5 +1,6 @@
 """Read a config's surfaces and lights into signal sets."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -62,6 +63,7 @@ class SetBuilder:
         self.light_names: list[str] = []
         self.surface_names: list[tuple[str, ...]] = []
         self.reflective: list[int] = []  # the sets that are not radiances
+        self._held_out: Curves | None = None
         self._target = None
         if config.target_illuminant:
             self._target = self._one_light(config.target_illuminant, "target_illuminant")
@@ -102,7 +104,20 @@ class SetBuilder:
         scaled = scaled_to_white(radiances.values, white, self._observer)
         surfaces = replace(radiances, values=scaled)
         flat = Curves(radiances.label, (radiances.label,), np.ones((1, len(white))))
+        if not self.sets and (share := self._config.test.holdout):  # they take the surfaces' place
+            random = Stream.HOLDOUT.generator(self._config.seed)
+            surfaces, self._held_out = _split(surfaces, share, "test.holdout", random)
         self._add(surfaces, flat, self._checked(surfaces, flat, white=white, weight=signals.weight))
+
+    def test_of_radiances(self, unseen: Sequence[Curves]) -> SignalSet | None:
+        """Return the test set of a config with no surfaces: those held out, or else `unseen`."""
+        first = self.sets[0]
+        if self._held_out:
+            return replace(first, surfaces=self._held_out.values)
+        if 0 in self.reflective or not unseen:
+            return None
+        scaled = [scaled_to_white(found.values, first.white, self._observer) for found in unseen]
+        return replace(first, surfaces=np.vstack(scaled))
 
     def read_test_radiances(self, source: Source, key: str) -> Curves:
         radiances = self._inputs.one(source, "illuminant", key)
