@@ -32,6 +32,7 @@ from prefilter_cli.result.summary import (
     SIDES,
     Errors,
     Expected,
+    FormulaKey,
     Pair,
     Scores,
     Side,
@@ -105,12 +106,26 @@ class Design(Kind):
     def expected(self) -> Expected | None:
         return self.summary.get("expected")
 
+    def expected_on_test(self, key: FormulaKey) -> Expected | None:
+        """It is found on the training data in ΔE*ab, so it is carried over as a ratio."""
+        if not (found := self.expected()):
+            return None
+        test, training = self.summary["test"][key], self.summary["delta_e_76"]
+        native, filtered = (test[s]["mean"] / max(training[s]["mean"], 1e-300) for s in SIDES)
+        carried = found.copy()
+        carried["mean"], carried["p90"] = filtered * found["mean"], filtered * found["p90"]
+        carried["native_mean"] = native * found["native_mean"]
+        if key != "delta_e_76":
+            carried.pop("on_a_chart", None)
+        return carried
+
     def advice(self) -> Iterator[str]:
-        summary, key, expected = (
-            self.summary,
-            formula_key(self.summary["objective"]),
-            self.expected(),
-        )
+        summary, key = self.summary, formula_key(self.summary["objective"])
+        expected, where, formula = self.expected(), "", "ΔE*ab"
+        if "test" in summary:
+            asked = formula_key(self.result.config.get("objective"))
+            expected, where = self.expected_on_test(asked), " and the test data"
+            formula = FORMULA_NAMES[asked]
         if averaged := summary.get("two_bare_shots"):
             yield (
                 f"Two bare shots, averaged, give {averaged[key]:.2f}: a filter earns only what it "
@@ -120,9 +135,9 @@ class Design(Kind):
             known = _KNOWN.get(expected["source"], "the stated camera_error")
             bare = f", against {expected['native_mean']:.2f} without it" * (len(self.sides) - 1)
             yield (
-                f"On your own camera, expect a mean ΔE*ab of {expected['mean']:.2f} (under "
-                f"{expected['p90']:.2f} nine times in ten){bare}. That allows for {known}, and "
-                "assumes that you refit the matrices."
+                f"On your own camera{where}, expect a mean {formula} of {expected['mean']:.2f} "
+                f"(under {expected['p90']:.2f} nine times in ten){bare}. That allows for {known}, "
+                "and assumes that you refit the matrices."
             )
             if expected["source"] == "estimate" and "on_a_chart" in expected:
                 yield (
