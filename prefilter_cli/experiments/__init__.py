@@ -1,6 +1,7 @@
 """One module a command, and the ways to run them."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from importlib import import_module
 from typing import Protocol, cast
 
@@ -49,9 +50,11 @@ def _run(command: str, study: Study, runner: Runner, folds: int | None) -> Resul
     return cross_validated(experiment(command).run, study, runner)
 
 
-def run_experiment(command: str, config: Config, runner: Runner) -> Result:
+def run_experiment(command: str, config: Config, runner: Runner, *, brief: bool = False) -> Result:
     with one_thread():  # more threads only slow such small matrices down
-        return _run(command, _loaded(command, config), runner, config.test.folds)
+        study = _loaded(command, config)
+        study = replace(study, is_brief=True) if brief else study
+        return _run(command, study, runner, config.test.folds)
 
 
 def run_many(

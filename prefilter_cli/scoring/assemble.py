@@ -81,7 +81,7 @@ def scored(
     if study.test:
         tested = Trial(study.test, curve).samples(study)
         shared["test"] = cast(TestErrors, {**counts(study.test), **pooled_statistics(tested)})
-    if study.scene.noise:
+    if study.scene.noise and not study.is_brief:
         shared["noise"] = under_noise(study, trial)
     simulated = by_side(errors["delta_e_76"], lambda found: found["mean"])
     shared["expected"] = (
@@ -134,6 +134,8 @@ def scored(
         )
     warnings = [*study.warnings, *warnings]
     warnings += design_warnings(study, trial.transmittance, effort, summary)
+    if study.is_brief:
+        return Result.new(summary, warnings, config, {}, {})
 
     every_design: dict[str, Table] = {
         "filter": {

@@ -47,7 +47,9 @@ def expected(study: Study, trial: Trial, simulated: Pair[float]) -> Expected:
 
     source = _source(study)
     found: Pair[Array] = {"native": np.ones(1), "filtered": np.ones(1)}
-    if source != "none":
+    if source != "none" and study.is_brief:
+        found["filtered"] = ratios(trial.scene, trial.curve)
+    elif source != "none":
         found = trial.both(ratios)
     native = simulated["native"] * float(found["native"].mean())
     return _figures(study, trial, simulated["filtered"], found["filtered"], native, source)

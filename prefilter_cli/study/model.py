@@ -1,7 +1,7 @@
 """A config's data as arrays that are checked and ready: all that an experiment needs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -72,6 +72,8 @@ class Study:
     target: str  # the light that XYZ is wanted under, if not each picture's own
     sole_light: str  # why no other light can be asked for, if none can
     needs_flat: bool  # its pictures must be divided by a photo of a white sheet
+    # Only the design's errors are wanted: its result is never shown or saved.
+    is_brief: bool = field(default=False, kw_only=True)
 
     def taken_by(self, capture: Capture) -> Self:
         """Return it with a capture that is known only once a command has run."""
