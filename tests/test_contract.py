@@ -2,6 +2,7 @@
 
 import inspect
 import shutil
+from dataclasses import replace
 
 import kinds
 import pytest
@@ -95,13 +96,33 @@ def test_a_stored_result_opens_whole(stored, cli, tmp_path):
         cli("tolerance", "old", "--set", "tolerance.trials=2", "--workers", 1, "--out", "parts")
 
 
+def with_advice_corrected(old, again):
+    """Its row for one filter named the best, where that row's command recommends a brighter one."""
+    options = {name: list(column) for name, column in old.tables["options"].items()}
+    row = options["option"].index("gel")
+    assert options["buy"][row] == "synthetic-cooling"
+    for name in ("label", "delta_e", "delta_e_p95", "expected", "stops", "buy"):
+        options[name][row] = again.tables["options"][name][row]
+    assert options["buy"][row] == "synthetic-green-notch"
+    options["command"] = [
+        line.replace("max_stack=1", "max_stack=1 --set stock.listed=5").replace(
+            "filter.max=1", "filter.max=1 --set filter.max_stops=3"
+        )
+        for line in options["command"]
+    ]
+    return replace(old, tables={"options": options})
+
+
 @pytest.mark.parametrize("stored", STORED, ids=lambda path: path.name)
 def test_a_stored_config_gives_its_result_again(stored, cli):
     old = prefilter_cli.load_result(stored)
     command = old.summary["command"]
     source = [stored] if command == "tolerance" else ["--config", stored / "config.yaml"]
-    cli(command, *source, "--out", "again")
+    # pick's result was that of the best stack, where it is now that of the one that it recommends.
+    cli(command, *source, *["--set=stock.within=0"] * (command == "pick"), "--out", "again")
     again = prefilter_cli.load_result("again")
+    if stored.parent.name == "format-1-release-0.2" and command == "compare":
+        old = with_advice_corrected(old, again)
     if command in NO_DESIGN:
         for name in old.tables:
             assert_frame_equal(again.table(name), old.table(name), rtol=0.01, atol=1e-3)

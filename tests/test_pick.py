@@ -1,4 +1,6 @@
+import re
 from itertools import combinations_with_replacement
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,8 +9,10 @@ from pytest import approx
 import prefilter_cli
 from prefilter_cli.assess.scores import colour_errors, pooled
 from prefilter_cli.fabrication import stock
+from prefilter_cli.result.kinds import kind_of
+from prefilter_cli.result.model import cautions_of
 
-from support import GRID, SMALL, SMOOTH, bell, mean, run, scene_of, write_curves
+from support import GRID, ROOT, SMALL, SMOOTH, bell, mean, run, scene_of, write_curves
 
 CURVES = {
     f"notch-{centre}": 0.95 - 0.3 * bell(centre, 35) for centre in (430, 480, 510, 560, 610, 660)
@@ -86,7 +90,7 @@ def test_it_says_when_nothing_beats_the_bare_camera(cli, tmp_path):
 def test_the_best_real_stack_lacks_the_best_single_filter(paper, formats):
     keys = {**paper, "filter": {"mean": 0.2}}
     single, three = (
-        run("pick", keys, stock={"folder": formats / "stock-filters", "max_stack": n})
+        run("pick", keys, stock={"folder": formats / "stock-filters", "max_stack": n, "within": 0})
         for n in (1, 3)
     )
     assert single.summary["pick"]["stack"] == ["hoya-c12"] and mean(single) == approx(
@@ -109,23 +113,48 @@ def test_it_recommends_the_simplest_stack_that_is_nearly_as_good(cli, tmp_path):
     done = cli("pick", *(part for key in keys for part in ("--set", key)), "--out", "out")
     pick = prefilter_cli.load_result("out").summary["pick"]
     assert set(pick["stack"]) == {"good", "grey"} and "Buy good: it takes" in done.stdout
-    cli("evaluate", "--config", "out/config.yaml", "--filter", "out/recommended.csv", "--out", "it")
-    alone = prefilter_cli.load_result("it")
-    assert mean(alone) == approx(pick["recommended"]["delta_e_76"])
+    cli("evaluate", "--config", "out/config.yaml", "--filter", "shelf/good.csv", "--out", "it")
+    picked, alone = map(prefilter_cli.load_result, ("out", "it"))
+    assert mean(picked) == approx(mean(alone)) == approx(pick["recommended"]["delta_e_76"])
     assert f"expect a mean ΔE*ab of {alone.summary['expected']['mean']:.2f}" in done.stdout
+    assert picked.tables["recommended"] == picked.tables["filter"]
+    for name in ("out", "it"):
+        assert "best stack" not in cli("export", name, "--format", "clf").stderr
+    matrices = (
+        re.findall(r"(?s)<Array.*?</Array>", next(Path(name).glob("export-*")).read_text())
+        for name in ("out", "it")
+    )
+    assert next(matrices) == next(matrices) != []
+    best = prefilter_cli.pick(picked, stock={"within": 0})
+    assert mean(best) == approx(pick["best"]["delta_e_76"]) and mean(best) < mean(picked)
+
+
+def test_an_older_result_of_the_best_stack_still_says_so():
+    old = prefilter_cli.load_result(ROOT / "tests" / "fixtures" / "format-1-release-0.2" / "pick")
+    for result in (old, prefilter_cli.tolerance(old, trials=2, workers=1)):
+        assert "not-recommended" in [
+            caution.code for caution in (*kind_of(result).doubts(), *cautions_of(result.summary))
+        ]
+
+
+def test_stacks_are_ranked_by_the_correction_that_is_asked_for(shelf):
+    keys = {"illuminants": "D65", "correction": "rpcc2", "camera_error": "none"}
+    scores = {name: mean(prefilter_cli.evaluate(keys, filter=c)) for name, c in CURVES.items()}
+    result = run("pick", keys, stock={"folder": shelf, "max_stack": 1})
+    assert result.tables["ranking"]["stack"] == sorted(scores, key=scores.get)
 
 
 def test_it_says_when_a_root_polynomial_does_as_well(shelf, cli):
     done = cli("pick", "--set", "stock={folder: shelf, max_stack: 1}", "--out", "out")
     free = prefilter_cli.load_result("out").summary["pick"]["root_polynomial"]
-    assert free["delta_e_76"] == approx(mean(run("evaluate", correction=free["correction"])))
+    assert free["delta_e_76"] == approx(mean(run("evaluate", correction="rpcc2", fit="delta-e")))
     assert "You may not need to buy anything" in done.stdout
 
 
 def test_two_shots_through_a_lee_gel_score_as_an_independent_program_found(paper):
     """The reference, from a separate implementation: 2.04 bare, and 0.92 through L049."""
     noise = {"electrons": 1e5, "read_noise": 3, "exposure": "matched"}
-    stock = {"catalogue": "lee", "max_stack": 1, "listed": 1}
+    stock = {"catalogue": "lee", "max_stack": 1, "listed": 1, "within": 0}
     result = run("pick", paper, shots=2, noise=noise, stock=stock)
     assert mean(result, "native") == approx(2.04, abs=0.01) and mean(result) <= 0.94
     assert result.summary["pick"]["stack"][0].startswith("L049")

@@ -21,6 +21,12 @@ class Stock(Section):
     )
     max_stack: int = Field(default=3, ge=1, le=10, description="The most filters in a stack.")
     listed: int = Field(default=10, ge=1, le=100, description="How many of the best to list.")
+    within: float = Field(
+        default=0.05,
+        ge=0,
+        le=0.1,
+        description="Recommend the simplest stack whose error is within this share of the best's.",
+    )
     extrapolate: bool = Field(
         default=False, description="Hold the ends of curves that fall well short of the grid."
     )
@@ -50,3 +56,6 @@ class Compare(Section):
     """What `compare` includes."""
 
     coating: bool = Field(default=False, description="Design a coating too, which is slow.")
+    polynomial: bool = Field(
+        default=True, description="Allow a root-polynomial; false if you can apply only a matrix."
+    )

@@ -9,11 +9,12 @@ from statistics import fmean
 from prefilter_cli.config.loading import Override, load_config, parse_setting
 from prefilter_cli.config.model import Config
 from prefilter_cli.experiments import run_experiment
-from prefilter_cli.result.kinds.compare import recommend
+from prefilter_cli.result.kinds.compare import CORRECTIONS, NONE_HELPS, recommend
+from prefilter_cli.result.kinds.design import Design
 from prefilter_cli.result.model import Result, cautions_of, summary_of
-from prefilter_cli.result.summary import Comparison, Option, Records, Summary
+from prefilter_cli.result.summary import Comparison, FormulaKey, Option, Records, formula_key
 from prefilter_cli.scoring.errors import counts
-from prefilter_cli.scoring.polynomial import best_root_polynomial
+from prefilter_cli.scoring.polynomial import why_no_polynomial, with_polynomial
 from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.study.loading import COPY_STAND, load_study
 from prefilter_cli.study.model import Study
@@ -25,6 +26,8 @@ from prefilter_cli.support.tables import columns
 _HELD_OUT = 0.3
 _NOISY_SAMPLES = 100_000  # enough for the two decimals that are shown
 _IN_THE_TABLE = (Code.DARK, Code.HIDDEN_STOPS, Code.UNCERTAIN_CAMERA, Code.NO_GAIN)
+_DARKEST, _DARKEST_TO_ORDER = 3, 2  # stops, unless the config says otherwise
+_LISTED = 5  # gels that are scored with the correction, having been ranked with a matrix
 _CUSTOM = "a filter made to order"
 
 
@@ -35,26 +38,28 @@ class _Route:
     option: str
     label: str
     command: str
-    settings: tuple[str, ...] = ()
+    settings: Sequence[str] = ()
     buy: str = "nothing"
 
 
 def load(config: Config) -> Study:
     """Return the study that every row starts from."""
-    if not config.reflectances:
-        raise InputError("compare holds some surfaces out, and there are none.\nName reflectances.")
+    if not (config.reflectances or config.signals[0].radiances):
+        raise InputError(
+            "compare holds some surfaces or radiances out, and there are none.\n"
+            "Name reflectances, or put a set of radiances first in signals."
+        )
     inputs = Inputs.of(config)
     shared: list[Override] = [
         ("shots", 1),
-        ("correction", "linear"),
-        ("fit", "xyz"),
         ("evaluate", None),
         ("solver", {"qp": config.solver.qp}),
     ]
-    if config.objective != "delta-e-76":
+    if not config.objective.startswith("delta-e"):
         inputs.notes.append("compare judges by ΔE*ab, so that is every row's objective")
-    shared.append(("objective", "delta-e-76"))
-    if not (config.test.holdout or config.test.reflectances):
+        shared.append(("objective", "delta-e-76"))
+    unseen = config.test.reflectances if config.reflectances else config.test.radiances
+    if not (config.test.holdout or unseen):
         shared.append(("test.holdout", _HELD_OUT))
     if not config.noise:
         inputs.notes.append("the config gives no noise, so a well-lit copy stand's is assumed")
@@ -67,23 +72,23 @@ def load(config: Config) -> Study:
 
 def run(study: Study, runner: Runner) -> Result:
     assert study.test
-    routes, missing = list(_routes(study)), list(_not_asked_for(study.config))
+    routes, missing = list(_routes(study)), list(_not_asked_for(study))
+    key = formula_key(study.config.objective)
     options: list[Option] = []
     inputs: Records = dict(study.records)
     notes, warnings = list(study.notes), list(study.warnings)
     for done, route in enumerate(routes):
         runner.progress("comparing", done, len(routes))
         workers = runner if route.command == "solve-coating" else Runner()
-        settings = [*map(parse_setting, route.settings), ("stock.listed", 2)]  # one is shown
-        config = load_config(study.config, settings)
+        config = load_config(study.config, map(parse_setting, route.settings))
         try:
-            result = run_experiment(route.command, config, workers)
+            result = run_experiment(route.command, config, workers, brief=True)
         except PrefilterError as error:
             if route.option == "bare":
                 raise
             missing.append(f"{route.label}: {_why(error)}")
             continue
-        options.append(_option(route, result))
+        options.append(_option(route, result, key))
         inputs = {**inputs, **result.summary["inputs"], **study.records}
         own = [found for found in cautions_of(result.summary) if found.code not in _IN_THE_TABLE]
         warnings += [warning for warning in own if warning not in warnings]
@@ -93,10 +98,12 @@ def run(study: Study, runner: Runner) -> Result:
             "the lamp takes the place of the lights, so its row is for XYZ under the target, or "
             "the first light, alone"
         )
-    averaged = _two_bare_shots(study, options)
+    averaged = _two_bare_shots(study, options, key)
     comparison: Comparison = {
         "recommended": recommend(options, averaged),
         "for_one_shot": recommend([row for row in options if row["option"] != "two-shots"]),
+        "formula": key,
+        "correction": _one_shot(study).correction,
         "options": options,
         "missing": missing,
         "data": counts(study.scene),
@@ -108,76 +115,109 @@ def run(study: Study, runner: Runner) -> Result:
     return Result.new(summary, warnings, study.config, {"options": columns(options)}, {})
 
 
+def _one_shot(study: Study) -> Config:
+    """Return the config with the correction that the free row and each one-shot purchase get."""
+    return study.config if _why_only_a_matrix(study) else with_polynomial(study.config)
+
+
+def _why_only_a_matrix(study: Study) -> str:
+    if study.config.correction != "linear":
+        return ""
+    if not study.config.compare.polynomial:
+        return "compare.polynomial is false"
+    return why_no_polynomial(study)
+
+
 def _routes(study: Study) -> Iterator[_Route]:
     """Yield the rows, the least trouble first."""
-    config = study.config
-    yield _Route("bare", "the bare camera", "evaluate")
-    if free := best_root_polynomial(study):
-        correction = (f"correction={free['correction']}",)
-        yield _Route("root-polynomial", "a root-polynomial", "evaluate", correction)
+    config, free = study.config, _one_shot(study)
+    matrix = ["correction=linear"] * (config.correction != "linear")
+    corrected = [
+        f"{key}={getattr(free, key)}"
+        for key in ("correction", "fit")
+        if getattr(free, key) != getattr(config, key)
+    ]
+    yield _Route("bare", "the bare camera", "evaluate", matrix)
+    if free.correction != "linear":
+        yield _Route("root-polynomial", CORRECTIONS[free.correction], "evaluate", corrected)
 
     # A gel is what it is, so the bounds that shape an ideal curve do not apply.
-    gel = ["stock.max_stack=1"]
+    gel = ["stock.max_stack=1", f"stock.listed={_LISTED}"]
     if config.filter.min or config.filter.max < 1:
         gel += ["filter.min=0", "filter.max=1"]
+    if config.filter.max_stops is None:
+        gel.append(f"filter.max_stops={_DARKEST}")
     if not (config.stock.folder or config.stock.catalogue):
         gel.append("stock.catalogue=lee")
     kind = "stock filter" if config.stock.folder and not config.stock.catalogue else "gel"
-    yield _Route("gel", f"the best {kind}", "pick", tuple(gel))
-    if config.leds:
-        yield _Route("light", "the lamp's best mix", "solve-light", buy="nothing but the lamp")
-    yield _Route("two-shots", f"two shots, through a {kind}", "pick", (*gel, "shots=2"))
+    yield _Route("gel", f"one {kind}", "pick", [*gel, *corrected])
+    if config.leds and not study.sole_light:
+        mix = [f"mix.min_output={2**-_DARKEST}"] * (not config.mix.min_output) + corrected
+        yield _Route("light", "the lamp's best mix", "solve-light", mix, "nothing but the lamp")
+    yield _Route("two-shots", f"two shots, through a {kind}", "pick", [*gel, *matrix, "shots=2"])
 
-    bounded = () if study.bounds.floor or config.filter.max < 0.25 else ("filter.max_stops=2",)
-    smooth = ("filter.basis=cosine",) if config.filter.basis == "free" else ()
-    yield _Route("ideal", "a smooth ideal filter", "solve-noise", (*smooth, *bounded), _CUSTOM)
+    made = [*_bounded(study), *corrected]
+    smooth = ["filter.basis=cosine"] * (config.filter.basis == "free")
+    yield _Route("ideal", "a smooth ideal filter", "solve-noise", [*smooth, *made], _CUSTOM)
     if config.compare.coating:
-        yield _Route("coating", "a coating", "solve-coating", bounded, _CUSTOM)
+        yield _Route("coating", "a coating", "solve-coating", made, _CUSTOM)
 
 
-def _not_asked_for(config: Config) -> Iterator[str]:
-    if config.matrices == "shared":
-        yield "a root-polynomial: it is fitted to each light, and matrices is shared"
-    if not config.leds:
+def _bounded(study: Study) -> list[str]:
+    """Return the setting that keeps a filter made to order bright, if the config's do not."""
+    limits = study.config.filter
+    stops = (
+        _DARKEST if study.bounds.floor or limits.max < 2**-_DARKEST_TO_ORDER else _DARKEST_TO_ORDER
+    )
+    is_open = limits.max_stops is None and limits.min < 2**-stops <= limits.max
+    return [f"filter.max_stops={stops}"] * is_open
+
+
+def _not_asked_for(study: Study) -> Iterator[str]:
+    if why := _why_only_a_matrix(study):
+        yield f"a root-polynomial: {why}"
+    if study.sole_light:
+        yield f"a tunable lamp: {study.sole_light}"
+    elif not study.config.leds and study.config.reflectances:
         yield "a tunable lamp: name its channels with --set leds=my-lamp.csv"
-    if not config.compare.coating:
+    if not study.config.compare.coating:
         yield "a coating: add --set compare.coating=true, and allow some minutes"
 
 
-def _option(route: _Route, result: Result) -> Option:
+def _option(route: _Route, result: Result, key: FormulaKey) -> Option:
     summary = result.summary
-    held_out = summary["test"]["delta_e_76"]["filtered"]
+    held_out = summary["test"][key]["filtered"]
     stops = fmean(summary["transmittance"]["channel_stops"])
     if "light" in summary:
         stops = summary["light"]["mix"]["stops"]
     if "pick" in summary:
         maker = "Lee " if result.config["stock"]["catalogue"] else ""
-        name = maker + summary["pick"]["stack"][0]
-        route = replace(route, buy=name if summary["filter_helps"] else "none of them helps")
+        name = maker + summary["pick"]["recommended"]["stack"][0]
+        route = replace(route, buy=name if summary["filter_helps"] else NONE_HELPS)
     return {
         "option": route.option,
         "label": route.label,
         "delta_e": held_out["mean"],
         "delta_e_p95": held_out["p95"],
-        "expected": _expected(summary),
+        "expected": _expected(result, key),
         "stops": stops,
         "buy": route.buy,
         "command": _command_line(route.command, route.settings, route.option),
     }
 
 
-def _two_bare_shots(study: Study, options: Sequence[Option]) -> float:
+def _two_bare_shots(study: Study, options: Sequence[Option], key: FormulaKey) -> float:
     """Return their expected error, or infinity if no row has to beat it."""
     if "two-shots" not in (option["option"] for option in options):
         return inf
-    twice = load_config(study.config, [("shots", 2)])
-    return _expected(run_experiment("evaluate", twice, Runner()).summary)
+    twice = load_config(study.config, [("shots", 2), ("correction", "linear")])
+    return _expected(run_experiment("evaluate", twice, Runner(), brief=True), key)
 
 
-def _expected(summary: Summary) -> float:
-    """It is found on the training surfaces, so it is carried over to the others as a ratio."""
-    penalty = summary["expected"]["mean"] / max(summary["delta_e_76"]["filtered"]["mean"], 1e-300)
-    return summary["test"]["delta_e_76"]["filtered"]["mean"] * penalty
+def _expected(result: Result, key: FormulaKey) -> float:
+    found = Design(result).expected_on_test(key)
+    assert found
+    return found["mean"]
 
 
 def _command_line(command: str, settings: Sequence[str], option: str) -> str:

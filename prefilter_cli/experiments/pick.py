@@ -1,6 +1,7 @@
 """pick: choose among stock filters, alone and stacked."""
 
-from functools import partial
+from collections.abc import Sequence
+from functools import cache, partial
 from math import log2
 from time import perf_counter
 
@@ -8,13 +9,12 @@ import numpy as np
 
 from prefilter_cli.config.model import Config
 from prefilter_cli.design.objectives.choice import batched, objective
-from prefilter_cli.fabrication.stock import Choice, Ranking, rank_stacks
+from prefilter_cli.fabrication.stock import Choice, rank_stacks
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Pick, Stack, formula_key
 from prefilter_cli.scoring.assemble import scored
-from prefilter_cli.scoring.errors import Trial, channel_stops, light_lost, mean_error, mean_errors
-from prefilter_cli.scoring.expected import expected
-from prefilter_cli.scoring.polynomial import best_root_polynomial
+from prefilter_cli.scoring.errors import channel_stops, light_lost, mean_errors
+from prefilter_cli.scoring.polynomial import root_polynomial
 from prefilter_cli.scoring.warnings import Effort
 from prefilter_cli.study.inputs import Inputs
 from prefilter_cli.study.loading import load_study
@@ -25,7 +25,6 @@ from prefilter_cli.support.runner import Runner
 from prefilter_cli.support.tables import Table, columns
 
 _ROUGH_SAMPLES = 120
-_AS_GOOD = 1.05  # times the best stack's error
 
 
 def load(config: Config) -> StockStudy:
@@ -50,66 +49,65 @@ def run(study: StockStudy, runner: Runner) -> Result:
             f"no filter or stack among the {len(study.stock)} in stock keeps within the filter's "
             "bounds.\nRelax filter.min, filter.max, filter.mean or filter.max_stops."
         )
-    best, recommended = ranking.best[0], _recommended(study, ranking)
+    key, score = formula_key(goal), cache(partial(_scores, study))
+
+    def error(choice: Choice) -> float:
+        return score(choice)[key]
+
+    leaders = ranking.best[: config.stock.listed]
+    is_ours = config.objective != "own"  # or ΔE cannot say what is as good
+    if is_ours and not study.scene.is_linear:  # they were ranked with least-squares matrices
+        leaders.sort(key=error)
+    best, limit = leaders[0], (1 + config.stock.within) * error(leaders[0])
+    rivals = _cheapest_first(study, [*leaders, *ranking.contenders])
+    as_good = (choice for choice in rivals if error(choice) <= limit)
+    recommended = next(as_good) if is_ours and config.stock.within else best
+
     search = "exhaustive" if ranking.is_exhaustive else "beam"
     picked: Pick = {
         "stack": _names(study, best),
         "filters": len(study.stock),
         "stacks": ranking.screened,
         "search": search,
-        "recommended": _scores(study, recommended),
+        "best": score(best).copy(),
+        "recommended": score(recommended).copy(),
     }
-    if free := best_root_polynomial(study):
+    if not study.is_brief and (free := root_polynomial(study)):
         picked["root_polynomial"] = free
-    tables = {"ranking": _ranking(study, ranking)}
-    if recommended != best:
-        trial = Trial(study.scene, _curve(study, recommended))
-        simulated = trial.both(lambda scene, curve: mean_errors(study, scene, curve)["delta_e_76"])
-        picked["recommended"]["expected"] = expected(study, trial, simulated)
-        tables["recommended"] = {
-            "wavelength_nm": study.grid.tolist(),
-            "transmittance": trial.curve.tolist(),
-        }
-
-    notes = list(
-        dict.fromkeys(note for i in (*best, *recommended) for note in study.stock[i].notes)
-    )
+    notes = list(dict.fromkeys(note for i in recommended for note in study.stock[i].notes))
     if any(stocked.notes for stocked in study.stock):
         notes.append("what was inferred of each file is in summary.json, under inputs")
-    parts = {study.stock[i].name: study.stock[i].transmittance.tolist() for i in best}
-    return scored(
+    parts = {study.stock[i].name: study.stock[i].transmittance.tolist() for i in recommended}
+    result = scored(
         study,
         "pick",
-        _curve(study, best),
+        _curve(study, recommended),
         Effort(search, perf_counter() - started),
         objective=goal,
         sections={"pick": picked},
-        tables=tables,
-        details={"other_curves": parts if len(best) > 1 else {}},
+        tables={"ranking": _ranking(study, {choice: score(choice) for choice in leaders})},
+        details={"other_curves": parts if len(recommended) > 1 else {}},
         notes=notes,
     )
+    if recommended != best and not study.is_brief:  # released names for the same things
+        result.summary["pick"]["recommended"]["expected"] = result.summary["expected"]
+        result.tables["recommended"] = result.tables["filter"]
+    return result
 
 
-def _recommended(study: StockStudy, ranking: Ranking) -> Choice:
-    """Return the stack of fewest filters, and then the brightest, that is as good as the best."""
-    key, best = formula_key(study.config.effective_objective), ranking.best[0]
-    if study.config.objective == "own":  # ΔE cannot say what is as good
-        return best
-    limit = _AS_GOOD * mean_error(study, _curve(study, best), key)
+def _cheapest_first(study: StockStudy, choices: Sequence[Choice]) -> list[Choice]:
+    """Put the stacks of fewest filters first, and of those the brightest."""
 
     def cost(choice: Choice) -> tuple[int, float]:
         return len(choice), float(channel_stops(study.scene, _curve(study, choice)).mean())
 
-    for choice in sorted(ranking.contenders, key=cost):
-        if mean_error(study, _curve(study, choice), key) <= limit:
-            return choice
-    return best
+    return sorted(choices, key=cost)
 
 
-def _ranking(study: StockStudy, ranking: Ranking) -> Table:
+def _ranking(study: StockStudy, leaders: dict[Choice, Stack]) -> Table:
     lines = []
-    for rank, choice in enumerate(ranking.best[: study.config.stock.listed], 1):
-        scores, passed = _scores(study, choice), float(_curve(study, choice).mean())
+    for rank, (choice, scores) in enumerate(leaders.items(), 1):
+        passed = float(_curve(study, choice).mean())
         lines.append(
             {
                 "rank": rank,

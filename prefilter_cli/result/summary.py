@@ -142,9 +142,31 @@ Tolerance = TypedDict(
         "refitted": Statistics,
         "rebalanced": Statistics,
         "as_designed": Statistics,
-        "yield": Yield,
+        "yield": Yield,  # one of the next two, as tolerance.camera_error says
+        "yield_on_listed_camera": NotRequired[Yield],
+        "yield_on_likely_cameras": NotRequired[Yield],  # if the camera has an error
     },
 )
+
+
+class Excursion(TypedDict):
+    first_nm: float
+    last_nm: float
+    by: float  # the most, in transmittance; negative below the band
+
+
+class Acceptance(TypedDict):
+    """A real part against its order. Its errors are mean ΔE*ab on the listed camera."""
+
+    accepted: bool
+    limit: float
+    refitted: float
+    rebalanced: float
+    as_designed: float
+    extra_stops: float  # beyond the target's, in the mean of the channels
+    in_band: bool
+    share_in_band: float  # of the wavelengths
+    outside: list[Excursion]
 
 
 class SensitiveLayer(TypedDict):
@@ -293,15 +315,17 @@ class Stack(TypedDict):
 
 class RootPolynomial(TypedDict):
     correction: str
+    fit: NotRequired[str]
     delta_e_76: float
     delta_e_2000: float
 
 
 class Pick(TypedDict):
-    stack: list[str]
+    stack: list[str]  # the best
     filters: int
     stacks: int
     search: str
+    best: NotRequired[Stack]  # a result without it is of the best stack, not the recommended one
     recommended: NotRequired[Stack]
     root_polynomial: NotRequired[RootPolynomial]
 
@@ -320,6 +344,8 @@ class Option(TypedDict):
 class Comparison(TypedDict):
     recommended: str  # an option
     for_one_shot: str
+    formula: NotRequired[FormulaKey]  # of every figure here; delta_e_76 if it is not given
+    correction: NotRequired[CorrectionName]  # of each one-shot row but the bare camera's
     two_bare_shots: NotRequired[float]  # their expected error, which a second shot's gel must beat
     options: list[Option]
     missing: list[str]
@@ -374,6 +400,7 @@ class Sections(TypedDict, total=False):
     pick: Pick
     light: Light
     tolerance: Tolerance
+    acceptance: Acceptance
     sensitive_layers: list[SensitiveLayer]
     compare: Comparison
     sweep: Sweep

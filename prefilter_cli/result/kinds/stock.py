@@ -26,39 +26,58 @@ class Pick(Design):
     fields = (*Design.fields, "pick")
     tables = {**Design.tables, "ranking": Columns("stack", "rank delta_e_76 delta_e_2000 stops")}
 
+    @property
+    def stack(self) -> list[str]:
+        """The filters that the tables, the profile and the exports are for."""
+        pick = self.summary["pick"]
+        return pick.get("recommended", pick)["stack"] if "best" in pick else pick["stack"]
+
+    @property
+    def _is_of_another(self) -> bool:
+        """Whether it is an older result, of the best stack though it recommends a simpler one."""
+        return "recommended" in self.result.tables and "best" not in self.summary["pick"]
+
     def verdict(self, over: str = "", further: str = "") -> str:
         summary, buy = self.summary, self.summary["pick"].get("recommended")
         if not (buy and summary["filter_helps"] and self.has_filter) or summary.get("few_signals"):
             return super().verdict()
         key, maker = formula_key(summary["objective"]), "Lee " * _is_lee(self.result)
         use = ("it", "a second shot through it")[self.shots - 1]
+        by = f" by {summary['correction']}" * (summary["correction"] != "linear")
         return (
             f"Buy {' + '.join(maker + name for name in buy['stack'])}: {use} takes the mean "
-            f"{FORMULA_NAMES[key]} from {summary[key]['native']['mean']:.2f} to {buy[key]:.2f}, "
-            f"and costs the channels {stops_lost(buy['channel_stops'])}{self.at_noise}."
+            f"{FORMULA_NAMES[key]}{by} from {summary[key]['native']['mean']:.2f} to "
+            f"{buy[key]:.2f}, and costs the channels {stops_lost(buy['channel_stops'])}"
+            f"{self.at_noise}."
         )
 
     def expected(self) -> Expected | None:
-        buy = self.summary["pick"].get("recommended")
-        return (buy.get("expected") if buy else None) or super().expected()
+        if self._is_of_another:
+            return self.summary["pick"]["recommended"].get("expected")
+        return super().expected()
 
     def advice(self) -> Iterator[str]:
         yield from super().advice()
         pick, key = self.summary["pick"], formula_key(self.summary["objective"])
-        best = self.summary[key]["filtered"]["mean"]
-        if "recommended" in self.result.tables:
+        own = self.summary[key]["filtered"]["mean"]
+        if self._is_of_another:
             yield (
-                f"The best stack, {' + '.join(pick['stack'])}, gives {best:.2f}. The tables, "
-                "matrices and exports here are for that one. To get those of the stack to buy, "
-                "run evaluate with this result's config.yaml as --config and its recommended.csv "
-                "as --filter."
+                f"The best stack, {' + '.join(pick['stack'])}, gives {own:.2f}. The tables, "
+                "matrices and exports here are for that one. Run pick again with this result's "
+                "config.yaml to get those of the stack to buy."
+            )
+        elif self.stack != pick["stack"] and self.summary["filter_helps"]:
+            yield (
+                f"The best stack, {' + '.join(pick['stack'])}, gives {pick['best'][key]:.2f}, "
+                "with more filters or less light. For that one, add --set stock.within=0."
             )
         free, bought = pick.get("root_polynomial"), pick.get("recommended")
-        if free and free[key] <= _RIVAL * (bought[key] if bought else best):
+        is_rival = free and free[key] <= _RIVAL * (bought[key] if bought else own)
+        if free and is_rival and self.summary["correction"] == "linear":
             yield (
-                "You may not need to buy anything: with no filter, a root-polynomial correction "
-                f"({free['correction']}) gives {free[key]:.2f}. `prefilter compare` weighs the "
-                "options."
+                "You may not need to buy anything: with no filter, a root-polynomial (--set "
+                f"correction={free['correction']} --set fit={free.get('fit', 'xyz')}) gives "
+                f"{free[key]:.2f}. `prefilter compare` weighs the options."
             )
         if _is_lee(self.result):
             yield GELS
@@ -68,7 +87,7 @@ class Pick(Design):
         yield _ranking(self.result)
 
     def doubts(self) -> list[Caution]:
-        if "recommended" not in self.result.tables:
+        if not self._is_of_another:
             return super().doubts()
         best, simpler = self.summary["pick"]["stack"], self.summary["pick"]["recommended"]["stack"]
         message = (
