@@ -398,6 +398,7 @@ def tolerance(
     *,
     workers: int | None = None,
     seed: int | None = None,
+    measured: Any = None,
     **errors: Any,
 ) -> Result:
     """Simulate a design's manufacture.
@@ -406,6 +407,7 @@ def tolerance(
         result: A design, or its folder.
         workers: How many processes to use; one a core if not given.
         seed: For the errors that are drawn.
+        measured: A real part's transmittance, as a file or a curve, to accept or reject.
         **errors: The keys of a config's `tolerance`.
 
     >>> len(tolerance(solve_luther(filter={"min": 0.2}), workers=1, trials=5).table("trials"))
@@ -416,7 +418,11 @@ def tolerance(
     overrides = [(f"tolerance.{key}", value) for key, value in errors.items()]
     if seed is not None:
         overrides.append(("tolerance.seed", seed))
-    return run(opened(result)[0], overrides, Runner(workers))
+    design = opened(result)[0]
+    if measured is not None:  # an array without wavelengths lies on the design's grid
+        keys = {"wavelengths": design.config["wavelengths"], "tolerance": {"measured": measured}}
+        overrides.append(("tolerance.measured", _config(None, keys).tolerance.measured))
+    return run(design, overrides, Runner(workers))
 
 
 def sweep(

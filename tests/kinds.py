@@ -19,6 +19,7 @@ def results(folder):
     design = run("solve-data", small)
     layers = {"max_layers": 2, "starts": 1}
     coating = run("solve-coating", SMALL, coating=layers | {"field": 15})
+    parts = prefilter_cli.tolerance(coating, trials=2)
     through = photo_of(NIKON, design.tables["filter"]["transmittance"])
     unlit = {"reflectances": "colorchecker", "photos": {"rgb": photo_of(NIKON)}}
     calibrated = prefilter_cli.calibrate(camera=NIKON, chart=unlit)
@@ -31,7 +32,8 @@ def results(folder):
         "sample": run("sample", small, sampling={"count": 5}),
         "pick": run("pick", SMALL, stock=stock),
         "field-coating": coating,
-        "tolerance": prefilter_cli.tolerance(coating, trials=2),
+        "tolerance": parts,
+        "acceptance": prefilter_cli.tolerance(parts, measured=0.9 * coating.transmittance),
         "sweep": prefilter_cli.sweep(small, sweep={"over": {"filter.min": [0.2]}}, workers=1),
         "fleet": run("solve-data", small, cameras=[NIKON, other], optics=lens),
         "shared-matrix": run("solve-data", small, matrices="shared"),

@@ -3,8 +3,20 @@ import pytest
 from pytest import approx
 
 import prefilter_cli
+from prefilter_cli.experiments import tolerance
 
-from support import SMALL, SMOOTH, camera_file, contents, mean, run, verdict
+from support import (
+    GRID,
+    SMALL,
+    SMOOTH,
+    bell,
+    camera_file,
+    contents,
+    mean,
+    run,
+    verdict,
+    write_curves,
+)
 
 EXACT = {"thickness_error": 0, "index_error": 0, "angle": 0, "shift": 0, "transmittance_error": 0}
 
@@ -12,6 +24,11 @@ EXACT = {"thickness_error": 0, "index_error": 0, "angle": 0, "shift": 0, "transm
 @pytest.fixture(scope="module")
 def coating():
     return run("solve-coating", SMALL, coating={"max_layers": 6, "starts": 8}, filter={"mean": 0.5})
+
+
+@pytest.fixture(scope="module")
+def design():
+    return run("solve-data", SMALL, filter=SMOOTH)
 
 
 def simulate(design, **errors):
@@ -59,8 +76,7 @@ def test_the_layers_sensitivities_add_up_to_the_monte_carlo_loss(coating):
     assert result.summary["sensitive_layers"][0]["layer"] == 1 + np.argmax(increases)
 
 
-def test_perfect_parts_on_likely_cameras_give_the_expected_error():
-    design = run("solve-data", SMALL, filter=SMOOTH)
+def test_perfect_parts_on_likely_cameras_give_the_expected_error(design):
     result = simulate(design, camera_error=True)
     found = result.summary["tolerance"]
     assert found["refitted"]["mean"] == approx(design.summary["expected"]["mean"], rel=0.08)
@@ -68,6 +84,74 @@ def test_perfect_parts_on_likely_cameras_give_the_expected_error():
     assert "likely camera" in verdict(result) and "if the matrices are refitted" in verdict(result)
     with pytest.raises(prefilter_cli.InputError, match="camera_error is none"):
         simulate(run("solve-data", SMALL, camera_error="none"), camera_error=True)
+
+
+def test_both_yields_are_given_where_the_camera_has_an_error(design):
+    usual = simulate(design, shift=1, trials=40)
+    found = usual.summary["tolerance"]
+    drawn = simulate(design, shift=1, trials=40, camera_error=True, limit=found["limit"])
+    assert found["yield"] == found["yield_on_listed_camera"]
+    assert drawn.summary["tolerance"]["yield"] == found["yield_on_likely_cameras"]
+    listed, likely = (found[key]["refitted"] for key in ("yield", "yield_on_likely_cameras"))
+    assert listed > likely
+    for result in (usual, drawn):
+        assert f"{listed:.0%} of the" in verdict(result) and f"{likely:.0%} on" in verdict(result)
+    exact = simulate(run("solve-data", SMALL, camera_error="none"), trials=2)
+    assert "yield_on_likely_cameras" not in exact.summary["tolerance"]
+
+
+def test_a_subsample_of_the_lights_scores_parts_as_all_of_them_do(monkeypatch):
+    keys = {"illuminants": "cie-fl", "reflectances": "cie-2017-99", "camera_error": "none"}
+    design = prefilter_cli.evaluate(keys, filter=0.9 - 0.5 * bell(520, 50), correction="rpcc2")
+    quick = simulate(design, shift=3, trials=5).table("trials")
+    monkeypatch.setattr(tolerance, "_LIGHTS", 100)
+    full = simulate(design, shift=3, trials=5).table("trials")
+    assert quick.to_numpy() == approx(full.to_numpy(), rel=0.05) and not quick.equals(full)
+
+
+@pytest.mark.parametrize(
+    ("change", "opening", "outside"),
+    [
+        (lambda curve: curve, "Accept", None),
+        (lambda curve: curve - 0.03 * (GRID == 700), "Accept", (700, 700, -1)),
+        (
+            lambda curve: curve + 0.2 * (abs(GRID - 540) <= 20),
+            "Reject the part: with",
+            (520, 560, 1),
+        ),
+        (lambda curve: 0.7 * curve, "Reject the part: it costs 0.51 stops", (400, 700, -1)),
+    ],
+    ids=["exact", "a harmless stray", "wrong colour", "dark"],
+)
+def test_a_measured_part_is_judged_by_its_error_and_its_light(
+    design, cli, change, opening, outside
+):
+    ordered = simulate(design, shift=1, transmittance_error=0.005, trials=20)
+    prefilter_cli.save_result(ordered, "order")
+    part = change(design.transmittance)
+    write_curves("part.csv", GRID, [100 * part], "nm,%T")
+    is_good = opening == "Accept"
+    flags = "--measured", "part.csv", "--require", "acceptance.accepted==true"
+    assert opening in cli("tolerance", "order", *flags, status=0 if is_good else 3).stdout
+    result = prefilter_cli.load_result("order/acceptance")
+    found = result.summary["acceptance"]
+    assert found["refitted"] == approx(mean(prefilter_cli.evaluate(SMALL, filter=part)))
+    assert found["in_band"] == (not outside)
+    spans = [(run["first_nm"], run["last_nm"], np.sign(run["by"])) for run in found["outside"]]
+    assert spans == [outside] * bool(outside)
+    assert result.tables["supplier"] == ordered.tables["supplier"]
+
+
+def test_a_part_is_held_to_the_band_that_was_sent(design):
+    ordered = simulate(design, shift=1, trials=5)
+    ordered.tables["supplier"]["lower"] = [0.0] * len(GRID)
+    ordered.tables["supplier"]["upper"] = [1.0] * len(GRID)
+    part = 0.9 * design.transmittance
+    assert prefilter_cli.tolerance(ordered, measured=part).summary["acceptance"]["in_band"]
+    again = prefilter_cli.tolerance(ordered, measured=part, trials=6, workers=1)
+    assert not again.summary["acceptance"]["in_band"]
+    with pytest.raises(prefilter_cli.InputError, match="covers 500–700 nm"):
+        prefilter_cli.tolerance(ordered, measured=(GRID[10:], part[10:]))
 
 
 def test_a_result_without_one_filter_is_refused():

@@ -34,9 +34,17 @@ def tolerance(
         ),
     ] = None,
     settings: Settings = None,
+    measured: Annotated[
+        str | None,
+        Option("--measured", metavar="FILE", help="A real part's curve, to accept or reject."),
+    ] = None,
     out: Annotated[
         Path | None,
-        Option("--out", metavar="DIR", help="The result folder, in place of RESULT/tolerance."),
+        Option(
+            "--out",
+            metavar="DIR",
+            help="The result folder, in place of RESULT/tolerance or RESULT/acceptance.",
+        ),
     ] = None,
     json: Json = False,
     force: Force = False,
@@ -52,8 +60,9 @@ def tolerance(
 
     design, result = open_result(result), folder.locate(result)
     stated = load_config(config).model_dump(include={"tolerance", "seed"}, exclude_unset=True)
-    overrides = [*for_parts(list(stated.items())), *for_parts(flag_overrides(settings, {}))]
-    out = out or result / "tolerance"
+    flags = flag_overrides(settings, {"tolerance.measured": measured})
+    overrides = [*for_parts(list(stated.items())), *for_parts(flags)]
+    out = out or result / ("acceptance" if measured else "tolerance")
     if folder.command_of(out) not in (None, "tolerance"):
         raise InputError(
             f"{out} holds a design, which this would replace.\nName another folder with --out."

@@ -32,6 +32,7 @@ _ORDERS = (
     "ranking",
     "recommended",
     "supplier",
+    "measured",
     "drive",
 )  # tables that someone might order from
 
@@ -154,7 +155,12 @@ class Delivery:
                 terminal.say(step)
         for warning in result.summary["warnings"]:
             terminal.tell("warning", warning)
-        made_from = ["tolerance", "export-*", *(() if self.report else ("report.html", "plots"))]
+        made_from = [
+            "tolerance",
+            "acceptance",
+            "export-*",
+            *(() if self.report else ("report.html", "plots")),
+        ]
         made_from += [f"{name}.csv" for name in _ORDERS if name not in result.tables]
         if stale := sorted(path.name for pattern in made_from for path in self.out.glob(pattern)):
             terminal.tell(

@@ -72,7 +72,7 @@ def _source(curves: Any, key: str, grid: Array) -> dict[str, Any]:
     labels = list(getattr(curves, "labels", getattr(curves, "columns", ())))[1 - len(values) :]
     if len(set(labels)) == len(values) - 1:
         names = [label if label[:1].isalpha() else f"curve {label}" for label in map(str, labels)]
-    elif key.removesuffix(".file").endswith(("filter", "start")) and len(values) == 2:
+    elif key.removesuffix(".file").endswith(("filter", "start", "measured")) and len(values) == 2:
         names = ["transmittance"]  # which means fractions
     else:
         names = [f"curve {i}" for i in range(1, len(values))]

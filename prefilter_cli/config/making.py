@@ -113,7 +113,8 @@ class Tolerance(Section):
         default=0.005, ge=0, le=0.5, description="Of a smooth ripple added to the transmittance."
     )
     camera_error: bool = Field(
-        default=False, description="Put each part on another likely camera, by camera_error."
+        default=False,
+        description="Give every figure, not only a second yield, on other likely cameras.",
     )
     seed: int | None = Field(
         default=None, ge=0, lt=2**63, description="For the parts alone; the config's if not set."
@@ -122,4 +123,7 @@ class Tolerance(Section):
         default=None,
         gt=0,
         description="The mean ΔE*ab that a good part meets; 1.25 × a perfect part's if not set.",
+    )
+    measured: Source | None = Field(
+        default=None, description="A real part's transmittance, to be accepted or rejected."
     )

@@ -28,7 +28,7 @@ KEPT = "inputs"  # a result's folder for copies of the user's files, as inputs/H
 SOURCE_KEYS = {
     *("camera", "reflectances", "illuminants", "target_illuminant", "observer", "radiances"),
     *("white", "file", "filter", "start", "folder", "materials", "substrate", "optics", "cameras"),
-    *("illuminant", "leds", "basis"),
+    *("illuminant", "leds", "basis", "measured"),
 }
 
 

@@ -50,6 +50,7 @@ class Result:
     ) -> "Result":
         """Return a fresh result, whose tables a spreadsheet can save again with no change."""
         rounded = {name: for_spreadsheets(table) for name, table in tables.items()}
+        warnings = list(dict.fromkeys(warnings))
         summary["warnings"] = [warning.message for warning in warnings]
         summary["warning_codes"] = [warning.code.value for warning in warnings]
         return cls(summary, config.dump(), rounded, details, config.attachments())

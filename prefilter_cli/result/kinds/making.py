@@ -22,8 +22,10 @@ from prefilter_cli.result.kinds.base import (
 )
 from prefilter_cli.result.kinds.design import Design
 from prefilter_cli.result.model import Result
-from prefilter_cli.result.summary import Span
-from prefilter_cli.support.tables import rows
+from prefilter_cli.result.summary import Acceptance, Span, Yield
+from prefilter_cli.support.tables import is_number, rows
+
+DARKER = 1 / 3  # stops that a good part may cost beyond the target
 
 
 class _Coated(Design):
@@ -88,16 +90,46 @@ class Tolerance(Design):
     }
 
     def verdict(self, over: str = "", further: str = "") -> str:
-        tolerance = self.summary["tolerance"]
-        parts = f"{tolerance['yield']['refitted']:.0%} of the simulated parts"
-        if _stated(self.result, "tolerance", "camera_error"):
-            parts += ", each on another likely camera,"
-        passing = f"; {parts} score {tolerance['limit']:.2f} or less if the matrices are refitted"
+        if "acceptance" in self.summary:
+            return _accepted(self.summary["acceptance"])
+        passing = f"; {self.yields()}, if the matrices are refitted"
         return super().verdict(over, passing)
 
+    def yields(self) -> str:
+        """Return how many parts meet the limit, on each camera that they were scored on."""
+        (where, first), *others = _yields(self.result).items()
+        limit = self.summary["tolerance"]["limit"]
+        opening = f"{first['refitted']:.0%} of the simulated parts score {limit:.2f} or less"
+        more = "".join(f", and {found['refitted']:.0%} {on}" for on, found in others)
+        return f"{opening} {where}{more}"
+
+    def advice(self) -> Iterator[str]:
+        if "acceptance" in self.summary:
+            yield from _against_the_order(self.summary["acceptance"])
+        else:
+            yield from super().advice()
+
     def views(self) -> Iterator[View]:
+        if outside := self.summary["acceptance"]["outside"] if "acceptance" in self.summary else []:
+            lines = [
+                [f"{found['first_nm']:g}", f"{found['last_nm']:g}", f"{100 * found['by']:+.1f}"]
+                for found in outside
+            ]
+            header = ["from, nm", "to, nm", "by at most, % transmittance"]
+            yield View("Where the measured part leaves the band", header, lines, labels=0)
         yield from super().views()
         yield _spread(self.result)
+
+    def plots(self) -> dict[str, Plot]:
+        found = super().plots()
+        return {"band": found["band"]} | found if "acceptance" in self.summary else found
+
+    def faults(self) -> Iterator[tuple[str, str]]:
+        yield from super().faults()
+        curve = self.result.tables.get("measured", {}).get("transmittance", ())
+        is_whole = len(curve) == len(self.result.wavelengths) and all(map(is_number, curve))
+        if ("acceptance" in self.summary or "measured" in self.result.tables) and not is_whole:
+            yield "measured.csv", "it lacks a transmittance for each wavelength"
 
     def own_plots(self) -> dict[str, Plot]:
         return {"band": _target_band(self.result), "yield": _trials(self.result)}
@@ -110,6 +142,52 @@ class CoatingTolerance(_Coated, Tolerance):
     def views(self) -> Iterator[View]:
         yield from super().views()
         yield _sensitive(self.result)
+
+
+def _yields(result: Result) -> dict[str, Yield]:
+    """An older result has only one."""
+    tolerance = result.summary["tolerance"]
+    own = {"on the listed camera": tolerance.get("yield_on_listed_camera")}
+    own["on other likely cameras"] = tolerance.get("yield_on_likely_cameras")
+    own[list(own)[bool(_stated(result, "tolerance", "camera_error"))]] = tolerance["yield"]
+    return {where: found for where, found in own.items() if found}
+
+
+def _accepted(part: Acceptance) -> str:
+    error = (
+        f"with the matrices refitted to it, its mean ΔE*ab is {part['refitted']:.3f}, "
+        f"{'within' if part['refitted'] <= part['limit'] else 'over'} the limit of "
+        f"{part['limit']:.3f}"
+    )
+    if part["extra_stops"] > DARKER:
+        return (
+            f"Reject the part: it costs {part['extra_stops']:.2f} stops more than the target, "
+            f"where {DARKER:.2f} is allowed; {error}."
+        )
+    return f"{'Accept' if part['accepted'] else 'Reject'} the part: {error}."
+
+
+def _against_the_order(part: Acceptance) -> Iterator[str]:
+    band = "It lies in the band at every wavelength."
+    if part["outside"]:
+        worst = max(part["outside"], key=lambda found: abs(found["by"]))
+        span = "–".join(dict.fromkeys(f"{nm:g}" for nm in (worst["first_nm"], worst["last_nm"])))
+        band = (
+            f"It lies in the band at {floor(100 * part['share_in_band'])}% of the wavelengths. It "
+            f"is furthest out at {span} nm, {100 * abs(worst['by']):.1f} % of transmittance "
+            f"{'above' if worst['by'] > 0 else 'below'} it."
+        )
+    yield (
+        f"{band} The band does not decide, since it holds only nine good parts in ten at each "
+        f"wavelength. The ΔE on the listed camera does, with no more than {DARKER:.2f} stops of "
+        "extra loss."
+    )
+    yield (
+        f"With the design's matrices it gives {part['rebalanced']:.2f} after a white balance, and "
+        f"{part['as_designed']:.2f} without. The other figures and the profile here are the "
+        "design's. For the part's own, run evaluate with this result's config.yaml as --config "
+        "and its measured.csv as --filter."
+    )
 
 
 def _reach(span: Span | None, degrees: list[float]) -> str:
@@ -155,13 +233,14 @@ def _spread(result: Result) -> View:
         "rebalanced": "white rebalanced",
         "as_designed": "as designed",
     }
+    yields = _yields(result)
     found = {
-        label: [*statistics_cells(tolerance[key]), f"{tolerance['yield'][key]:.0%}"]
+        label: [*statistics_cells(tolerance[key]), *(f"{on[key]:.0%}" for on in yields.values())]
         for key, label in labels.items()
     }
     parts = counted(tolerance["trials"], "simulated part")
     title = f"Mean ΔE*ab of {parts}; yield at {tolerance['limit']:.3g} or less"
-    return by_statistic(title, found, "yield")
+    return by_statistic(title, found, *(f"yield {where}" for where in yields))
 
 
 def _sensitive(result: Result) -> View:
@@ -209,9 +288,10 @@ def _angles(result: Result) -> Plot:
 def _target_band(result: Result) -> Plot:
     table = result.tables["supplier"]
     grid = table["wavelength_nm"]
-    chart = transmittances(
-        "The target curve and its tolerance band", grid, {"target": table["target"]}
-    )
+    curves = {"target": table["target"]}
+    if "measured" in result.tables:
+        curves["the measured part"] = result.tables["measured"]["transmittance"]
+    chart = transmittances("The target curve and its tolerance band", grid, curves)
     band = Series("band", grid, table["lower"], "band", COLOURS[1], spread=table["upper"])
     return replace(chart, series=[*chart.series, band])
 
