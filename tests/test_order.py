@@ -47,6 +47,29 @@ def test_the_order_has_all_that_a_quote_needs(cli):
     assert np.array(table(rows, "wavelength, nm")) == approx(band)
 
 
+def warnings(result):
+    return " ".join(row[1] for row in order(result)[0] if row[0] == "warning")
+
+
+def test_the_order_gives_both_yields_and_what_decides(cli):
+    parts = prefilter_cli.tolerance(run("solve-data", SMALL, filter=SMOOTH), trials=10, workers=1)
+    lines, found = order(parts)[1], parts.summary["tolerance"]
+    assert f"{found['yield_on_likely_cameras']['refitted']:.0%} on other likely" in lines["yield"]
+    assert f"{found['limit']:.3f} or less" in lines["acceptance"]
+    assert "licence" not in warnings(parts)
+
+
+def test_the_order_warns_of_a_licence_that_forbids_commerce(cli, paper):
+    said = warnings(run("solve-data", SMALL, camera=paper["camera"], filter=SMOOTH))
+    assert "canon-40d" in said and "CC BY-NC-SA 4.0" in said
+
+
+def test_a_designs_doubts_reach_the_order_for_its_parts(cli):
+    design = run("solve-data", SMALL, filter=SMOOTH)
+    design.summary.update(warnings=["the photo is in doubt"], warning_codes=["misfit"])
+    assert "the photo is in doubt" in warnings(prefilter_cli.tolerance(design, trials=2, workers=1))
+
+
 @pytest.mark.parametrize(
     "command", [prefilter_cli.solve_data, partial(prefilter_cli.sweep, workers=1)]
 )

@@ -1,5 +1,6 @@
 """What a shop needs in order to quote for a filter, in words and small tables."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import PureWindowsPath
@@ -8,12 +9,17 @@ from typing import Any
 from prefilter_cli.config.making import Coating
 from prefilter_cli.config.model import Config
 from prefilter_cli.result.kinds import kind_of
+from prefilter_cli.result.kinds.base import input_records
 from prefilter_cli.result.kinds.design import Design
+from prefilter_cli.result.kinds.making import DARKER, Tolerance
+from prefilter_cli.result.kinds.stock import Pick
 from prefilter_cli.result.model import Result
 from prefilter_cli.study.reopen import config_of
+from prefilter_cli.support.names import some
 
 Line = tuple[str, str]
 NO_BAND = "No band is given yet. Run `prefilter tolerance` on this result, and export its result."
+_NOT_FOR_COMMERCE = re.compile(r"\bNC\b|commercial", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,11 @@ def order_of(result: Result) -> Order | None:
         return None
     config = config_of(result)
     warnings = dict.fromkeys(
-        [*result.summary["warnings"], *(doubt.message for doubt in kind.doubts())]
+        [
+            *result.summary["warnings"],
+            *(doubt.message for doubt in kind.doubts()),
+            *_licences(result),
+        ]
     )
     sections = {
         "Part": list(_part(result, config.coating)),
@@ -61,6 +71,18 @@ def substrate_name(result: Result) -> str:
     return PureWindowsPath(config_of(result).coating.substrate.file).stem
 
 
+def _licences(result: Result) -> Iterator[str]:
+    names: dict[str, list[str]] = {}
+    for record in input_records(result):
+        if _NOT_FOR_COMMERCE.search(record["licence"]):
+            names.setdefault(record["licence"], []).append(record["name"])
+    for licence, named in names.items():
+        yield (
+            f"this design rests on {some(named)}, whose licence may not allow commercial use "
+            f"({licence}); get permission, or design on your own measurements"
+        )
+
+
 def _part(result: Result, coating: Coating) -> Iterator[Line]:
     if layers := result.tables.get("layers"):
         thicknesses = layers["thickness_nm"]
@@ -70,8 +92,8 @@ def _part(result: Result, coating: Coating) -> Iterator[Line]:
         yield "back face", "uncoated; the target counts its loss" if coating.back_face else perfect
         yield from _mounting(coating)
     else:
-        if "pick" in result.summary:
-            yield "stock filters", " + ".join(result.summary["pick"]["stack"])
+        if isinstance(kind := kind_of(result), Pick):
+            yield "stock filters", " + ".join(kind.stack)
         yield "substrate", "any: the target is that of the finished part"
         yield "mounting", "in front of the lens or behind it"
         yield "angles", "the target is taken to hold at every angle, as for a dye or a glass"
@@ -115,10 +137,16 @@ def _tolerances(result: Result, config: Config) -> Iterator[Line]:
     yield "transmittance", f"{100 * errors.transmittance_error:g} % (1 σ), as a smooth ripple"
     yield (
         "yield",
-        f"{found['yield']['refitted']:.0%} of {found['trials']} simulated parts give a mean ΔE*ab "
-        f"of {found['limit']:.2f} or less, with the matrices refitted to each",
+        f"{Tolerance(result).yields()}. That is the mean ΔE*ab of {found['trials']} parts, with "
+        "the matrices refitted to each",
     )
     yield "band", "at each wavelength, it holds nine in ten of the simulated parts that pass"
+    yield (
+        "acceptance",
+        "send each part's measured transmittance. It passes if that curve gives a mean ΔE*ab of "
+        f"{found['limit']:.3f} or less on the listed camera, with the matrices refitted, and costs "
+        f"at most {DARKER:.2f} stops more than the target. A part that passes may leave the band",
+    )
 
 
 def _layers(result: Result) -> Columns | None:
