@@ -105,9 +105,9 @@ def with_advice_corrected(old, again):
         options[name][row] = again.tables["options"][name][row]
     assert options["buy"][row] == "synthetic-green-notch"
     options["command"] = [
-        line.replace("max_stack=1", "max_stack=1 --set stock.listed=5").replace(
-            "filter.max=1", "filter.max=1 --set filter.max_stops=3"
-        )
+        line.replace(
+            "max_stack=1", "max_stack=1 --set stock.listed=5 --set stock.keep=recommended"
+        ).replace("filter.max=1", "filter.max=1 --set filter.max_stops=3")
         for line in options["command"]
     ]
     return replace(old, tables={"options": options})
@@ -118,8 +118,7 @@ def test_a_stored_config_gives_its_result_again(stored, cli):
     old = prefilter_cli.load_result(stored)
     command = old.summary["command"]
     source = [stored] if command == "tolerance" else ["--config", stored / "config.yaml"]
-    # pick's result was that of the best stack, where it is now that of the one that it recommends.
-    cli(command, *source, *["--set=stock.within=0"] * (command == "pick"), "--out", "again")
+    cli(command, *source, "--out", "again")
     again = prefilter_cli.load_result("again")
     if stored.parent.name == "format-1-release-0.2" and command == "compare":
         old = with_advice_corrected(old, again)

@@ -90,7 +90,7 @@ def test_it_says_when_nothing_beats_the_bare_camera(cli, tmp_path):
 def test_the_best_real_stack_lacks_the_best_single_filter(paper, formats):
     keys = {**paper, "filter": {"mean": 0.2}}
     single, three = (
-        run("pick", keys, stock={"folder": formats / "stock-filters", "max_stack": n, "within": 0})
+        run("pick", keys, stock={"folder": formats / "stock-filters", "max_stack": n})
         for n in (1, 3)
     )
     assert single.summary["pick"]["stack"] == ["hoya-c12"] and mean(single) == approx(
@@ -114,18 +114,19 @@ def test_it_recommends_the_simplest_stack_that_is_nearly_as_good(cli, tmp_path):
     pick = prefilter_cli.load_result("out").summary["pick"]
     assert set(pick["stack"]) == {"good", "grey"} and "Buy good: it takes" in done.stdout
     cli("evaluate", "--config", "out/config.yaml", "--filter", "shelf/good.csv", "--out", "it")
-    picked, alone = map(prefilter_cli.load_result, ("out", "it"))
+    picked, alone = map(prefilter_cli.load_result, ("out/recommended", "it"))
     assert mean(picked) == approx(mean(alone)) == approx(pick["recommended"]["delta_e_76"])
     assert f"expect a mean ΔE*ab of {alone.summary['expected']['mean']:.2f}" in done.stdout
-    assert picked.tables["recommended"] == picked.tables["filter"]
-    for name in ("out", "it"):
+    assert prefilter_cli.load_result("out").tables["recommended"] == picked.tables["filter"]
+    assert "folder recommended" in cli("export", "out", "--format", "icc").stderr
+    for name in ("out/recommended", "it"):
         assert "best stack" not in cli("export", name, "--format", "clf").stderr
     matrices = (
         re.findall(r"(?s)<Array.*?</Array>", next(Path(name).glob("export-*")).read_text())
-        for name in ("out", "it")
+        for name in ("out/recommended", "it")
     )
     assert next(matrices) == next(matrices) != []
-    best = prefilter_cli.pick(picked, stock={"within": 0})
+    best = prefilter_cli.pick(picked, stock={"keep": "best"})
     assert mean(best) == approx(pick["best"]["delta_e_76"]) and mean(best) < mean(picked)
 
 
@@ -154,7 +155,7 @@ def test_it_says_when_a_root_polynomial_does_as_well(shelf, cli):
 def test_two_shots_through_a_lee_gel_score_as_an_independent_program_found(paper):
     """The reference, from a separate implementation: 2.04 bare, and 0.92 through L049."""
     noise = {"electrons": 1e5, "read_noise": 3, "exposure": "matched"}
-    stock = {"catalogue": "lee", "max_stack": 1, "listed": 1, "within": 0}
+    stock = {"catalogue": "lee", "max_stack": 1, "listed": 1}
     result = run("pick", paper, shots=2, noise=noise, stock=stock)
     assert mean(result, "native") == approx(2.04, abs=0.01) and mean(result) <= 0.94
     assert result.summary["pick"]["stack"][0].startswith("L049")

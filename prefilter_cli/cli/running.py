@@ -162,6 +162,7 @@ class Delivery:
             *(() if self.report else ("report.html", "plots")),
         ]
         made_from += [f"{name}.csv" for name in _ORDERS if name not in result.tables]
+        made_from += {"recommended"} - result.further.keys()
         if stale := sorted(path.name for pattern in made_from for path in self.out.glob(pattern)):
             terminal.tell(
                 "warning", f"left from an earlier result in {self.out}: {', '.join(stale)}"

@@ -21,11 +21,10 @@ class Stock(Section):
     )
     max_stack: int = Field(default=3, ge=1, le=10, description="The most filters in a stack.")
     listed: int = Field(default=10, ge=1, le=100, description="How many of the best to list.")
-    within: float = Field(
-        default=0.05,
-        ge=0,
-        le=0.1,
-        description="Recommend the simplest stack whose error is within this share of the best's.",
+    keep: Literal["best", "recommended"] = Field(
+        default="best",
+        description="The stack that the result is of. With best, the recommended one has a folder "
+        "within it.",
     )
     extrapolate: bool = Field(
         default=False, description="Hold the ends of curves that fall well short of the grid."

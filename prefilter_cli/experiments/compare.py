@@ -142,7 +142,7 @@ def _routes(study: Study) -> Iterator[_Route]:
         yield _Route("root-polynomial", CORRECTIONS[free.correction], "evaluate", corrected)
 
     # A gel is what it is, so the bounds that shape an ideal curve do not apply.
-    gel = ["stock.max_stack=1", f"stock.listed={_LISTED}"]
+    gel = ["stock.max_stack=1", f"stock.listed={_LISTED}", "stock.keep=recommended"]
     if config.filter.min or config.filter.max < 1:
         gel += ["filter.min=0", "filter.max=1"]
     if config.filter.max_stops is None:

@@ -1,12 +1,14 @@
 """pick: choose among stock filters, alone and stacked."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, partial
 from math import log2
 from time import perf_counter
 
 import numpy as np
 
+from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.design.objectives.choice import batched, objective
 from prefilter_cli.fabrication.stock import Choice, rank_stacks
@@ -25,6 +27,7 @@ from prefilter_cli.support.runner import Runner
 from prefilter_cli.support.tables import Table, columns
 
 _ROUGH_SAMPLES = 120
+_AS_GOOD = 1.05  # times the best stack's error
 
 
 def load(config: Config) -> StockStudy:
@@ -58,10 +61,10 @@ def run(study: StockStudy, runner: Runner) -> Result:
     is_ours = config.objective != "own"  # or ΔE cannot say what is as good
     if is_ours and not study.scene.is_linear:  # they were ranked with least-squares matrices
         leaders.sort(key=error)
-    best, limit = leaders[0], (1 + config.stock.within) * error(leaders[0])
+    best, limit = leaders[0], _AS_GOOD * error(leaders[0])
     rivals = _cheapest_first(study, [*leaders, *ranking.contenders])
     as_good = (choice for choice in rivals if error(choice) <= limit)
-    recommended = next(as_good) if is_ours and config.stock.within else best
+    recommended = next(as_good) if is_ours else best
 
     search = "exhaustive" if ranking.is_exhaustive else "beam"
     picked: Pick = {
@@ -74,25 +77,38 @@ def run(study: StockStudy, runner: Runner) -> Result:
     }
     if not study.is_brief and (free := root_polynomial(study)):
         picked["root_polynomial"] = free
-    notes = list(dict.fromkeys(note for i in recommended for note in study.stock[i].notes))
-    if any(stocked.notes for stocked in study.stock):
-        notes.append("what was inferred of each file is in summary.json, under inputs")
-    parts = {study.stock[i].name: study.stock[i].transmittance.tolist() for i in recommended}
-    result = scored(
-        study,
-        "pick",
-        _curve(study, recommended),
-        Effort(search, perf_counter() - started),
-        objective=goal,
-        sections={"pick": picked},
-        tables={"ranking": _ranking(study, {choice: score(choice) for choice in leaders})},
-        details={"other_curves": parts if len(recommended) > 1 else {}},
-        notes=notes,
+    effort = Effort(search, perf_counter() - started)
+    table = _ranking(study, {choice: score(choice) for choice in leaders})
+
+    def result_of(study: StockStudy, choice: Choice) -> Result:
+        notes = list(dict.fromkeys(note for i in choice for note in study.stock[i].notes))
+        if any(stocked.notes for stocked in study.stock):
+            notes.append("what was inferred of each file is in summary.json, under inputs")
+        parts = {study.stock[i].name: study.stock[i].transmittance.tolist() for i in choice}
+        return scored(
+            study,
+            "pick",
+            _curve(study, choice),
+            effort,
+            objective=goal,
+            sections={"pick": picked},
+            tables={"ranking": table, **others},
+            details={"other_curves": parts if len(choice) > 1 else {}},
+            notes=notes,
+        )
+
+    others: dict[str, Table] = {}
+    if recommended == best or config.stock.keep == "recommended":
+        return result_of(study, recommended)
+    bought = result_of(
+        replace(study, config=load_config(config, [("stock.keep", "recommended")])), recommended
     )
-    if recommended != best and not study.is_brief:  # released names for the same things
-        result.summary["pick"]["recommended"]["expected"] = result.summary["expected"]
-        result.tables["recommended"] = result.tables["filter"]
-    return result
+    picked = {
+        **picked,
+        "recommended": {**picked["recommended"], "expected": bought.summary["expected"]},
+    }
+    others["recommended"] = bought.tables["filter"]
+    return replace(result_of(study, best), further={"recommended": bought})
 
 
 def _cheapest_first(study: StockStudy, choices: Sequence[Choice]) -> list[Choice]:

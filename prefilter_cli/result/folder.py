@@ -48,6 +48,8 @@ def save(
 ) -> None:
     files = {**(pictures or {}), **_files(with_inputs(result, folder))}
     check_destination(folder, files, force, input_hashes(result.summary))
+    for name, further in result.further.items():
+        save(further, folder / name, force=force)
     write_files(folder, files)
 
 

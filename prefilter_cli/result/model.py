@@ -37,6 +37,7 @@ class Result:
     tables: dict[str, Table]  # the CSV files, by stem
     details: Details = field(repr=False)  # details.json: what the report draws
     attachments: dict[str, bytes] = field(default_factory=dict, repr=False)  # other files
+    further: dict[str, "Result"] = field(default_factory=dict, repr=False)  # saved as subfolders
     home: Path | None = field(default=None, repr=False)  # its folder, if it was opened from one
 
     @classmethod

@@ -97,7 +97,7 @@ def _read(folder: Path) -> Result:
                 if isinstance(summary.get(field), list):
                     summary[field].append(entry)
     config, details = read_mapping(folder / "config.yaml"), _json(folder / "details.json")
-    return Result(summary, config, tables, details, attachments, folder.resolve())
+    return Result(summary, config, tables, details, attachments, home=folder.resolve())
 
 
 def _table(path: Path, stored: str) -> Table:

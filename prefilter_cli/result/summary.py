@@ -325,7 +325,7 @@ class Pick(TypedDict):
     filters: int
     stacks: int
     search: str
-    best: NotRequired[Stack]  # a result without it is of the best stack, not the recommended one
+    best: NotRequired[Stack]
     recommended: NotRequired[Stack]
     root_polynomial: NotRequired[RootPolynomial]
 

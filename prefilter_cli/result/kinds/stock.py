@@ -30,12 +30,18 @@ class Pick(Design):
     def stack(self) -> list[str]:
         """The filters that the tables, the profile and the exports are for."""
         pick = self.summary["pick"]
-        return pick.get("recommended", pick)["stack"] if "best" in pick else pick["stack"]
+        return pick["stack"] if self._is_of_another else pick.get("recommended", pick)["stack"]
 
     @property
     def _is_of_another(self) -> bool:
-        """Whether it is an older result, of the best stack though it recommends a simpler one."""
-        return "recommended" in self.result.tables and "best" not in self.summary["pick"]
+        """Whether it is of the best stack, though it recommends a simpler or brighter one."""
+        return "recommended" in self.result.tables
+
+    @property
+    def _to_get_it(self) -> str:
+        if "best" in self.summary["pick"]:
+            return "use the folder recommended within this result, or set stock.keep to recommended"
+        return "run pick again with this result's config.yaml and --set stock.keep=recommended"
 
     def verdict(self, over: str = "", further: str = "") -> str:
         summary, buy = self.summary, self.summary["pick"].get("recommended")
@@ -63,13 +69,13 @@ class Pick(Design):
         if self._is_of_another:
             yield (
                 f"The best stack, {' + '.join(pick['stack'])}, gives {own:.2f}. The tables, "
-                "matrices and exports here are for that one. Run pick again with this result's "
-                "config.yaml to get those of the stack to buy."
+                "matrices and exports here are for that one. For the stack to buy, "
+                f"{self._to_get_it}."
             )
         elif self.stack != pick["stack"] and self.summary["filter_helps"]:
             yield (
                 f"The best stack, {' + '.join(pick['stack'])}, gives {pick['best'][key]:.2f}, "
-                "with more filters or less light. For that one, add --set stock.within=0."
+                "with more filters or less light. For that one, set stock.keep to best."
             )
         free, bought = pick.get("root_polynomial"), pick.get("recommended")
         is_rival = free and free[key] <= _RIVAL * (bought[key] if bought else own)
@@ -92,8 +98,7 @@ class Pick(Design):
         best, simpler = self.summary["pick"]["stack"], self.summary["pick"]["recommended"]["stack"]
         message = (
             f"this is for the best stack, {' + '.join(best)}; for the recommended "
-            f"{' + '.join(simpler)}, run evaluate with the result's config.yaml and --filter "
-            "recommended.csv, and use that result"
+            f"{' + '.join(simpler)}, {self._to_get_it}"
         )
         return [*super().doubts(), Caution(Code.NOT_RECOMMENDED, message)]
 
