@@ -17,7 +17,18 @@ from benchmarks.from_one_photo import through_a_design
 from prefilter_cli.assess.cielab import cielab
 from prefilter_cli.assess.estimation.picture import Picture
 
-from support import GRID, SMOOTH, bell, colour, mean, run, scene_of, verdict, write_curves
+from support import (
+    GRID,
+    SMOOTH,
+    bell,
+    camera_file,
+    colour,
+    mean,
+    run,
+    scene_of,
+    verdict,
+    write_curves,
+)
 
 NIKON = "nikon-5100-npl"
 NAMES = {"make": "Nikon", "model": "D5100"}
@@ -97,6 +108,8 @@ def test_the_real_booth_is_limited_by_its_light_and_says_so_wherever_it_is_used(
 def test_the_real_spoilt_photo_is_refused_and_its_curves_stay_in_doubt(real, cli):
     photo = ["--photo", real / "room-3000k/classic.csv"]
     assert "too many patches" in cli("calibrate", *photo, status=2).stderr
+    known = ["--chart", real / "charts/classic.csv", "--illuminant", real / "room-3000k/light.csv"]
+    assert "too many patches" in cli("calibrate", *photo, *known, status=2).stderr
     assert "Do not trust" in cli("estimate", *photo, "--out", "curves").stdout
     design = ["--set", "filter.min=0.5", "--out", "design"]
     cli("solve-data", "--camera", "curves", *design)
@@ -339,3 +352,42 @@ def test_the_standards_levels(lighter, fadgi, metamorfoze):
     picture = Picture(true, seen)
     assert (cielab(seen) - cielab(true))[0] == approx(lighter)
     assert (picture.fadgi, picture.metamorfoze) == (fadgi, metamorfoze)
+
+
+def test_a_check_names_the_mistake_and_spares_its_profile(cli):
+    table("chart.csv", patches())
+    cli("calibrate", "--photo", "chart.csv", "--camera", NIKON, "--out", "made")
+    covered = patches()
+    covered[8] = covered[13]
+    for rgb, words in ((patches(curve=PINK), "colour cast"), (covered, "left out moderate red")):
+        assert words in cli("verify", "--profile", "made", "--photo", table("new.csv", rgb)).stderr
+    check = ["verify", "--profile", "made", "--photo", "chart.csv"]
+    assert "warning" not in cli(*check).stderr
+    assert "would be replaced" in cli(*check, "--out", "made", status=2).stderr
+    cli("evaluate", "--camera", camera_file("c.csv"), "--set", "matrices=shared", "--out", "made")
+    assert "--illuminant" in cli(*check, status=2).stderr
+
+
+def test_a_journey_with_a_known_lamp_is_quiet_unless_the_filter_is_forgotten(cli):
+    lamp = scene_of(illuminants="LED-B3").sets[0].lights[0]
+    first = ["--photo", table("bare.csv", patches(lamp)), "--camera", NIKON]
+    cli("calibrate", *first, "--illuminant", "LED-B3", "--out", "made")
+    cli("init", "--camera", "made")
+    cli("solve-data", "--config", "prefilter.yaml", "--out", "design")
+    design = prefilter_cli.load_result("design")
+    assert (design.config["illuminants"], design.config["target_illuminant"]) == (["LED-B3"], "D50")
+    table("through.csv", patches(lamp, design.transmittance))
+    for command in ("verify", "calibrate"):
+        done = cli(command, "--filter", "design", "--photo", "through.csv", "--out", command)
+        assert "warning" not in done.stderr and as_shot(summary(command)) < 1.3
+        forgotten = cli(command, "--filter", "design", "--photo", "bare.csv")
+        assert "fits the bare camera better" in forgotten.stderr
+    assert "warning" not in cli("evaluate", "--filter", "design", "--camera", "calibrate").stderr
+
+
+@pytest.mark.parametrize("correction", ["linear", "rpcc3", "nhppcc", "pcc2"])
+def test_every_correction_is_measured(correction):
+    found = calibrated(patches(), correction=correction).summary
+    assert as_shot(found) < 3 and ("matrix-only" in found["warning_codes"]) == (
+        correction == "pcc2"
+    )

@@ -111,7 +111,12 @@ def test_exposure_invariance(patches, name, exposure):
 def test_root_polynomials_match_colour_science(patches, degree):
     rgb, xyz = patches
     expected = colour.colour_correction(rgb.T, rgb.T, xyz.T, method="Finlayson 2015", degree=degree)
-    np.testing.assert_allclose(corrector(f"rpcc{degree}", rgb, xyz)(rgb).T, expected, atol=1e-7)
+    found, is_grey = (
+        corrector(f"rpcc{degree}", rgb, xyz)(rgb).T,
+        np.ptp(rgb, axis=0) < rgb.mean(axis=0) / 10,
+    )
+    assert 0 < is_grey.mean() < 0.1  # these alone are moved, to keep greys neutral
+    np.testing.assert_allclose(found[~is_grey], expected[~is_grey], atol=1e-7)
 
 
 def test_hue_plane_correction_is_continuous_and_keeps_white_and_hue_planes(patches):

@@ -39,7 +39,7 @@ class Correction:
             "camera_white": (channels,),
             "white": (3,),
         }
-        if keeps_exposure(kind) and kind != "linear":
+        if kind.startswith("rpcc"):
             found["gamut"] = (2, 3)
         if kind == "nhppcc":
             return found | {"coefficients": (3, CONES + 1), "borders": (CONES,)}
@@ -162,6 +162,7 @@ def cone_shares(hue: Array, chroma: Array, borders: Array) -> Array:
     A colour is a sum of white and its cone's two borders. So whatever the borders are mapped to,
     the correction is continuous and keeps white and exposure.
     """
+    borders = np.broadcast_to(borders, (*hue.shape[:-1], CONES))
     low = (np.sum(hue[..., None, :] >= borders[..., None], axis=-2) - 1) % CONES
     high = (low + 1) % CONES
     start, end = (np.take_along_axis(borders, side, axis=-1) for side in (low, high))

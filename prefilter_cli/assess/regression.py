@@ -12,7 +12,6 @@ from prefilter_cli.assess.correction import (
     CorrectionName,
     FitName,
     cone_shares,
-    keeps_exposure,
     polar,
     terms,
 )
@@ -83,7 +82,7 @@ def regress(
         found["matrix"] = _coefficients(balanced, np.ones(balanced.shape[-2]), true, fit_to)
     if kind == "linear":
         return found
-    if keeps_exposure(kind):
+    if kind.startswith("rpcc"):
         shares = clean / np.maximum(clean.sum(axis=-2, keepdims=True), 1e-300)
         is_lit = np.any(clean > 0, axis=-2, keepdims=True)
         ends = shares.min(axis=-1, where=is_lit, initial=1 / 3), shares.max(axis=-1, initial=1 / 3)

@@ -97,6 +97,7 @@ def _run(
         force,
         config,
     )
+    delivery.spare([*built.camera, *built.evaluate.filter, built.chart.profile])
     if name == "sweep":
         run_sweep(built, overrides, delivery)
     else:

@@ -53,6 +53,7 @@ def init(
     from prefilter_cli.study.cameras import leak_warnings, open_camera, read_cameras
     from prefilter_cli.study.chart import EDITIONS
     from prefilter_cli.study.chart_photos import named_light
+    from prefilter_cli.study.inheriting import from_camera
     from prefilter_cli.study.inputs import Inputs
     from prefilter_cli.support.atomic import check_replacing, marked, write_files
 
@@ -74,7 +75,7 @@ def init(
     config = load_config(None, overrides)
     if config.model_fields_set - {"camera", "chart"}:
         raise InputError(f"init sets only the camera's keys.\nEdit the rest in {out} afterwards.")
-    lights = None
+    lights: list[Any] | None = None
     if config.chart.photos:
         known = dict.fromkeys(filter(None, map(named_light, config.chart.photos)))
         lights = [_as_written(light, out) for light in known] or [AS_PHOTOGRAPHED]
@@ -83,6 +84,8 @@ def init(
             partial(run_experiment, "estimate", config)
         )
         config = load_config(None, [("camera", estimate)])
+    elif "illuminants" in dict(from_camera(config)):
+        lights = []
     source, notes, warnings = config.camera[0], [], []
     start, stop = config.wavelengths.start, config.wavelengths.stop
     entry = catalogue.lookup(source.file, "camera")
@@ -114,7 +117,9 @@ def init(
         for note in notes:
             terminal.tell("note", note)
         terminal.say(f"Wrote {out}, and {SCHEMA_FILE} for your editor. Next:")
-        terminal.say(f"  prefilter compare --config {name} --report      # start here")
+        terminal.say(
+            f"  prefilter compare --config {name} --report      # what to buy, if anything"
+        )
         terminal.say(f"  prefilter solve-data --config {name} --report   # the ideal filter")
 
 

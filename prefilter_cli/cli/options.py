@@ -49,7 +49,7 @@ Illuminant = Annotated[
     Option(
         "--illuminant",
         metavar="NAME|FILE",
-        help="The light in each --photo, or a hint such as 3000K; estimated if not given.",
+        help="The light in the photos, or a hint such as 3000K; estimated if not given.",
     ),
 ]
 Charts = Annotated[

@@ -11,7 +11,7 @@ import typer
 
 from prefilter_cli.config.loading import Override, parse_setting
 from prefilter_cli.config.model import Config
-from prefilter_cli.config.source import Typed
+from prefilter_cli.config.source import Source, Typed
 from prefilter_cli.output import saving, terminal
 from prefilter_cli.output.progress import progress_display
 from prefilter_cli.output.saving import Written
@@ -122,6 +122,15 @@ class Delivery:
     scheduler: str | None = None
     force: bool = False
     config: Path | None = None  # an input
+
+    def spare(self, sources: Sequence[Source | None]) -> None:
+        """Refuse to write over a result that the run is built on."""
+        for source in filter(None, sources):
+            if not self.force and Path(source.file) == self.out.resolve():
+                raise InputError(
+                    f"{self.out} is a result that this run reads, and would be replaced.\n"
+                    "Name another folder with --out, or add --force."
+                )
 
     def run(self, work: Callable[[Runner], Result]) -> Result:
         requirements = [Requirement.parse(text) for text in self.require]

@@ -38,7 +38,8 @@ _REFUSED = {
         for command in _ANY_OBJECTIVE
     },
     ("shared", "target"): "one shared matrix cannot turn every light into the "
-    "target_illuminant.\nRemove one of the two keys.",
+    "target_illuminant.\nRemove one of the two keys. A camera from calibrate brings a target, "
+    "unless you name illuminants.",
     ("shots", "objective without noise"): "the {objective} objective knows no noise, which two "
     "shots need.\nSet shots to 1, or choose another objective.",
     **{

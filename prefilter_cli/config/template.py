@@ -9,9 +9,8 @@ from prefilter_cli.config.model import Config
 SCHEMA_FILE = "prefilter.schema.json"
 
 _ANY_LIGHT = "illuminants: [D65, D50, A, FL2, FL11, LED-B3]"
-_FOR_PICTURES = """\
-target_illuminant: D50   # colours as they look under this light, which profiles assume
-fit: delta-e             # or xyz, by least squares as in the papers"""
+_TARGET = "target_illuminant: D50   # colours as they look under this light, as profiles assume\n"
+_FIT = "fit: delta-e             # or xyz, by least squares as in the papers"
 _TEMPLATE = """\
 # yaml-language-server: $schema={schema}
 # Start here: prefilter compare --config {name} --report
@@ -43,10 +42,15 @@ objective: delta-e-76   # or delta-e-2000
 def starting_config(
     name: str, camera: Any, start: float, stop: float, photographed: list[Any] | None
 ) -> str:
-    """`photographed` are the lights of the photos that the camera comes from, if it does."""
+    """`photographed` are the lights of the photos that the camera comes from, if it does.
+
+    They are none if its result brings them along.
+    """
     entry, lights = yaml_text.write({"camera": camera}).strip(), _ANY_LIGHT
     if photographed:
-        lights = yaml_text.write({"illuminants": photographed}) + _FOR_PICTURES
+        lights = yaml_text.write({"illuminants": photographed}) + _TARGET + _FIT
+    elif photographed is not None:
+        lights = "# The camera's result brings its light and its target.\n" + _FIT
     return _TEMPLATE.format(
         schema=SCHEMA_FILE, name=name, camera=entry, lights=lights, start=start, stop=stop
     )

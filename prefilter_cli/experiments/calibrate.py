@@ -7,20 +7,27 @@ import numpy as np
 
 from prefilter_cli.assess.estimation.estimate import Estimate, estimate
 from prefilter_cli.assess.estimation.picture import Picture
-from prefilter_cli.assess.estimation.verification import behind_part
+from prefilter_cli.assess.estimation.verification import Verification, verify
+from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.offered import check_offered
+from prefilter_cli.config.source import AS_PHOTOGRAPHED
 from prefilter_cli.result.model import Result
 from prefilter_cli.scoring.assemble import scored
-from prefilter_cli.scoring.chart import Fitted, curves_table, grades_of, patch_table
+from prefilter_cli.scoring.chart import FAR_OFF, Fitted, curves_table, grades_of, patch_table
 from prefilter_cli.scoring.warnings import Effort
 from prefilter_cli.study.chart import EDITIONS, ChartStudy, load_charts, unless_stated
-from prefilter_cli.study.chart_photos import named_light, require_photos, sampling_pictures
-from prefilter_cli.support.errors import InputError
+from prefilter_cli.study.chart_photos import (
+    MOST_LEFT_OUT,
+    named_light,
+    require_photos,
+    sampling_pictures,
+    spoilt,
+)
+from prefilter_cli.support.cautions import Caution, Code
 from prefilter_cli.support.names import some
 from prefilter_cli.support.runner import Runner
-
-_MOST_LEFT_OUT = 1 / 6  # of a photo's patches
+from prefilter_cli.support.streams import Stream
 
 
 def load(config: Config) -> ChartStudy:
@@ -36,26 +43,34 @@ def with_defaults(config: Config) -> Config:
     if config.matrices == "per-light":
         defaults |= {"target_illuminant": "D50", "fit": "delta-e"}
         defaults["correction"] = ("rpcc2", "linear")[config.shots - 1]
-    if "camera" in config.model_fields_set:
+    lights = list(dict.fromkeys(filter(None, map(named_light, config.chart.photos))))
+    # Curves that hold an unknown light say nothing of the camera under a known one.
+    has_light = config.illuminants[0].file == AS_PHOTOGRAPHED
+    if "camera" in config.model_fields_set and not (lights and has_light):
         defaults["chart.prior"] = "camera"
-    if lights := list(dict.fromkeys(filter(None, map(named_light, config.chart.photos)))):
-        defaults["illuminants"] = lights
+    if lights:  # the profile and its figures are for these, whatever a design's config lists
+        config = load_config(config, [("illuminants", lights)])
     return unless_stated(config, defaults)
 
 
 def run(study: ChartStudy, runner: Runner) -> Result:
     started, photos = perf_counter(), [taken.observation for taken in study.photos]
     is_bare = bool(np.all(study.part == 1)) and study.scene.capture.shots == 1
+    warnings = []
     if is_bare:
         camera = found = estimate(study.prior, photos, study.grid)
     else:
-        found = behind_part(study.prior, study.scene.capture, study.part, photos, study.grid)[0]
-        camera = camera_alone(study)
+        checked = against_design(study)
+        camera, found = camera_alone(study), checked.refit
+        if checked.finding == "no-filter":
+            warnings.append(Caution(Code.DISAGREES, f"{checked.reason}; check that it was fitted"))
     study = study.with_camera(camera.curves, camera.factor)
     fitted = Fitted(study, found)
     _refuse_a_spoilt_photo(fitted)
     as_shot, evened = (Picture.joined(fitted.pictures[way]) for way in ("as_shot", "evened"))
-    table, details = fitted.as_camera(camera, ("illuminants", "target_illuminant", "optics"))
+    table, details = fitted.as_camera(
+        camera, ("illuminants", "target_illuminant", "optics", "chart.reflectances")
+    )
     patches = patch_table(
         study.photos,
         fitted.used,
@@ -71,7 +86,7 @@ def run(study: ChartStudy, runner: Runner) -> Result:
         objective=None,
         sensors=fitted.sensors,
         sections={
-            "calibration": fitted.calibration(),
+            "calibration": fitted.calibration,
             "grades": grades_of(as_shot),
             "estimate": fitted.figures(camera),
         },
@@ -81,9 +96,23 @@ def run(study: ChartStudy, runner: Runner) -> Result:
             "sensors": curves_table(study.grid, fitted.sensors.curves),
         },
         details={**details, "charts": fitted.charts()},
-        warnings=fitted.warnings(),
+        warnings=[*warnings, *fitted.warnings],
     )
     return replace(result, attachments=result.attachments | sampling_pictures(study.photos))
+
+
+def against_design(study: ChartStudy) -> Verification:
+    """Return the fit to photos through the part, and whether it is as designed."""
+    return verify(
+        study.prior,
+        study.scene.capture,
+        study.part,
+        study.scene.observer,
+        [taken.observation for taken in study.photos],
+        study.grid,
+        Stream.VERIFICATION.generator(study.config.seed),
+        targets=[taken.light for taken in study.photos],
+    )
 
 
 def camera_alone(study: ChartStudy) -> Estimate:
@@ -97,23 +126,12 @@ def camera_alone(study: ChartStudy) -> Estimate:
 
 
 def _refuse_a_spoilt_photo(fitted: Fitted) -> None:
-    is_wrong = "chart" in fitted.found.verdict.doubts
-    for taken, used, misfits in zip(
-        fitted.study.photos, fitted.used, fitted.found.patch_misfits, strict=True
-    ):
-        lost = len(taken.left_out) + np.count_nonzero(~used)
-        is_worst = (
-            max(fitted.found.misfits) == fitted.found.misfits[fitted.study.photos.index(taken)]
-        )
-        if lost > _MOST_LEFT_OUT * (len(taken.left_out) + len(used)) or (is_wrong and is_worst):
-            worst = [taken.patches[i] for i in np.argsort(-misfits) if misfits[i] > 0.2]
-            named = [*(taken.names[index] for index in taken.left_out), *worst]
-            cause = (
-                f"too many patches are unlike the chart's: {some(named)}"
-                if named
-                else "no camera gives these values for this chart"
-            )
-            raise InputError(
-                f"{taken.name}: {cause}.\nCheck that the chart is {taken.chart}, and where the "
-                "patches were sampled; or take it again, with no shadow or glare on the chart."
-            )
+    found = fitted.found
+    for number, taken in enumerate(fitted.study.photos):
+        wrong = np.flatnonzero(~fitted.used[number] | (found.patch_misfits[number] > FAR_OFF))
+        lost = [taken.names[index] for index in taken.left_out] + [taken.patches[i] for i in wrong]
+        is_worst = found.misfits[number] == max(found.misfits)
+        if len(lost) > MOST_LEFT_OUT * (len(taken.left_out) + len(taken.indices)):
+            raise spoilt(taken, f"too many patches are unlike the chart's: {some(lost)}")
+        if is_worst and "chart" in found.verdict.doubts:
+            raise spoilt(taken, "no camera gives these values for this chart")

@@ -7,7 +7,7 @@ from math import ceil, floor
 import numpy as np
 
 from prefilter_cli.assess.estimation.estimate import estimate
-from prefilter_cli.config.loading import load_config
+from prefilter_cli.config.loading import Override, load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
 from prefilter_cli.experiments.calibrate import with_defaults
@@ -31,37 +31,26 @@ _OWN_KEYS = {"camera", "camera_error", "optics", "chart", "seed"}
 def load(config: Config) -> ChartStudy:
     """The scene is calibrate's own, since it serves only to measure the photos."""
     require_photos(config.chart, "estimate")
-    keys = _OWN_KEYS & config.model_fields_set
-    own = load_config(
-        {key: getattr(config, key) for key in keys}, [("chart.prior", config.chart.prior)]
-    )
-    if any(map(named_light, config.chart.photos)):
-        own = load_config(own, [("chart.reflectances", config.chart.reflectances)])
-    own = load_config(
-        with_defaults(own),
-        [
-            ("wavelengths", _widest(config)),
-            ("reflectances.extrapolate", "hold"),
-            ("target_illuminant.extrapolate", "hold"),
-        ],
-    )
+    own = load_config({key: getattr(config, key) for key in _OWN_KEYS & config.model_fields_set})
+    keys: list[Override] = [("wavelengths", _widest(config)), ("chart.prior", config.chart.prior)]
+    if any(map(named_light, config.chart.photos)):  # its default is then the older edition
+        keys.append(("chart.reflectances", config.chart.reflectances))
+    keys += [(f"{key}.extrapolate", "hold") for key in ("reflectances", "target_illuminant")]
+    own = load_config(with_defaults(own), keys)
     study = load_charts(own, prior=config.chart.prior, is_part_named=False)
     if Code.FEW_CAMERAS in dict(study.warnings):  # enough for a profile, but not for curves
         raise InputError(
             "the prior needs the rawtoaces cameras, which could not be had.\n"
             "`prefilter datasets fetch 'rawtoaces/*'` gets them all. Or name a camera like yours, "
-            "and set chart.prior to camera; or use calibrate, which does without."
+            "and set chart.prior to camera, as init --camera does; or use calibrate, which does "
+            "without."
         )
-    notes = list(study.notes)
-    if config.chart.prior != "camera" and config.camera[0].file != Config().camera[0].file:
-        notes.append("camera is not used; set chart.prior to camera to start from its curves")
     return replace(
         study,
         config=load_config(config, [("chart", study.config.chart)]),
         records={
             key: read for key, read in study.records.items() if key.split(".")[0] in _OWN_KEYS
         },
-        notes=tuple(notes),
     )
 
 
@@ -69,7 +58,7 @@ def run(study: ChartStudy, runner: Runner) -> Result:
     found = estimate(study.prior, [taken.observation for taken in study.photos], study.grid)
     fitted = Fitted(study.with_camera(found.curves, found.factor), found)
     brought = ("illuminants", "target_illuminant") if study.sole_light else ()
-    camera, details = fitted.as_camera(found, (*brought, "optics"))
+    camera, details = fitted.as_camera(found, (*brought, "optics", "chart.reflectances"))
     patches = [
         {"photo": taken.name, "patch": name, **dict(zip("RGB", rgb, strict=True)), "misfit": misfit}
         for taken, misfits in zip(study.photos, found.patch_misfits, strict=True)
@@ -77,10 +66,10 @@ def run(study: ChartStudy, runner: Runner) -> Result:
             taken.patches, taken.observation.rgb.tolist(), misfits.tolist(), strict=True
         )
     ]
-    figures: Figures = {"estimate": fitted.figures(found), "calibration": fitted.calibration()}
+    figures: Figures = {"estimate": fitted.figures(found), "calibration": fitted.calibration}
     result = Result.new(
         summary_of("estimate", figures, dict(study.records), study.notes),
-        [*study.warnings, *fitted.warnings()],
+        [*study.warnings, *fitted.warnings],
         study.config,
         {"camera": camera, "patches": columns(patches)},
         {**details, "charts": fitted.charts()},

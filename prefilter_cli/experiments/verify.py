@@ -5,14 +5,16 @@ from pathlib import Path
 from time import perf_counter
 
 import numpy as np
+from numpy.typing import NDArray
 
 from prefilter_cli.assess.estimation.picture import Picture
-from prefilter_cli.assess.estimation.verification import verify
 from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
-from prefilter_cli.experiments.calibrate import camera_alone
+from prefilter_cli.experiments.calibrate import against_design, camera_alone
 from prefilter_cli.output.using import InUse
+from prefilter_cli.photos.correcting.balance import colour_difference
 from prefilter_cli.photos.correcting.pair import exposure_factor
+from prefilter_cli.photos.patch_order import strays
 from prefilter_cli.profiles.profile import CURVE_GRID, Profile
 from prefilter_cli.result.model import Result, summary_of
 from prefilter_cli.result.reading import load as load_result
@@ -24,6 +26,7 @@ from prefilter_cli.scoring.warnings import Effort
 from prefilter_cli.study.cameras import read_observer
 from prefilter_cli.study.chart import EDITIONS, ChartStudy, load_charts, unless_stated
 from prefilter_cli.study.chart_photos import (
+    MOST_LEFT_OUT,
     ChartPhoto,
     check_camera,
     in_pairs,
@@ -31,14 +34,18 @@ from prefilter_cli.study.chart_photos import (
     read_photos,
     require_photos,
     sampling_pictures,
+    spoilt,
 )
 from prefilter_cli.study.inputs import Inputs, result_of
 from prefilter_cli.study.reopen import config_of
 from prefilter_cli.support.arrays import Array
 from prefilter_cli.support.cautions import Caution, Code
+from prefilter_cli.support.errors import InputError
+from prefilter_cli.support.names import some
 from prefilter_cli.support.runner import Runner
-from prefilter_cli.support.streams import Stream
 from prefilter_cli.support.tables import columns
+
+_CAST = np.log(1.08)  # between X, Y and Z, over the whole chart
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +56,7 @@ class _Check:
     inputs: Inputs
     profile: Profile
     observer: Array  # under the light of its XYZ
+    sensors: Array  # of its first shot, under its own light
     photos: list[ChartPhoto]
     as_calibrated: float | None
 
@@ -65,16 +73,7 @@ def run(study: ChartStudy | _Check, runner: Runner) -> Result:
 
 def _of_part(study: ChartStudy) -> Result:
     started = perf_counter()
-    checked = verify(
-        study.prior,
-        study.scene.capture,
-        study.part,
-        study.scene.observer,
-        [taken.observation for taken in study.photos],
-        study.grid,
-        Stream.VERIFICATION.generator(study.config.seed),
-        targets=[taken.light for taken in study.photos],
-    )
+    checked = against_design(study)
     if study.prior.has_light:  # the listed curves say nothing of the bare camera under that light
         camera = camera_alone(study)
         study = study.with_camera(camera.curves, camera.factor)
@@ -99,13 +98,18 @@ def _of_part(study: ChartStudy) -> Result:
     # Unless the photo itself is at fault, the finding says all that a misfit would.
     warnings = [
         warning
-        for warning in fitted.warnings()
+        for warning in fitted.warnings
         if checked.finding == "photo" or warning.code is not Code.MISFIT
     ]
     if not checked.agrees:
         message = f"the photo does not agree with the design: {checked.reason}"
         warnings.insert(0, Caution(Code.DISAGREES, message))
     notes = ["the matrices and the simulated scores are those of the curves refitted to the photo"]
+    if study.prior.has_light:
+        notes.append(
+            "no light is named, so the prediction is for any usual lamp, and a wrong part may "
+            "pass for another lamp; add --illuminant for a sharper check"
+        )
     if np.all(study.part == 1):
         notes.append("no filter is named, so this checks the bare camera; add --filter")
     return scored(
@@ -117,7 +121,7 @@ def _of_part(study: ChartStudy) -> Result:
         sensors=fitted.sensors,
         sections={
             "verify": figures,
-            "calibration": fitted.calibration(),
+            "calibration": fitted.calibration,
             "grades": grades_of(as_shot),
         },
         tables={
@@ -135,7 +139,16 @@ def _load_check(config: Config) -> _Check:
     stored = result_of(config.chart.profile) or load_result(Path(config.chart.profile.file))
     is_chosen = config.camera[0].file != Config().camera[0].file
     use = InUse(stored, config.camera[0].file if is_chosen else None)
-    named = named_light(config.chart.photos[0])
+    named, *others = dict.fromkeys(map(named_light, config.chart.photos))
+    if others:
+        raise InputError(
+            "chart.photos are under several lights.\nCheck a profile under each alone."
+        )
+    if use.profile.serves_any_light and not named:
+        raise InputError(
+            "this profile serves any light, so the chart's true colours depend on the photo's.\n"
+            "Name it with --illuminant."
+        )
     light = use.light(named.file) if named else use.first_light()
     profile, own = use.profile.under(light), config_of(stored)
     calibration = stored.summary.get("calibration")
@@ -165,20 +178,27 @@ def _load_check(config: Config) -> _Check:
         bare, filtered = light.correction.camera_white.reshape(2, 3)
         photos = in_pairs(photos, filtered / bare)
     as_calibrated = calibration["as_shot"]["delta_e_76"]["mean"] if calibration else None
-    return _Check(config, inputs, profile, observer, photos, as_calibrated)
+    return _Check(
+        config, inputs, profile, observer, typical * light.spectrum, photos, as_calibrated
+    )
 
 
 def _of_profile(check: _Check) -> Result:
-    profile, inputs, pictures = check.profile, check.inputs, []
-    for taken in check.photos:
-        true = (
-            check.observer @ taken.observation.reflectances.T / check.observer.sum(axis=1)[:, None]
+    profile, inputs = check.profile, check.inputs
+    used, pictures = [_in_order(taken, check) for taken in check.photos], []
+    for taken, is_used in zip(check.photos, used, strict=True):
+        true = check.observer @ taken.observation.reflectances[is_used].T
+        rgb = _balanced(taken, profile, inputs)[is_used]
+        pictures.append(
+            Picture.of(true / check.observer.sum(axis=1)[:, None], profile.correction, rgb)
         )
-        pictures.append(Picture.of(true, profile.correction, _balanced(taken, profile, inputs)))
-    picture, used = (
-        Picture.joined(pictures),
-        [np.ones(len(taken.indices), bool) for taken in check.photos],
-    )
+        if colour_difference(pictures[-1].seen.sum(axis=1), pictures[-1].true.sum(axis=1)) > _CAST:
+            inputs.warn(
+                Code.MISMATCH,
+                f"{taken.name} comes out with a colour cast; check that its light and its filter "
+                "are those of the profile",
+            )
+    picture = Picture.joined(pictures)
     checked: CheckedProfile = {
         "camera": profile.identity.name,
         "light": profile.label(profile.lights[0]),
@@ -201,6 +221,18 @@ def _of_profile(check: _Check) -> Result:
         {"patches": patches},
         {"charts": list(map(chart_picture, check.photos, pictures, used))},
     )
+
+
+def _in_order(taken: ChartPhoto, check: _Check) -> NDArray[np.bool_]:
+    """Say which patches are like the chart's. With no fit, nothing else would notice the rest."""
+    photo = taken.observation
+    odd = strays(photo.rgb[:, :3], photo.reflectances @ check.sensors.T, photo.positions)
+    names = some(np.array(taken.patches)[odd])
+    if odd.mean() > MOST_LEFT_OUT:
+        raise spoilt(taken, f"too many patches are unlike the chart's: {names}")
+    if odd.any():
+        check.inputs.warn(Code.LEFT_OUT, f"{taken.name}: left out {names} (unlike the rest)")
+    return ~odd
 
 
 def _balanced(taken: ChartPhoto, profile: Profile, inputs: Inputs) -> Array:

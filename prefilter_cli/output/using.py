@@ -107,7 +107,7 @@ class InUse:
         """Return named data or a file, whatever the result's own lights are called."""
         if why := self.profile.sole_light:
             raise InputError(
-                f"{why}.\nLeave out --illuminant. For a DNG profile, use --format dcp."
+                f"{why}.\nName no light; and for a DNG profile, use --format dcp and not dng."
             )
         read, notes = self._read(name)
         self.notes += notes

@@ -103,7 +103,7 @@ def dcp(profile: Profile, asked: Sequence[Light]) -> Exported:
 def dng(profile: Profile, lights: Sequence[Light]) -> Exported:
     """For two standard lights, as the JSON that `dcamprof json2dcp` takes."""
     document: dict[str, Any] = {
-        "UniqueCameraModel": profile.identity.name,
+        "UniqueCameraModel": profile.identity.unique_model or profile.identity.name,
         "ProfileName": profile.title + ("" if profile.has_filter else ", by prefilter"),
         "ProfileToneCurve": [[0, 0], [1, 1]],
         "DefaultBlackRender": "None",
@@ -214,7 +214,7 @@ def _content(profile: Profile, lights: str, fields: Mapping[str, Field]) -> byte
     # Lightroom tells profiles apart by name, so two designs must not share one.
     mark = sha256(b"".join(values for _, _, values in fields.values())).hexdigest()[:4]
     names = {
-        "UniqueCameraModel": _text(profile.identity.name),
+        "UniqueCameraModel": _text(profile.identity.unique_model or profile.identity.name),
         "ProfileName": _text(f"prefilter {mark}, {lights}"),
     }
     if profile.identity.credit:

@@ -109,4 +109,9 @@ def _curves(profile: Profile, document: object, warnings: tuple[str, ...] = ()) 
             "solve-light has no filter, so these are the bare camera's curves; profile them "
             "under the column mix of mix.csv, or use --format dcp or icc",
         )
+    elif profile.sole_light:
+        warnings += (
+            "these are the camera's curves times the light of its chart photo, so profile them "
+            "under the equal-energy light E; for the camera's own, calibrate with --illuminant",
+        )
     return Exported(json.dumps(document, indent=2).encode(), profile.curve_notes, warnings)

@@ -38,9 +38,9 @@ class Identity:
 
     @property
     def name(self) -> str:
-        """The make and model in one, as DNG's UniqueCameraModel has them."""
-        if self.unique_model or not self.model:
-            return self.unique_model or self.source
+        """The make and model in one."""
+        if not self.model:
+            return self.source
         has_make = fold(self.model).startswith(fold(self.make))
         return self.model if has_make else f"{self.make} {self.model}"
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from prefilter_cli.assess.captures import AsMeasured
-from prefilter_cli.assess.correction import Correction
+from prefilter_cli.assess.correction import Correction, keeps_exposure
 from prefilter_cli.assess.estimation import factors
 from prefilter_cli.assess.estimation.estimate import ADVICE, Estimate, estimate
 from prefilter_cli.assess.estimation.picture import Picture
@@ -29,21 +29,27 @@ from prefilter_cli.support.streams import Stream
 from prefilter_cli.support.tables import Table, columns, to_csv
 
 _AT_ONCE, _DRAWS = 24, 24  # sets of curves
-_BETTER = 0.75  # times the misfit, for the other edition to be named
+FAR_OFF = 0.25  # a patch's misfit
+_BETTER, _GOOD = 0.75, 0.05  # the other edition's misfit, over this one's and by itself
 _DIGITS = 6  # of the stored uncertainty, beside curves that peak at 1
-_NOT_YET = "A filter would not help yet."
 _FIRST: dict[Limit, str] = {
     "lighting": "Even out the light, or use a flat: that takes about {as_shot:.1f} to "
-    "{unshaded:.1f}. " + _NOT_YET,
+    "{unshaded:.1f}.",
     "glare": "Cut the glare: light the chart from 45°, shade the lens and darken the room. With "
-    "even light, that takes about {unshaded:.1f} to {evened:.1f}. " + _NOT_YET,
+    "even light, that takes about {unshaded:.1f} to {evened:.1f}.",
     "noise": "Cut the noise: expose for longer at the lowest ISO, and let the chart fill more of "
-    "the frame. The camera alone would give about {camera:.1f}. " + _NOT_YET,
+    "the frame. The camera alone would give about {camera:.1f}.",
     "reference": "The chart differs from its reference by more than the camera errs, which is "
-    "about {camera:.1f}. For a truer figure, give --chart your own chart's measured values.",
-    "camera": "The photo is good, and the camera itself is the limit. `prefilter compare` says "
-    "what a filter would gain.",
+    "about {camera:.1f}. A truer figure needs this very chart's values, measured at 45°.",
+    "camera": "The photo is good, and the camera itself is the limit.",
 }
+_TOO_DARK = " The dark patches are darker than listed, so check the black level too."
+_WITH_NO_FILTER: dict[Limit, str] = {
+    **dict.fromkeys(("lighting", "glare", "noise"), " A filter would not help yet."),
+    "reference": "",
+    "camera": " `prefilter compare` says what a filter would gain.",
+}
+_MISTAKES = (Code.MISFIT, Code.OTHER_EDITION, Code.PATCH_VALUES, Code.MISMATCH)
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,6 +135,7 @@ class Fitted:
         flawed, flawless = np.concatenate(found, axis=-1)
         return flawed, flawless
 
+    @cached_property
     def calibration(self) -> Calibration:
         joined = {way: Picture.joined(pictures) for way, pictures in self.pictures.items()}
         mean = {way: float(picture.delta_e_76.mean()) for way, picture in joined.items()}
@@ -141,16 +148,24 @@ class Fitted:
             "reference": square["evened"] - square["noise"],
             "camera": square["camera"],
         }
-        if np.mean([flaws.flare for flaws in self.found.flaws]) < 0:
+        if (flare := np.mean([flaws.flare for flaws in self.found.flaws])) < 0:
             # No glare darkens. The reference was measured with the gloss that a camera leaves out.
             shares["reference"] += shares.pop("glare")
         limit = max(shares, key=lambda cause: shares[cause])
+        advice = _FIRST[limit].format_map(mean)
+        if limit == "reference" and flare < -0.005:
+            advice += _TOO_DARK
+        if np.all(self.study.part == 1):
+            advice += _WITH_NO_FILTER[limit]
+        codes = dict([*self.study.warnings, *self.warnings])
+        if limit not in ("lighting", "glare") and codes.keys() & _MISTAKES:  # they pass for those
+            advice = "Mend what the warnings name first."
         return {
             "patches": len(joined["as_shot"].delta_e_76),
             "as_shot": statistics_of(joined["as_shot"]),
             "evened": statistics_of(joined["evened"]),
             "limited_by": limit,
-            "advice": _FIRST[limit].format_map(mean),
+            "advice": advice,
         }
 
     def figures(self, camera: Estimate) -> EstimateFigures:
@@ -182,10 +197,13 @@ class Fitted:
             ],
         }
 
+    @cached_property
     def warnings(self) -> list[Caution]:
         """Return one for each sign that photo, chart and light do not belong together."""
         verdict, found = self.found.verdict, []
-        for doubt in verdict.doubts:
+        # Any camera is far from a prior of one.
+        excused = ["camera"] * (Code.FEW_CAMERAS in dict(self.study.warnings))
+        for doubt in (doubt for doubt in verdict.doubts if doubt not in excused):
             message = f"the photo, chart and light may not belong together: {ADVICE[doubt]}"
             if doubt == "patches":
                 by_photo = zip(self.study.photos, verdict.bad_patches, strict=True)
@@ -195,6 +213,9 @@ class Fitted:
                 found.append(Caution(Code.LEFT_OUT, f"{ADVICE[doubt]} They are {some(names, 12)}."))
             else:
                 found.append(Caution(Code.MISFIT, message))
+        if not keeps_exposure(kind := self.study.scene.correction):
+            message = f"{kind} holds at one exposure only, so pictures, and the measured figures, "
+            found.append(Caution(Code.MATRIX_ONLY, message + "get the matrix; use rpcc2"))
         return found + self._other_edition()
 
     def charts(self) -> list[ChartPicture]:
@@ -209,7 +230,7 @@ class Fitted:
 
     def as_camera(self, camera: Estimate, keys: Sequence[str]) -> tuple[Table, Details]:
         """Return camera.csv, and what goes with it: its uncertainty, and these config `keys`."""
-        study, calibration = self.study, self.calibration()
+        study, calibration = self.study, self.calibration
         limit = {"lighting": Code.LIGHTING, "glare": Code.GLARE}.get(calibration["limited_by"])
         photographed: Photographed = {
             "keys": {key: found for key in keys if (found := self._brought(key))},
@@ -225,6 +246,8 @@ class Fitted:
 
     def _brought(self, key: str) -> list[Brought]:
         study, lights = self.study, self.study.lights_in_use()
+        if key == "chart.reflectances":  # the owner's edition
+            return [{"file": taken.chart} for taken in study.photos[:1] if taken.chart in EDITIONS]
         if key == "optics":
             curves = {"optics of the photo": study.optics} if study.config.optics else {}
         elif key == "illuminants":
@@ -304,7 +327,7 @@ class Fitted:
         own, others = (
             np.mean(estimate(behind, side, study.grid).misfits) for side in (photos, swapped)
         )
-        if others > _BETTER * own:
+        if others > min(_BETTER * own, _GOOD):
             return []
         when = ("before", "since")[EDITIONS.index(other.label)]
         message = (

@@ -78,6 +78,8 @@ def _unknown(name: str, kind: Kind | None) -> str:
         return f"{name!r} names {other.kind} data, where {kind} data is needed.\nCheck its key."
     if "," in name:
         return f"{name!r} is not one name.\nWrite a list in brackets: [{name}]."
+    if kind == "illuminant" and name.isdecimal():
+        return f"{name!r} is not a light.\nFor a photo's colour temperature, write {name}K."
     known = catalogue.names(kind)
     near = catalogue.siblings(name) if kind in ("camera", None) else []
     offer = (

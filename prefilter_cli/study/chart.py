@@ -6,7 +6,7 @@ import numpy as np
 
 from prefilter_cli.assess.estimation import priors
 from prefilter_cli.assess.estimation.priors import PUBLISHED, Prior
-from prefilter_cli.config.loading import Override, load_config
+from prefilter_cli.config.loading import load_config
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import AS_PHOTOGRAPHED, Source
 from prefilter_cli.profiles.light_sources import mired_of_white
@@ -96,6 +96,8 @@ def load_charts(config: Config, *, prior: str, is_part_named: bool = True) -> Ch
             "some of chart.photos name their light, and others do not.\n"
             "Name each one's, or none if they share one light."
         )
+    if prior != "camera" and config.camera[0].file != Config().camera[0].file:
+        inputs.notes.append("camera is not used, since chart.prior is population")
     if prior == "camera":
         factor = camera.factor(inputs.grid)
         if factor is None:
@@ -203,13 +205,16 @@ def _lamps(config: Config, inputs: Inputs) -> Array:
 
 
 def _under_its_own_light(config: Config, inputs: Inputs) -> Config:
+    if config.matrices == "shared":
+        raise InputError(
+            f"matrices is shared, but {SOLE_LIGHT}.\nName the light with --illuminant."
+        )
     inputs.sole_light = SOLE_LIGHT
     is_own = [source.file for source in config.illuminants] == [AS_PHOTOGRAPHED]
     if "illuminants" in config.model_fields_set and not is_own:
         inputs.notes.append(f"illuminants is left out, since {SOLE_LIGHT}")
-    own: list[Override] = [("illuminants", AS_PHOTOGRAPHED), ("matrices", "per-light")]
     defaults: dict[str, object] = {"target_illuminant": "D50", "chart.reflectances": EDITIONS[1]}
-    return unless_stated(load_config(config, own), defaults)
+    return unless_stated(load_config(config, [("illuminants", AS_PHOTOGRAPHED)]), defaults)
 
 
 def _other_edition(photos: list[ChartPhoto], grid: Array) -> Curves | None:

@@ -27,6 +27,7 @@ from prefilter_cli.support.files import read_bytes
 from prefilter_cli.support.names import some
 from prefilter_cli.support.tables import to_csv
 
+MOST_LEFT_OUT = 1 / 6  # of a photo's patches
 _KELVIN = re.compile(r"\s*(\d+)\s*K\s*", re.I)
 _IN_PAIRS = "List each bare photo, then the same chart in the same light through the filter."
 
@@ -100,9 +101,16 @@ def check_camera(
         )
         inputs.warn(
             Code.MISMATCH,
-            f"the photo is from the {own}, but the camera here is the {other}; name the photo's "
-            "own with --camera",
+            f"the photo is from the {own}, but the camera here is the {other};"
+            " if that is another camera, the figures are wrong",
         )
+
+
+def spoilt(taken: ChartPhoto, cause: str) -> InputError:
+    return InputError(
+        f"{taken.name}: {cause}.\nCheck that the chart is {taken.chart}, and where the patches "
+        "were sampled; or take it again, with no shadow or glare on the chart."
+    )
 
 
 def sampling_pictures(photos: Sequence[ChartPhoto]) -> dict[str, bytes]:

@@ -1,10 +1,14 @@
 """What a result brings along when it is named as the camera or as the filter."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from prefilter_cli.config.loading import Override, load_config
 from prefilter_cli.config.model import Config
+from prefilter_cli.profiles.profile import PROFILE, from_json, is_same_model
 from prefilter_cli.result.details import Brought
 from prefilter_cli.result.keeping import as_source
 from prefilter_cli.result.kinds import kind_of
@@ -27,7 +31,7 @@ def inherited(config: Config, *, takes_filter: bool) -> Config:
     """Return the config with what those results say, wherever it is silent itself."""
     for design in _designs(config) if takes_filter else ():
         config = load_config(config, _from_design(design, config))
-    brought = _from_camera(config)
+    brought = from_camera(config)
     return load_config(config, brought) if brought else config
 
 
@@ -89,7 +93,8 @@ def _from_design(design: Result, config: Config) -> list[Override]:
     return found
 
 
-def _from_camera(config: Config) -> list[Override]:
+def from_camera(config: Config) -> list[Override]:
+    """Return the keys that a camera from photos brings, where the config is silent."""
     source, stated = config.camera[0], config.model_fields_set
     if config.cameras or len(config.camera) > 1 or catalogue.lookup(source.file):
         return []
@@ -99,10 +104,15 @@ def _from_camera(config: Config) -> list[Override]:
     if not origin:
         return []
     keys = {key: list(map(_source, sources)) for key, sources in origin["keys"].items()}
-    target = keys.pop("target_illuminant", None)
+    target, chart = keys.pop("target_illuminant", None), keys.pop("chart.reflectances", None)
     found: list[Override] = [(key, sources) for key, sources in keys.items() if key not in stated]
     if "optics" in keys and not config.optics:
         found.append(("optics", keys["optics"]))
+    if chart and "reflectances" not in config.chart.model_fields_set:
+        found.append(("chart.reflectances", chart[0]))
+    lights, photos = keys.get("illuminants", []), config.chart.photos
+    if photos and len(lights) == 1 and not any(photo.illuminant for photo in photos):
+        found.append(("chart.photos.illuminant", lights[0]))
     # Lights of the user's own choosing keep their own whites, unless a target is named too.
     if (
         target
@@ -126,15 +136,27 @@ def _other_cameras(design: Result, cameras: tuple[Camera, ...]) -> list[str]:
         for record in listed(inputs.get(key, []))
     ]
     known = {record["sha256"] for record in records}
-    models = {
-        entry.model for record in records if (entry := catalogue.lookup(record["name"], "camera"))
-    }
-    others = [
-        camera.name
-        for camera in cameras
-        if camera.record["sha256"] not in known
-        and not (camera.make_and_model and camera.make_and_model[1] in models)
+    models = [
+        (entry.make, entry.model)
+        for record in records
+        if (entry := catalogue.lookup(record["name"], "camera"))
     ]
+    with suppress(KeyError, ValueError):  # an older result has no profile
+        stored = from_json(design.attachments[PROFILE])
+        models += [(p.identity.make, p.identity.model) for p in stored if p.identity.model]
+    is_estimated = design.summary.get("expected", {"source": ""})["source"] == "estimate"
+
+    def is_other(camera: Camera) -> bool:
+        own = camera.make_and_model
+        if camera.record["sha256"] in known:
+            return False
+        if own and own[1] and models:
+            return not any(is_same_model(own, model) for model in models)
+        # Each photo gives other curves, so with no model's name they cannot tell.
+        is_from_photo = not camera.record["sha256"] or isinstance(camera.error, np.ndarray)
+        return not (is_estimated or is_from_photo)
+
+    others = [camera.name for camera in filter(is_other, cameras)]
     if not (records and others):
         return []
     return [

@@ -120,8 +120,9 @@ class Inputs:
             return Curves(AS_PHOTOGRAPHED, (PHOTOS_LIGHT,), np.ones((1, len(self.grid))))
         if kind == "illuminant" and self.sole_light and key != "target_illuminant":
             raise InputError(
-                f"{key} names {Path(source.file).name}, but {self.sole_light}.\nRemove it; or "
-                "calibrate again, under that light or with --illuminant naming the photo's."
+                f"this needs the camera under {Path(source.file).name} ({key}), but "
+                f"{self.sole_light}.\nName no other light; or use a result of calibrate that was "
+                "made under that light, or with --illuminant."
             )
         return self.resampled(self.open(source, kind, many=many), source, key)
 

@@ -153,6 +153,8 @@ def _curves(study: Study, camera: Camera, curve: Array) -> tuple[Array, tuple[st
         shots = [np.ones_like(passed), passed][-capture.shots :]
         if np.ptp(passed) and (grid[0] > CURVE_GRID[0] or grid[-1] < CURVE_GRID[-1]):
             notes.append(f"The filter's end values are held beyond {grid[0]:g}–{grid[-1]:g} nm.")
+    if camera.has_light:
+        notes.append("The curves are the camera's times the light of its chart photo.")
     if capture.places > 1:
         notes.append("The curves are those of the frame's centre.")
     first, last = measured.wavelengths[[0, -1]]

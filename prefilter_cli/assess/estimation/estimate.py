@@ -100,7 +100,8 @@ def estimate(prior: Prior, photos: Sequence[Observation], grid: Array) -> Estima
     if not prior.has_light:
         any_light = ChartModel(under_any_light(prior, grid), photos).fit(~bad)
         other_light = any_light.evidence - fit.evidence
-        imbalance = float(model.gains.max() / model.gains.min())
+        shots = model.gains.reshape(-1, 3)  # each has an exposure of its own
+        imbalance = float(np.max(shots.max(axis=1) / shots.min(axis=1)))
     posterior = model.curves(fit)
     curves = _non_negative(posterior)
     peak = float(curves.max())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from prefilter_cli.assess.cielab import OPPONENTS, cielab, compress, delta_e_76, delta_e_2000
-from prefilter_cli.assess.correction import Correction, keeps_exposure
+from prefilter_cli.assess.correction import Correction
 from prefilter_cli.support.arrays import Array
 
 # From secondary sources; see docs/photos.md. Each level's limits, from the lowest level up.
@@ -26,9 +26,7 @@ class Picture:
 
         The correction may have an axis of patches, and so be another for each.
         """
-        if not keeps_exposure(correction.kind):
-            correction = Correction(correction.matrix, correction.camera_white, correction.white)
-        seen = correction.relative(rgb[..., None])[..., 0].T
+        seen = correction.for_pictures.relative(rgb[..., None])[..., 0].T
         seen = seen * true[1].sum() / max(seen[1].sum(), 1e-300)
         wanted = compress(true)[0]
         for _ in range(5):  # Gauss-Newton, for least squares in CIELAB

@@ -73,7 +73,9 @@ def verify(
     """
     designed = _behind(camera, capture, transmittance)
     check_photos(designed, photos)
-    refit, for_made = behind_part(camera, capture, transmittance, photos, grid)
+    made = [_as_made(camera, capture, transmittance, grid, scale) for scale in _MULTIPLES]
+    evidence = [ChartModel(prior, photos).fit().evidence for prior in made]
+    refit, for_made = estimate(made[int(np.argmax(evidence))], photos, grid), max(evidence)
     bare = _behind(camera, capture, capture.clear)
     for_design, for_bare = (ChartModel(prior, photos).fit().evidence for prior in (designed, bare))
 
@@ -108,19 +110,6 @@ def verify(
         finding=next(finding for finding, holds in findings.items() if holds),
         refit=refit,
     )
-
-
-def behind_part(
-    camera: Prior,
-    capture: Capture,
-    transmittance: Array,
-    photos: Sequence[Observation],
-    grid: Array,
-) -> tuple[Estimate, float]:
-    """Return the channels behind a real part, which may be off its design, and their evidence."""
-    made = [_as_made(camera, capture, transmittance, grid, scale) for scale in _MULTIPLES]
-    evidence = [ChartModel(prior, photos).fit().evidence for prior in made]
-    return estimate(made[int(np.argmax(evidence))], photos, grid), max(evidence)
 
 
 def left_out_errors(rgb: Array, truth: Array) -> Array:

@@ -40,7 +40,7 @@ class Order:
 def order_of(result: Result) -> Order | None:
     """Return the order, if the result has one filter."""
     kind = kind_of(result)
-    if not (isinstance(kind, Design) and kind.has_filter):
+    if not (isinstance(kind, Design) and kind.has_filter and "filter" in kind.stands_for):
         return None
     config = config_of(result)
     warnings = dict.fromkeys(

@@ -106,11 +106,15 @@ class Verify(Design):
     def verdict(self, over: str = "", further: str = "") -> str:
         verify = self.summary["verify"]
         opening = "The part agrees" if verify["agrees"] else "The photo does not agree"
+        opening += " with the design"
+        if not self.has_filter:
+            agrees = "agrees" if verify["agrees"] else "does not agree"
+            opening = f"The photo {agrees} with the bare camera's curves"
         calibration, first = self.summary.get("calibration"), ""
         if calibration and calibration["limited_by"] in _IN_THE_ROOM:
             first = f"{calibration['advice']} "
         return (
-            f"{first}{opening} with the design: the chart's mean ΔE*ab is "
+            f"{first}{opening}: the chart's mean ΔE*ab is "
             f"{verify['measured']['mean']:.2f} measured and {verify['predicted']['mean']:.2f} "
             f"predicted; {verify['reason']}."
         )
@@ -159,12 +163,7 @@ class Calibrate(Design):
     def verdict(self, over: str = "", further: str = "") -> str:
         calibration = self.summary["calibration"]
         doubt = "Read the warnings before you trust this profile. " * bool(self.doubts())
-        advice = calibration["advice"]
-        if self.has_filter:  # they have one
-            advice = advice.removesuffix(" A filter would not help yet.").partition(" `prefilter")[
-                0
-            ]
-        return f"{doubt}{_in_the_picture(calibration)} {advice}"
+        return f"{doubt}{_in_the_picture(calibration)} {calibration['advice']}"
 
     def advice(self) -> Iterator[str]:
         expected = self.summary["expected"]
