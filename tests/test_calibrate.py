@@ -1,6 +1,7 @@
 """From one photo of a chart to a profile, its measured error, and what is built on it."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -134,6 +135,8 @@ def test_every_measured_figure_is_that_of_the_picture(cli, has_flat):
     assert summary("check")["verify"]["measured"]["mean"] == approx(error, rel=0.03)
     assert 0.9 <= as_shot(made) / error <= 1.3 and "warning" not in applied.stderr
     assert made["calibration"]["limited_by"] == ("camera" if has_flat else "lighting")
+    stated = re.findall(r"(?:red|blue) ([\d.]+\d)", cli("export", "made", "--format", "icc").stderr)
+    assert np.array(stated, float) == approx((white[1] / white)[::2], rel=0.02)
     if has_flat:
         assert "white sheet" in cli("apply", "made", "chart.dng", "--out", "a.tif").stderr
 

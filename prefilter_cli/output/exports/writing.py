@@ -1,6 +1,6 @@
 """Write a result in any of the formats."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
@@ -9,7 +9,7 @@ from prefilter_cli.output.exports import FORMATS
 from prefilter_cli.output.saving import Written
 from prefilter_cli.output.using import InUse
 from prefilter_cli.profiles import dng, formats
-from prefilter_cli.profiles.profile import Exported, Identity
+from prefilter_cli.profiles.profile import Exported, Identity, Light, Profile
 from prefilter_cli.result import folder
 from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.result.model import Result, input_hashes
@@ -81,7 +81,17 @@ def _of_a_camera(request: Request, name: str) -> Exported:
     options = {} if request.gamma is None else {"gamma": request.gamma}
     exported: Exported = _WRITERS[name](profile, lights, **options)
     warnings = (*exported.warnings, *profile.flat_warnings, *use.warnings)
-    return Exported(exported.data, (*use.notes, *exported.notes), warnings)
+    balance = _balance(profile, lights or profile.lights) if FORMATS[name].holds_table else ()
+    return Exported(exported.data, (*use.notes, *exported.notes, *balance), warnings)
+
+
+def _balance(profile: Profile, lights: Sequence[Light]) -> tuple[str]:
+    """A converter starts from the camera's own white balance, which a filter or a lamp upsets."""
+    note = "Set the converter's white balance from a grey in the picture."
+    if profile.gains_known and len(lights) == 1:
+        red, _, blue = (white := lights[0].correction.camera_white)[1] / white
+        note += f" Its multipliers should be red {red:.3f}, green 1 and blue {blue:.3f}."
+    return (note,)
 
 
 def _named(known: Identity, request: Request) -> Identity:
