@@ -17,7 +17,7 @@ from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
 from prefilter_cli.result.kinds.base import View, markdown
 
-_SHARED_BY = 4  # commands, from which a flag is explained only once
+_SHARED_BY = 3  # commands, from which a flag is explained only once
 DOCS = Path(__file__).parent.parent / "docs"
 GENERATED = "`make docs` writes this page from the code."
 
@@ -26,7 +26,8 @@ CONFIG_INTRO = f"""\
 
 {GENERATED}
 
-One YAML config serves every command, and every key is optional.
+One YAML config serves every command, and every key is optional. A key that is shown alone is
+empty by default.
 
 - `--set key.path=value` overrides a key. Items of a list count from 1, as in `illuminants.2=A`.
 - A path in a config is relative to the config. A path in a flag starts from the working folder.
@@ -39,9 +40,8 @@ COMMANDS_INTRO = f"""\
 
 {GENERATED}
 
-Progress, notes and warnings go to stderr. The exit status is 0 when done, 2 for bad input, 3
-when a `--require` is not met, and 1 for anything else. `prefilter --version` shows the
-release, and `prefilter --install-completion` sets up completion for your shell."""
+Progress, notes and warnings go to stderr. `prefilter --install-completion` sets up completion
+for your shell."""
 
 
 def section_of(field: FieldInfo) -> type[Section] | None:
@@ -67,10 +67,11 @@ def sections(model: type[Section], title: str, path: str = "") -> Iterator[str]:
             inner += sections(section, f"`{path}{key}`", f"{path}{key}.")
         elif not field.exclude:
             allowed = ", ".join(f"`{each}`" for each in choices(field.annotation))
-            default = "" if field.is_required() else f"`{shown(field.default)}`"
+            is_unset = field.is_required() or field.default in (None, ())
+            default = "" if is_unset else f": {shown(field.default)}"
             meaning = f"{field.description} One of {allowed}." if allowed else field.description
-            rows.append([f"`{key}`", default, meaning])
-    table = markdown(View("", ["Key", "Default", "Meaning"], rows, labels=3))
+            rows.append([f"`{key}{default}`", meaning])
+    table = markdown(View("", ["Key and default", "Meaning"], rows, labels=2))
     yield f"## {title}\n\n{inspect.getdoc(model)}\n\n{table}"
     yield from inner
 
@@ -91,16 +92,20 @@ def commands(group: Any) -> Iterator[str]:
     }
     uses = Counter(row for rows in arguments.values() for row in rows)
     shared = [row for row, count in uses.items() if count >= _SHARED_BY and "--" in row[0]]
-    yield f"## Shared flags\n\nEach command lists those that it takes.\n\n{table_of(shared)}"
+    usual = arguments["solve-data"]
+    yield f"## The usual flags\n\n{table_of(usual)}"
+    yield f"## Other shared flags\n\n{table_of([row for row in shared if row not in usual])}"
     for name, command in found.items():
         example = f"```sh\n{command.epilog.removeprefix('Example: ')}\n```"
         yield from (f"## {name}", command.help, example)
         if own := [row for row in arguments[name] if row not in shared]:
             yield table_of(own)
-        if flags := [
-            re.findall(r"--[\w-]+", row[0])[0] for row in arguments[name] if row in shared
-        ]:
-            yield f"[Shared flags](#shared-flags): {', '.join(f'`{flag}`' for flag in flags)}."
+        rows, flags = [row for row in arguments[name] if row in shared], []
+        if set(usual) <= set(rows):
+            rows, flags = [row for row in rows if row not in usual], ["the usual flags"]
+        flags += [f"`{re.findall(r'--[a-z-]+', row[0])[0]}`" for row in rows]
+        if flags:
+            yield f"It {'also ' * bool(own)}takes {', '.join(flags)}."
 
 
 def table_of(arguments: list[tuple[str, str]]) -> str:

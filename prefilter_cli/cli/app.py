@@ -15,7 +15,7 @@ from prefilter_cli.cli import (
     tables,
 )
 from prefilter_cli.cli.command import Command, Group
-from prefilter_cli.config.commands import COMMANDS, DESIGN, MAKE, SHARE, START
+from prefilter_cli.config.commands import COMMANDS
 from prefilter_cli.support.version import __version__
 
 
@@ -30,7 +30,7 @@ app = typer.Typer(
     cls=Group,
     name="prefilter",
     help="Design an optical filter that makes a camera measure colour as the CIE observer does.",
-    epilog="Example: prefilter compare --camera canon-eos-r5 --report",
+    epilog="Example: prefilter calibrate --photo chart.NEF --report",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -59,56 +59,59 @@ def _options(
     pass
 
 
-# The commands that take no config, by group.
-_TOOLS: dict[str, list[Entry]] = {
-    START: [
-        Entry(
-            "init",
-            init.init,
-            "Write a short config, from a camera or a chart photo.",
-            "--camera my-camera.csv",
-        ),
-        Entry(
-            "read-chart",
-            read_chart.read_chart,
-            "Read a chart's patches from a raw photo or a linear TIFF.",
-            "chart.dng --out patches.csv",
-        ),
-        Entry("schema", init.schema, "Print the JSON Schema of a config, for an editor.", ""),
-    ],
-    DESIGN: [],
-    MAKE: [
-        Entry(
-            "tolerance",
-            results.tolerance,
-            "Simulate a design's manufacture, and write a supplier's sheet.",
-            "results/default/solve-coating --set tolerance.thickness_error=2",
-        ),
-    ],
-    SHARE: [
-        Entry(
-            "report",
-            results.report,
-            "Write a result's report.html and plots.",
-            "results/default/solve-data",
-        ),
-        Entry(
-            "export",
-            results.export,
-            "Write a profile for a raw converter, an order, or another format.",
-            "results/default/solve-data --format dcp --out camera.dcp",
-        ),
-        Entry(
-            "apply",
-            results.apply,
-            "Correct raw pictures with a result's matrix.",
-            "results/default/solve-data through.dng --out picture.tif",
-        ),
-        Entry(
-            "tables", tables.tables, "Regenerate the five papers' tables and figures.", "sensors"
-        ),
-    ],
+# The order of --help. A command that is not named here comes last.
+_PANELS = {
+    "From a photo to better colour": (
+        *("calibrate", "export", "apply", "compare"),
+        *("pick", "solve-coating", "tolerance", "verify"),
+    ),
+    "The papers' methods": (
+        *("solve-data", "solve-luther", "solve-vora", "solve-noise"),
+        *("sample", "evaluate", "tables"),
+    ),
 }
+_REST = "Other tools"
+# The commands that take no config.
+_TOOLS: list[Entry] = [
+    Entry(
+        "init",
+        init.init,
+        "Write a short config, from a camera or a chart photo.",
+        "--camera my-camera.csv",
+    ),
+    Entry(
+        "read-chart",
+        read_chart.read_chart,
+        "Read a chart's patches from a raw photo or a linear TIFF.",
+        "chart.dng --out patches.csv",
+    ),
+    Entry("schema", init.schema, "Print the JSON Schema of a config, for an editor.", ""),
+    Entry(
+        "tolerance",
+        results.tolerance,
+        "Simulate a design's manufacture, or judge a measured part.",
+        "results/default/solve-coating --set tolerance.thickness_error=2",
+    ),
+    Entry(
+        "report",
+        results.report,
+        "Write a result's report.html and plots.",
+        "results/default/solve-data",
+    ),
+    Entry(
+        "export",
+        results.export,
+        "Write a profile for a raw converter, an order, or another format.",
+        "results/default/solve-data --format dcp --out camera.dcp",
+    ),
+    Entry(
+        "apply",
+        results.apply,
+        "Correct raw pictures with a result's profile.",
+        "results/default/solve-data through.dng --out picture.tif",
+    ),
+    Entry("tables", tables.tables, "Regenerate the five papers' tables and figures.", "sensors"),
+]
 _DATA_COMMANDS: list[Entry] = [
     Entry(
         "list",
@@ -139,18 +142,17 @@ def _add(parent: typer.Typer, path: str, panel: str | None, entries: list[Entry]
         )
 
 
-def _experiments(group: str) -> list[Entry]:
-    return [
-        Entry(command.name, experiments.function_of(command), command.summary, command.example)
-        for command in COMMANDS
-        if command.group == group
-    ]
-
-
-for _group, _tools in _TOOLS.items():
-    _add(app, "prefilter", _group, [*_experiments(_group), *_tools])
+_entries = {
+    command.name: Entry(
+        command.name, experiments.function_of(command), command.summary, command.example
+    )
+    for command in COMMANDS
+} | {tool.name: tool for tool in _TOOLS}
+for _panel, _names in _PANELS.items():
+    _add(app, "prefilter", _panel, [_entries.pop(name) for name in _names])
+_add(app, "prefilter", _REST, list(_entries.values()))
 _add(data_app, "prefilter datasets", None, _DATA_COMMANDS)
-app.add_typer(data_app, name="datasets", rich_help_panel=START)
+app.add_typer(data_app, name="datasets", rich_help_panel=_REST)
 
 
 def main() -> None:

@@ -57,7 +57,8 @@ Charts = Annotated[
     Option(
         "--chart",
         metavar="NAME|FILE",
-        help="The chart, by name or as its spectra, Lab or XYZ. Once, or once for each --photo.",
+        help="A chart of `prefilter datasets list`, such as colorchecker-passport or spydercheckr, "
+        "or a file of its spectra, Lab or XYZ. Once, or once for each --photo.",
     ),
 ]
 EachCorners = Annotated[

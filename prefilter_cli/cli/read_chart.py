@@ -18,7 +18,7 @@ def read_chart(
         Option(
             "--chart",
             metavar="NAME",
-            help="colorchecker, colorchecker-sg, artist-paints, a file of reflectances, "
+            help="A chart of `prefilter datasets list`, a file of its spectra, Lab or XYZ, "
             "or ROWSxCOLUMNS.",
         ),
     ] = "colorchecker",

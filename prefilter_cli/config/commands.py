@@ -6,8 +6,6 @@ the module of the same name in `experiments/`, which is imported only when it ru
 
 from dataclasses import dataclass
 
-START, DESIGN = "Get started", "Design an ideal filter"
-MAKE, SHARE = "Make or buy one", "Score, compare and share"
 _PHOTOS = ("photos", "illuminant", "charts", "corners", "flats")
 _PARALLEL = ("workers", "scheduler")
 
@@ -15,7 +13,6 @@ _PARALLEL = ("workers", "scheduler")
 @dataclass(frozen=True)
 class Command:
     name: str
-    group: str  # its panel in --help
     summary: str
     example: str  # its arguments
     flags: tuple[str, ...] = ()  # of those in cli/experiments.py that not every command takes
@@ -25,7 +22,6 @@ class Command:
 COMMANDS = (
     Command(
         "calibrate",
-        START,
         "Start here: a profile from a photo of a chart, and its measured error.",
         "--photo chart.dng --report",
         ("filters", *_PHOTOS),
@@ -33,15 +29,13 @@ COMMANDS = (
     ),
     Command(
         "compare",
-        START,
-        "Every way to better colour, and which to choose.",
+        "Compare the ways to better colour, and recommend one.",
         "--camera my-camera.csv --report",
         _PARALLEL,
         can_be_swept=False,
     ),
     Command(
         "estimate",
-        START,
         "Estimate a camera's curves from photos of a chart.",
         "--photo chart.dng --illuminant D65",
         _PHOTOS,
@@ -49,53 +43,45 @@ COMMANDS = (
     ),
     Command(
         "solve-data",
-        DESIGN,
-        "Design for given surfaces and lights.",
+        "Design a filter for given surfaces and lights.",
         "--camera my-camera.csv --set filter.min=0.2",
     ),
     Command(
         "solve-luther",
-        DESIGN,
         "Design from the camera's curves, for the Luther condition.",
         "--set filter.min=0.2",
     ),
     Command(
         "solve-vora",
-        DESIGN,
         "Design from the camera's curves, for the Vora-Value.",
         "--set filter.mean=0.5",
     ),
-    Command("solve-noise", DESIGN, "Design for a given noise level.", "--set noise.snr_db=50"),
+    Command("solve-noise", "Design for a given noise level.", "--set noise.snr_db=50"),
     Command(
         "sample",
-        DESIGN,
         "Design from many random starts, as the TIP paper does.",
         "--set filter.basis=cosine --set filter.min=0.2 --set sampling.count=500",
         _PARALLEL,
     ),
     Command(
         "solve-coating",
-        MAKE,
-        "Design a thin-film stack.",
+        "Design a thin-film coating, to be made to order.",
         "--set filter.mean=0.5 --set coating.max_layers=8 --set coating.starts=4",
         _PARALLEL,
     ),
     Command(
         "pick",
-        MAKE,
-        "Choose among stock filters, alone and stacked.",
+        "Choose among gels or stock filters, alone and stacked.",
         "--set stock.folder=my-filters --set filter.mean=0.2",
     ),
     Command(
         "solve-light",
-        MAKE,
         "Find an LED lamp's drive levels, in place of a filter.",
         "--set leds=my-lamp.csv --set illuminants=D65",
         can_be_swept=False,
     ),
     Command(
         "verify",
-        MAKE,
         "Check a part against its design, or a profile, on a new chart photo.",
         "--camera my-camera.csv --filter my-filter.csv --photo through.dng --illuminant D65",
         ("filters", "profile", *_PHOTOS),
@@ -103,14 +89,12 @@ COMMANDS = (
     ),
     Command(
         "evaluate",
-        SHARE,
         "Score a filter, or the bare camera.",
         "--camera my-camera.csv --filter my-filter.csv",
         ("filters",),
     ),
     Command(
         "sweep",
-        SHARE,
         "Run an experiment over a grid of settings or cameras.",
         "--set 'sweep.over={filter.mean: [0.4, 0.6, 0.8]}'",
         _PARALLEL,

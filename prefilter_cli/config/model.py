@@ -50,7 +50,8 @@ class Config(Section):
     )
     illuminants: Sources = Field(
         default=named("D65", "D50", "A", "FL2", "FL11", "LED-B3"),
-        description="The lights, likewise.",
+        description="The lights, likewise. as-photographed is the unnamed light of the photo that "
+        "the camera came from.",
     )
     target_illuminant: Source | None = Field(
         default=None, description="Map every light to XYZ under this one."
