@@ -59,8 +59,8 @@ def names(pattern):
 
 
 @cache
-def rawtoaces_prior(without=(), grid=tuple(GRID)):
-    cameras = [camera(name, grid) for name in names("rawtoaces/*") if name not in without]
+def rawtoaces_prior(grid=tuple(GRID)):
+    cameras = [camera(name, grid) for name in names("rawtoaces/*")]
     return population(np.array(cameras), np.array(grid))
 
 

@@ -4,6 +4,7 @@ from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
+from estimation_support import HONEST, MISMATCHED, doubted, refit_errors, shifted, verified
 from scipy.linalg import block_diag
 from scipy.stats import multivariate_normal
 
@@ -173,7 +174,7 @@ def test_the_curves_keep_the_balance_and_each_photo_its_flaws():
 
 @pytest.mark.parametrize("kind", ["1 % noise", "rough", "three lights"])
 def test_honest_photos_raise_no_doubt(paper, kind):
-    assert measure.doubted(measure.unknown_cameras()[::4], measure.HONEST[kind]) == 0
+    assert doubted(measure.unknown_cameras()[::4], HONEST[kind]) == 0
 
 
 @pytest.mark.parametrize(
@@ -189,7 +190,7 @@ def test_honest_photos_raise_no_doubt(paper, kind):
     ],
 )
 def test_a_mismatch_is_named(paper, kind, doubt):
-    photos = measure.MISMATCHED[kind](camera("canon-40d"), seeded())
+    photos = MISMATCHED[kind](camera("canon-40d"), seeded())
     assert doubt in estimate(rawtoaces_prior(), photos, GRID).verdict.doubts
 
 
@@ -231,8 +232,8 @@ def test_the_measured_error_is_leave_one_out():
 @pytest.mark.parametrize(("own", "true"), [(NIKON, NIKON), *both_ways()[::4]])
 def test_verify_tells_the_designed_filter_from_none(paper, own, true, noise):
     part = designed_for(own, "mean ≥ 0.5", 5)
-    assert measure.verified(own, part, camera(true) * part, seeded(), noise=noise).agrees
-    absent = measure.verified(own, part, camera(true), seeded(), noise=noise)
+    assert verified(own, part, camera(true) * part, seeded(), noise=noise).agrees
+    absent = verified(own, part, camera(true), seeded(), noise=noise)
     assert (absent.agrees, absent.finding) == (False, "no-filter")
 
 
@@ -247,11 +248,11 @@ def test_verify_takes_two_shots(error, part, agrees):
 
 def test_verify_says_when_it_cannot_judge():
     faint = 1 - 0.02 * bell(500, 40)
-    assert measure.verified(NIKON, faint, camera(NIKON), seeded()).finding == "inconclusive"
-    assert measure.verified(NIKON, NOTCHES, camera(NIKON), seeded(), flare=0.2).finding == "photo"
+    assert verified(NIKON, faint, camera(NIKON), seeded()).finding == "inconclusive"
+    assert verified(NIKON, NOTCHES, camera(NIKON), seeded(), flare=0.2).finding == "photo"
 
 
 def test_refitted_matrices_beat_the_designs_on_other_surfaces(paper):
     pairs = [(own, own) for own, _ in both_ways()[::2]]
-    design, refit, _ = measure.refit_errors(lambda part: measure.shifted(part, 3), pairs, every=5)
+    design, refit, _ = refit_errors(lambda part: shifted(part, 3), pairs, every=5)
     assert refit < 0.9 * design

@@ -35,7 +35,6 @@ class Verdict:
     """What speaks against an estimate. Of several photos, each figure is the worst.
 
     Each limit lies just beyond what honest simulations of the papers' 28 cameras reach.
-    scripts/measure_estimates.py counts the false alarms and the misses.
     """
 
     colour_misfit: float  # the RMS leave-one-out misfit, but for brightness, as a fraction
