@@ -38,7 +38,7 @@ bench: $(VENV)/.test
 	$(BIN)/python -m benchmarks.real_photos
 
 # The generated pages of docs/, but for those of `bench`.
-docs: $(VENV)/.run
+docs: $(VENV)/.test
 	$(BIN)/python scripts/write_references.py
 	$(BIN)/python scripts/write_showcase.py
 

@@ -1,10 +1,19 @@
-"""Write docs/cameras.md and the README's picture. Both need the public data."""
+"""Write docs/cameras.md and the manual's pictures. It needs the public data and the photo extra."""
 
+import subprocess
+import sys
+from contextlib import chdir
 from dataclasses import replace
+from io import BytesIO
 from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from matplotlib.figure import Figure
+from matplotlib.image import imread
 
 import prefilter_cli as prefilter
 from prefilter_cli.output.plots import render
+from prefilter_cli.output.screen_colours import css_colour
 from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.result.kinds.base import View, markdown
 from prefilter_cli.support.tables import rows
@@ -52,7 +61,7 @@ def table(collection: str) -> str:
     return markdown(View("", ["Name", "No filter", "Smooth", "Stops", "Free", "Stops"], lines))
 
 
-def picture() -> bytes:
+def canon_40d() -> bytes:
     found = kind_of(prefilter.solve_data(CONFIG)).telling_plots()
     titles = {
         "filter": "A filter for the Canon 40D",
@@ -64,7 +73,55 @@ def picture() -> bytes:
     ]
 
 
+def example(script: str, *arguments: str) -> None:
+    subprocess.run([sys.executable, ROOT / "examples" / script, *arguments], check=True)
+
+
+def practice(*arguments: str) -> prefilter.Result:
+    example("practice_photo.py", "chart.dng", *arguments)
+    return prefilter.calibrate(chart={"photos": [{"image": "chart.dng"}]})
+
+
+def practice_chart() -> bytes:
+    result = practice("--uneven", "0.3")
+    figure = Figure((9, 3.4), dpi=90, layout="constrained")
+    photo, swatches = figure.subplots(1, 2)
+    photo.imshow(imread(BytesIO(result.attachments["photo-1-sampled.png"])))
+    (chart,) = result.details["charts"]
+    for (row, column), true, seen, error in zip(
+        chart["cells"], chart["true"], chart["seen"], chart["delta_e_76"], strict=True
+    ):
+        colours = [css_colour(true), css_colour(seen)]
+        swatches.bar([column - 0.22, column + 0.22], 0.65, 0.44, -row, color=colours)
+        swatches.text(column, -row - 0.05, f"{error:.1f}", ha="center", va="top")
+    swatches.set_ylim(-3.3, 0.7)
+    photo.set_title("The simulated photo, as sampled")
+    swatches.set_title("Reference beside corrected, and ΔE*ab")
+    for axes in (photo, swatches):
+        axes.set_axis_off()
+    figure.savefig(drawn := BytesIO(), format="png")
+    return drawn.getvalue()
+
+
+def practice_part() -> bytes:
+    coating = prefilter.solve_coating(
+        camera=practice(), filter={"mean": 0.5}, coating={"max_layers": 8, "starts": 4}
+    )
+    prefilter.save_result(coating, "coating")
+    example("practice_part.py", "coating")
+    order = prefilter.tolerance(coating, thickness_error=2)
+    judged = prefilter.tolerance(order, measured="practice-part.csv")
+    return render([kind_of(judged).plots()["band"]], ["png"])["png"]
+
+
+def light_loss() -> bytes:
+    prefilter.sweep(ROOT / "configs" / "sweep_light_loss.yaml", out="light-loss")
+    return Path("light-loss/sweep.png").read_bytes()
+
+
 if __name__ == "__main__":
     parts = [INTRO, *(f"## {title}\n\n{table(name)}" for name, title in SETS.items())]
     (ROOT / "docs" / "cameras.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
-    (ROOT / "docs" / "canon-40d.png").write_bytes(picture())
+    with TemporaryDirectory() as folder, chdir(folder):
+        for draw in (canon_40d, practice_chart, practice_part, light_loss):
+            (ROOT / "docs" / f"{draw.__name__.replace('_', '-')}.png").write_bytes(draw())

@@ -4,8 +4,10 @@ import doctest
 import inspect
 import json
 import re
+import runpy
 import shlex
 import shutil
+import sys
 from importlib import import_module
 
 import numpy as np
@@ -30,13 +32,22 @@ WITH_EXAMPLES = [
     for path in sorted((ROOT / "prefilter_cli").rglob("*.py"))
     if re.search(r"(?m)^ *>>> ", path.read_text(encoding="utf-8"))
 ]
+# Each with the share by which a figure may move on another processor. A small search for a coating
+# may end in another minimum.
+GUIDES = {
+    "README.md": 0,
+    "docs/your-camera.md": 0.02,
+    "docs/making-a-filter.md": 0.2,
+    "docs/papers.md": 0.02,
+}
+FIGURE = re.compile(r"\d+\.\d+")
+PARALLEL = ("compare", "sample", "solve-coating", "sweep", "tables", "tolerance")
 # The same commands, on less work.
 SHORTER = {
-    "solve-coating": ["--set", "coating.starts=1", "--workers", "1"],
+    "compare": ["--set", "noise={electrons: 100000, draws: 4}"],
+    "solve-coating": ["--set", "coating.starts=1"],
     "sample": ["--set", "sampling.count=50"],
     "tolerance": ["--set", "tolerance.trials=10"],
-    "sweep": ["--workers", "1"],
-    "tables": ["--workers", "1"],
 }
 
 
@@ -67,16 +78,68 @@ def users_files(paper, cli, tmp_path):
     np.savetxt("patches.csv", rgb, delimiter=",", header="R,G,B", comments="")
 
 
-@having("sh")
-def test_every_command_runs(page, users_files, cli):
-    lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
-    for program, *arguments in map(shlex.split, lines):
-        if program != "pip":  # test_install.py does that
-            assert program == "prefilter"
-            shorter = SHORTER.get(arguments[0], [])
-            if "--workers" in arguments and "--workers" in shorter:
-                shorter = shorter[:-2]
-            assert cli(*arguments, *shorter).stdout
+@pytest.fixture
+def run(cli, capsys, monkeypatch):
+    """Run a block of commands, and return what they print."""
+
+    def block(text, shorter):
+        printed = ""
+        for line in text.replace("\\\n", " ").splitlines():
+            program, *arguments = shlex.split(line, comments=True)
+            if program == "python":
+                monkeypatch.setattr(sys, "argv", arguments)
+                runpy.run_path(str(ROOT / arguments[0]), run_name="__main__")
+                printed += capsys.readouterr().out
+            elif program not in ("make", "source", "pip"):  # CI and test_install.py do those
+                assert program == "prefilter"
+                serial = ["--workers", "1"] * (arguments[0] in PARALLEL)
+                output = cli(*arguments, *shorter.get(arguments[0], []), *serial).stdout
+                assert output
+                printed += output
+        return printed
+
+    return block
+
+
+def is_printed(shown, printed, within):
+    """Return whether the line is there, with each figure within a share or its last digit."""
+    words, figures = FIGURE.sub("#", shown).split(), FIGURE.findall(shown)
+    return any(
+        FIGURE.sub("#", line).split() == words
+        and all(
+            abs(float(real) - float(figure))
+            <= max(within * float(figure), 1.5 * 0.1 ** len(figure.partition(".")[2]))
+            for figure, real in zip(figures, FIGURE.findall(line), strict=True)
+        )
+        for line in printed.splitlines()
+    )
+
+
+@pytest.mark.parametrize("name", GUIDES)
+def test_a_guide_runs_word_for_word_and_prints_what_it_shows(name, paper, run):
+    """Only the README supposes a file of the user's."""
+    shutil.copytree(ROOT / "configs", "configs")
+    if name == "README.md":
+        run("python examples/practice_photo.py chart.dng", {})
+    text = (ROOT / name).read_text(encoding="utf-8")
+    printed, checked = "", 0
+    for language, block in re.findall(r"(?ms)^```(sh|text)\n(.*?)^```", text):
+        if language == "sh":
+            printed = run(block, SHORTER if name == "README.md" else {})
+            continue
+        for line in block.splitlines():
+            assert line == "…" or is_printed(line, printed, GUIDES[name]), f"{line}\n{printed}"
+            checked += 1
+    assert checked
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if blocks(page, "sh") and page not in map(ROOT.joinpath, GUIDES)],
+    ids=lambda each: each.name,
+)
+def test_every_command_in_the_reference_runs(page, users_files, run):
+    run("".join(blocks(page, "sh")), SHORTER)
 
 
 @having("yaml", "python")
@@ -87,12 +150,6 @@ def test_every_config_loads_and_every_script_runs(page, cli, capsys):
     for code in blocks(page, "python"):
         exec(code, {})
         assert capsys.readouterr().out
-
-
-def test_the_readmes_output_is_real(cli):
-    printed = cli("solve-data", "--config", ROOT / "configs" / "demo.yaml").stdout.splitlines()
-    shown = blocks(ROOT / "README.md", "text")[1].splitlines()
-    assert [line for line in shown if line != "…" and line not in printed] == []
 
 
 @pytest.mark.parametrize("module", WITH_EXAMPLES)
@@ -135,6 +192,15 @@ def test_the_readme_counts_the_reproduced_values():
     tables = [ROOT / "results" / "tables" / f"{name}.csv" for name in NAMES if "vrhel" not in name]
     cells = pandas.concat(map(pandas.read_csv, tables)).dropna(subset="published")
     assert f" {cells.note.isna().sum()} of {len(cells)} published values" in README
+
+
+def test_the_readme_repeats_the_headline_of_the_real_photos():
+    page = (ROOT / "docs" / "accuracy.md").read_text(encoding="utf-8")
+    ours, theirs = (
+        float(re.search(rf"{row} \| ([\d.]+)", page)[1])
+        for row in ("no reference", "-am`, a matrix")
+    )
+    assert f"ΔE\\*ab of {ours:.1f} on two others" in README and f"scores {theirs:.1f}." in README
 
 
 def test_the_references_explain_a_shared_flag_once_and_indent_no_prose():

@@ -83,7 +83,7 @@ _TOOLS: list[Entry] = [
         "read-chart",
         read_chart.read_chart,
         "Read a chart's patches from a raw photo or a linear TIFF.",
-        "chart.dng --out patches.csv",
+        "chart.dng --out chart.csv",
     ),
     Entry("schema", init.schema, "Print the JSON Schema of a config, for an editor.", ""),
     Entry(
@@ -102,13 +102,13 @@ _TOOLS: list[Entry] = [
         "export",
         results.export,
         "Write a profile for a raw converter, an order, or another format.",
-        "results/default/solve-data --format dcp --out camera.dcp",
+        "results/default/calibrate --format dcp --out camera.dcp",
     ),
     Entry(
         "apply",
         results.apply,
         "Correct raw pictures with a result's profile.",
-        "results/default/solve-data through.dng --out picture.tif",
+        "results/default/calibrate chart.dng --out picture.tif",
     ),
     Entry("tables", tables.tables, "Regenerate the five papers' tables and figures.", "sensors"),
 ]

@@ -1,4 +1,4 @@
-"""A profile: all that `apply` and the profile exports need. docs/results.md lists its keys."""
+"""A profile: all that `apply` and the profile exports need. docs/results.md outlines its file."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""Sizes past which input is refused. All are far above real use; docs/input.md lists them."""
+"""Sizes past which input is refused. All are far above real use."""
 
 FILE_BYTES = 100_000_000
 CONFIG_BYTES = 1_000_000

@@ -8,7 +8,7 @@ from prefilter_cli.assess.cielab import OPPONENTS, cielab, compress, delta_e_76,
 from prefilter_cli.assess.correction import Correction
 from prefilter_cli.support.arrays import Array
 
-# From secondary sources; see docs/photos.md. Each level's limits, from the lowest level up.
+# From secondary sources; see docs/calibrating.md. Each level's limits, from the lowest up.
 _FADGI = ((6.5, 13), (5, 10), (3.5, 7), (2, 4))  # ΔE00: the mean and the 90th percentile
 _METAMORFOZE = ((4, 14), (3, 7))  # Light and Full. ΔE00 with S_L = 1: the mean and the maximum
 
