@@ -19,12 +19,15 @@ arguments = parser.parse_args()
 if arguments.photo.exists() and b"Practice camera" not in arguments.photo.read_bytes():
     parser.error(f"{arguments.photo} is not a practice photo, so it is kept. Give another name.")
 
-scene = prefilter.load_problem(
-    reflectances="colorchecker-2014",
-    illuminants="LED-B3",
-    optics=arguments.filter or [],
-    wavelengths={"step": 2},
-)
+try:
+    scene = prefilter.load_problem(
+        reflectances="colorchecker-2014",
+        illuminants="LED-B3",
+        optics=arguments.filter or [],
+        wavelengths={"step": 2},
+    )
+except prefilter.InputError as error:
+    parser.error(str(error))
 # The embedded curves each peak at 1, so give them a real camera's balance.
 sensors = scene.camera * scene.illuminants * [[0.8], [1.0], [0.85]]
 white = sensors.sum(axis=1)
