@@ -54,7 +54,8 @@ def test_the_schema_takes_what_the_toolkit_takes(cli, tmp_path):
 
 
 def test_help_groups_the_commands_and_gives_each_an_example(cli):
-    assert "Make or buy one" in cli("--help").stdout
+    shown = cli("--help").stdout
+    assert shown.index(" calibrate ") < shown.index(" solve-data ") < shown.index("Other tools")
     assert cli("--version").stdout == f"prefilter {__version__}\n"
     for path in commands(typer.main.get_command(app)):
         assert f"Example: prefilter {path}" in cli(*path.split(), "--help").stdout
