@@ -12,7 +12,17 @@ from scipy.optimize import brentq, minimize
 from scipy.stats import multivariate_normal
 
 from prefilter_cli.assess.estimation.priors import PUBLISHED, CameraError
-from scripts.simulation import FILTERS, GRID, PAIRS, both_ways, camera, designed_for, score
+from scripts.simulation import (
+    FILTERS,
+    GRID,
+    PAIRS,
+    both_ways,
+    camera,
+    covariance,
+    designed_for,
+    draws,
+    score,
+)
 
 
 def fit(pairs):
@@ -36,7 +46,7 @@ def most_likely(pairs):
         total = 0.0
         for first, second in curves:
             middle = (first + second) / 2
-            covariance = CameraError(*sizes).covariance(middle, GRID)
+            covariance = covariance(CameraError(*sizes), middle, GRID)
             # A matrix absorbs each channel's gain, and no curve is free of rounding and noise.
             covariance += block_diag(*(np.outer(channel, channel) for channel in middle))
             covariance += np.diag(scatter**2 * (middle.ravel() + 0.01))
@@ -57,7 +67,7 @@ def check(shape, error_for=lambda pair: PUBLISHED, pairs=PAIRS, every=1):
     random = np.random.default_rng(0)
     rows = []
     for own, other in both_ways(pairs):
-        drawn = error_for((own, other)).draws(camera(own), GRID, 32, random)
+        drawn = draws(error_for((own, other)), camera(own), GRID, 32, random)
         cameras = camera(own), drawn, camera(other)
         part = designed_for(own, shape, every)
         rows.append([np.mean(score(one * part, every=every)) for one in cameras])

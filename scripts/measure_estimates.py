@@ -8,12 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from prefilter_cli.assess.estimation import factors
 from prefilter_cli.assess.estimation.estimate import estimate
-from prefilter_cli.assess.estimation.priors import centred
 from scripts.simulation import (
     GRID,
     both_ways,
     camera,
+    centred,
     d3x_photo,
     design,
     names,
@@ -43,7 +44,7 @@ def accuracy(cases, lights=("D65",), every=1, **flaws):
     for prior, truth in cases:
         found = estimate(prior, [shoot(truth, random, light, **flaws) for light in lights], GRID)
         part = design(found.curves, every=every)
-        scored = truth, truth * part, found.draws(16, random) * part
+        scored = truth, truth * part, factors.draws(found.curves, found.factor, 16, random) * part
         errors = [np.mean(score(sensors, every=every)) for sensors in scored]
         rows.append([rms_error(found.curves, truth), *errors])
     return np.array(rows)

@@ -6,8 +6,9 @@ import numpy as np
 
 import prefilter_cli as prefilter
 from prefilter_cli.assess.cielab import cielab, delta_e_76
+from prefilter_cli.assess.estimation import factors
 from prefilter_cli.assess.estimation.observation import Observation
-from prefilter_cli.assess.estimation.priors import population
+from prefilter_cli.assess.estimation.priors import PUBLISHED, Prior, population
 from prefilter_cli.spectra.catalogue import matching
 from prefilter_cli.spectra.curves import ReadOptions
 from prefilter_cli.spectra.resample import onto_grid
@@ -137,3 +138,18 @@ def _signals(every):
     signals = lights[:, :, None] * load("sfu-1995", "reflectance")[::every].T
     truth = observer @ signals / (lights @ observer.T)[:, :, None]
     return signals, truth, cielab(truth)
+
+
+def centred(curves, grid, error=PUBLISHED):
+    """Return the prior for a camera whose curves someone has measured."""
+    return Prior(curves, error.factor(curves, grid))
+
+
+def covariance(error, curves, grid):
+    """Return that of the channels laid end to end, before draws are cut at zero."""
+    flat = error.factor(curves, grid).reshape(-1, curves.size)
+    return flat.T @ flat
+
+
+def draws(error, curves, grid, count, random):
+    return factors.draws(curves, error.factor(curves, grid), count, random)

@@ -6,9 +6,8 @@ import numpy as np
 
 from prefilter_cli.assess.captures import OneShot
 from prefilter_cli.assess.estimation.estimate import estimate
-from prefilter_cli.assess.estimation.priors import centred
 from prefilter_cli.assess.estimation.verification import verify
-from scripts.simulation import GRID, camera, designed_for, load, score, shoot
+from scripts.simulation import GRID, camera, centred, designed_for, load, score, shoot
 
 
 def _edited(edit):

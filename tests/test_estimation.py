@@ -12,7 +12,7 @@ from prefilter_cli.assess.captures import TwoShots
 from prefilter_cli.assess.estimation import factors
 from prefilter_cli.assess.estimation.estimate import estimate
 from prefilter_cli.assess.estimation.linear_gaussian import LinearGaussian
-from prefilter_cli.assess.estimation.priors import PUBLISHED, CameraError, centred
+from prefilter_cli.assess.estimation.priors import PUBLISHED, CameraError
 from prefilter_cli.assess.estimation.verification import left_out_errors, verify
 from prefilter_cli.support.errors import InputError
 from scripts import fit_camera_error
@@ -23,8 +23,11 @@ from scripts.simulation import (
     PAIRS,
     both_ways,
     camera,
+    centred,
+    covariance,
     d3x_photo,
     designed_for,
+    draws,
     load,
     rawtoaces_prior,
     rms_error,
@@ -43,16 +46,16 @@ def seeded(seed=0):
 
 
 def test_no_error_leaves_the_curves_alone():
-    drawn = CameraError(0, 0, 0).draws(camera(NIKON), GRID, 3, seeded())
+    drawn = draws(CameraError(0, 0, 0), camera(NIKON), GRID, 3, seeded())
     np.testing.assert_array_equal(drawn, [camera(NIKON)] * 3)
 
 
 def test_draws_have_the_stated_covariance_and_are_never_negative():
     curves = camera(NIKON) + 0.2  # clear of zero, where draws are cut
-    drawn = PUBLISHED.draws(curves, GRID, 400, seeded()).reshape(400, -1)
-    stated = PUBLISHED.covariance(curves, GRID)
+    drawn = draws(PUBLISHED, curves, GRID, 400, seeded()).reshape(400, -1)
+    stated = covariance(PUBLISHED, curves, GRID)
     np.testing.assert_allclose(np.cov(drawn.T, bias=True), stated, atol=1e-3 * stated.max())
-    assert CameraError(1, 1, 20).draws(camera(NIKON), GRID, 8, seeded()).min() == 0
+    assert draws(CameraError(1, 1, 20), camera(NIKON), GRID, 8, seeded()).min() == 0
 
 
 def test_a_ripple_is_a_fraction_of_the_curve():
@@ -65,7 +68,7 @@ def test_the_error_means_the_same_on_any_grid(stop, step):
     def spread_of_patches(grid):
         curves, chart = camera(NIKON, grid), load("colorchecker", "reflectance", grid)
         balanced = chart @ curves.T / curves.sum(axis=1)
-        drawn = PUBLISHED.draws(curves, grid, 400, seeded())
+        drawn = draws(PUBLISHED, curves, grid, 400, seeded())
         return np.std(chart @ drawn.swapaxes(1, 2) / drawn.sum(axis=2)[:, None] - balanced)
 
     other = spread_of_patches(np.arange(400.0, stop + 1, step))
@@ -74,12 +77,12 @@ def test_the_error_means_the_same_on_any_grid(stop, step):
 
 def test_the_error_adds_no_infrared_to_a_camera_that_has_none():
     grid = np.arange(400.0, 1101, 10)
-    drawn = PUBLISHED.draws(camera(NIKON, grid), grid, 8, seeded())
+    drawn = draws(PUBLISHED, camera(NIKON, grid), grid, 8, seeded())
     assert drawn[..., grid > 800].max() < 1e-12
 
 
 def test_32_draws_give_a_steady_mean(paper):
-    drawn = [PUBLISHED.draws(camera(NIKON), GRID, 32, seeded(seed)) for seed in range(6)]
+    drawn = [draws(PUBLISHED, camera(NIKON), GRID, 32, seeded(seed)) for seed in range(6)]
     means = score(np.array(drawn), every=10).mean(axis=1)
     assert means.std() < 0.01 * means.mean()
 

@@ -7,6 +7,7 @@ from pytest import approx
 import prefilter_cli
 from prefilter_cli.assess.estimation.priors import PUBLISHED
 from prefilter_cli.assess.scores import colour_errors, pooled
+from scripts.simulation import draws
 
 from support import GRID, SMOOTH, mean, run, scene_of
 
@@ -40,7 +41,7 @@ def test_the_published_error_is_near_the_mean_of_those_fits():
 
 def test_the_subsample_gives_what_many_cameras_give_on_all_the_data():
     result, scene = run("solve-data", filter=SMOOTH), scene_of()
-    cameras = PUBLISHED.draws(scene.camera, GRID, 600, np.random.default_rng(5))
+    cameras = draws(PUBLISHED, scene.camera, GRID, 600, np.random.default_rng(5))
     errors = pooled(colour_errors(scene.seen_by(cameras), result.transmittance))
     means, expected = errors.reshape(600, -1).mean(axis=1), result.summary["expected"]
     assert expected["mean"] == approx(means.mean(), rel=0.04)

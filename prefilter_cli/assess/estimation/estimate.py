@@ -86,9 +86,6 @@ class Estimate:
     def deviation(self) -> Array:
         return factors.deviation(self.factor)
 
-    def draws(self, count: int, random: np.random.Generator) -> Array:
-        return factors.draws(self.curves, self.factor, count, random)
-
 
 def estimate(prior: Prior, photos: Sequence[Observation], grid: Array) -> Estimate:
     """Return the most probable curves. Bad patches are left out, and named in the verdict."""

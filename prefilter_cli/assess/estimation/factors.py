@@ -47,12 +47,6 @@ def compact(factor: Array, lost: float = 1e-6) -> Array:
     return np.asarray(terms.reshape(-1, *factor.shape[1:]))
 
 
-def covariance(factor: Array) -> Array:
-    """Return the covariance of the channels laid end to end."""
-    flat = factor.reshape(len(factor), np.prod(factor.shape[1:]))
-    return flat.T @ flat
-
-
 def deviation(factor: Array) -> Array:
     """Return the standard deviation, as (channels, wavelengths)."""
     return np.asarray(np.sqrt(np.sum(factor**2, axis=0)))

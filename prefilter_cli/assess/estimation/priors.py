@@ -37,14 +37,6 @@ class CameraError:
         ]
         return factors.compact(np.concatenate(terms))
 
-    def covariance(self, curves: Array, grid: Array) -> Array:
-        """Return the covariance of the channels laid end to end, before draws are cut at zero."""
-        return factors.covariance(self.factor(curves, grid))
-
-    def draws(self, curves: Array, grid: Array, count: int, random: np.random.Generator) -> Array:
-        """Return likely true curves, as (count, channels, wavelengths). An even count is best."""
-        return factors.draws(curves, self.factor(curves, grid), count, random)
-
 
 def visible_peaks(curves: Array, grid: Array) -> Array:
     """Return each channel's peak, held over 400–700 nm: the scale of an added error.
@@ -71,11 +63,6 @@ class Prior:
     curves: Array  # (channels, wavelengths)
     factor: Array  # (terms, channels, wavelengths); see `factors`
     has_light: bool = False  # the curves are those of the camera times a light that is not known
-
-
-def centred(curves: Array, grid: Array, error: CameraError = PUBLISHED) -> Prior:
-    """Return the prior for a camera whose curves someone has measured."""
-    return Prior(curves, error.factor(curves, grid))
 
 
 def population(cameras: Array, grid: Array) -> Prior:
