@@ -36,6 +36,7 @@ $(TABLES): $(VENV)/.run
 bench: $(VENV)/.test
 	$(BIN)/python -m benchmarks.run
 	$(BIN)/python -m benchmarks.real_photos
+	$(BIN)/pytest -q benchmarks
 
 # The generated pages of docs/, but for those of `bench`.
 docs: $(VENV)/.test

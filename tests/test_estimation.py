@@ -18,7 +18,6 @@ from prefilter_cli.support.errors import InputError
 from scripts import fit_camera_error
 from scripts import measure_estimates as measure
 from scripts.simulation import (
-    FILTERS,
     GRID,
     PAIRS,
     both_ways,
@@ -92,12 +91,6 @@ def test_the_published_error_has_the_most_likely_proportions(paper):
     np.testing.assert_allclose(ratios, ratios.mean(), rtol=0.02)
 
 
-@pytest.mark.parametrize("shape", FILTERS)
-def test_the_expected_error_is_what_the_other_laboratory_gives(paper, shape):
-    _, expected, other = fit_camera_error.check(shape, every=5).mean(axis=0)
-    assert expected == pytest.approx(other, rel=0.15)
-
-
 @pytest.fixture
 def linear():
     random = seeded()
@@ -134,20 +127,6 @@ def test_the_left_out_misfit_is_that_of_a_fit_without_the_patch(linear):
     expected = linear.values[2] - linear.design[2] @ without.mean
     np.testing.assert_allclose(posterior.left_out[2], expected)
     assert posterior.surprise[2] == pytest.approx(without.surprise[2])
-
-
-def test_one_photo_serves_an_unknown_camera(paper):
-    cases = measure.unknown_cameras()[1::4]
-    _, bare, designed, expected = measure.accuracy(cases, every=5).T
-    assert designed.mean() <= 0.6
-    assert (designed < bare).all()
-    assert expected.mean() == pytest.approx(designed.mean(), rel=0.15)
-    rough = measure.accuracy(cases, every=5, **measure.ROUGH)[:, 2]
-    assert rough.mean() < 1.25 * designed.mean()
-
-
-def test_one_photo_refines_another_laboratorys_curves(paper):
-    assert measure.accuracy(measure.listed_cameras(), every=5)[:, 2].mean() <= 0.52
 
 
 def test_a_real_photo_gives_the_cameras_curves(paper, formats):

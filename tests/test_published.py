@@ -117,15 +117,6 @@ def test_delta_e_minimised_directly(paper, keys, expected):
     assert mean(result) == approx(expected, rel=0.01)
 
 
-def test_delta_e_minimised_for_28_cameras(paper):  # test_sweep.py has the smooth filters
-    cameras = catalogue.matching("filterdesign/*")
-    solver = {"method": "bfgs"}  # auto's choice; naming it saves designing a brighter filter too
-    results = [run("solve-data", paper, camera=each.name, solver=solver) for each in cameras]
-    assert all(each.summary["solver"]["converged"] for each in results)
-    assert np.mean([mean(each, "native") for each in results]) == printed(1.633)
-    assert np.mean([mean(each) for each in results]) == approx(0.386, rel=0.01)
-
-
 def test_a_design_holds_on_data_that_it_has_not_seen(paper):
     result = run(
         "solve-data", paper, filter={"min": 0.2}, test={"holdout": 0.5, "holdout_lights": 0.5}
