@@ -46,11 +46,11 @@ def most_likely(pairs):
         total = 0.0
         for first, second in curves:
             middle = (first + second) / 2
-            covariance = covariance(CameraError(*sizes), middle, GRID)
+            spread = covariance(CameraError(*sizes), middle, GRID)
             # A matrix absorbs each channel's gain, and no curve is free of rounding and noise.
-            covariance += block_diag(*(np.outer(channel, channel) for channel in middle))
-            covariance += np.diag(scatter**2 * (middle.ravel() + 0.01))
-            total -= multivariate_normal.logpdf((first - second).ravel(), cov=covariance)
+            spread += block_diag(*(np.outer(channel, channel) for channel in middle))
+            spread += np.diag(scatter**2 * (middle.ravel() + 0.01))
+            total -= multivariate_normal.logpdf((first - second).ravel(), cov=spread)
         return total
 
     best = minimize(cost, np.log([0.1, 0.1, 2, 0.02]), method="L-BFGS-B", options={"eps": 1e-3})
