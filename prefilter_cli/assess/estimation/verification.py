@@ -97,7 +97,7 @@ def verify(
     findings: dict[Finding, bool] = {
         "photo": bool({"chart", "linearity", "patches"} & set(refit.verdict.doubts)),
         "no-filter": looks_bare and for_bare > for_made - _STRONG,
-        "other-filter": looks_other and (looks_bare or error > means.mean()),
+        "other-filter": looks_other and (looks_bare or error > _WORSE_MARGIN * means.mean()),
         "worse": error > _WORSE_MARGIN * np.quantile(means, _WORSE_QUANTILE),
         "differs": looks_other,
         "inconclusive": over_bare < _STRONG,
