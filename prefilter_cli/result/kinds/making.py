@@ -1,6 +1,6 @@
 """A coating, and the tolerances of a part."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import ceil, floor
 from typing import Literal
@@ -23,7 +23,7 @@ from prefilter_cli.result.kinds.base import (
 from prefilter_cli.result.kinds.design import Design
 from prefilter_cli.result.model import Result
 from prefilter_cli.result.summary import Acceptance, Span, Yield
-from prefilter_cli.support.tables import is_number, rows
+from prefilter_cli.support.tables import rows
 
 DARKER = 1 / 3  # stops that a good part may cost beyond the target
 
@@ -90,8 +90,6 @@ class Tolerance(Design):
     }
 
     def verdict(self, over: str = "", further: str = "") -> str:
-        if "acceptance" in self.summary:
-            return _accepted(self.summary["acceptance"])
         passing = f"; {self.yields()}, if the matrices are refitted"
         return super().verdict(over, passing)
 
@@ -103,33 +101,9 @@ class Tolerance(Design):
         more = "".join(f", and {found['refitted']:.0%} {on}" for on, found in others)
         return f"{opening} {where}{more}"
 
-    def advice(self) -> Iterator[str]:
-        if "acceptance" in self.summary:
-            yield from _against_the_order(self.summary["acceptance"])
-        else:
-            yield from super().advice()
-
     def views(self) -> Iterator[View]:
-        if outside := self.summary["acceptance"]["outside"] if "acceptance" in self.summary else []:
-            lines = [
-                [f"{found['first_nm']:g}", f"{found['last_nm']:g}", f"{100 * found['by']:+.1f}"]
-                for found in outside
-            ]
-            header = ["from, nm", "to, nm", "by at most, % transmittance"]
-            yield View("Where the measured part leaves the band", header, lines, labels=0)
         yield from super().views()
         yield _spread(self.result)
-
-    def plots(self) -> dict[str, Plot]:
-        found = super().plots()
-        return {"band": found["band"]} | found if "acceptance" in self.summary else found
-
-    def faults(self) -> Iterator[tuple[str, str]]:
-        yield from super().faults()
-        curve = self.result.tables.get("measured", {}).get("transmittance", ())
-        is_whole = len(curve) == len(self.result.wavelengths) and all(map(is_number, curve))
-        if ("acceptance" in self.summary or "measured" in self.result.tables) and not is_whole:
-            yield "measured.csv", "it lacks a transmittance for each wavelength"
 
     def own_plots(self) -> dict[str, Plot]:
         return {"band": _target_band(self.result), "yield": _trials(self.result)}
@@ -151,6 +125,45 @@ def _yields(result: Result) -> dict[str, Yield]:
     own["on other likely cameras"] = tolerance.get("yield_on_likely_cameras")
     own[list(own)[bool(_stated(result, "tolerance", "camera_error"))]] = tolerance["yield"]
     return {where: found for where, found in own.items() if found}
+
+
+class MeasuredPart(Tolerance):
+    """What `tolerance --measured` leaves. The design's own tables would bury its verdict."""
+
+    fields = (*Tolerance.fields, "acceptance")
+    tables = {**Tolerance.tables, "measured": Columns("", "wavelength_nm transmittance")}
+
+    def verdict(self, over: str = "", further: str = "") -> str:
+        return _accepted(self.summary["acceptance"])
+
+    def advice(self) -> Iterator[str]:
+        return _against_the_order(self.summary["acceptance"])
+
+    def views(self) -> Iterator[View]:
+        if outside := self.summary["acceptance"]["outside"]:
+            lines = [
+                [f"{found['first_nm']:g}", f"{found['last_nm']:g}", f"{100 * found['by']:+.1f}"]
+                for found in outside
+            ]
+            header = ["from, nm", "to, nm", "by at most, % transmittance"]
+            yield View("Where the measured part leaves the band", header, lines, labels=0)
+
+    def plots(self) -> dict[str, Plot]:
+        found = super().plots()
+        return {"band": found["band"]} | found
+
+    def sketches(self) -> dict[str, tuple[Sequence[float], Sequence[float]]]:
+        return {}
+
+    def faults(self) -> Iterator[tuple[str, str]]:
+        yield from super().faults()
+        if len(self.result.tables["measured"]["transmittance"]) != len(self.result.wavelengths):
+            yield "measured.csv", "it lacks a transmittance for each wavelength"
+
+
+class MeasuredCoating(MeasuredPart, CoatingTolerance):
+    fields = (*CoatingTolerance.fields, "acceptance")
+    tables = {**CoatingTolerance.tables, **MeasuredPart.tables}
 
 
 def _accepted(part: Acceptance) -> str:
