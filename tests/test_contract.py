@@ -16,6 +16,7 @@ from prefilter_cli.config.base import choices
 from prefilter_cli.config.model import Config
 from prefilter_cli.config.source import Source
 from prefilter_cli.result import folder
+from prefilter_cli.result.kinds import kind_of
 from prefilter_cli.spectra import catalogue
 from scripts.write_references import section_of
 
@@ -23,7 +24,6 @@ from support import ROOT, commands, contents, mean
 
 FIXTURES = ROOT / "tests" / "fixtures"
 STORED = sorted(FIXTURES.glob("format-*/*"))
-NO_DESIGN = ("estimate", "compare", "sweep")
 
 
 def config_keys(model, path=""):
@@ -77,22 +77,24 @@ def test_all_that_was_offered_is_offered_still(tmp_path):
     assert now - pinned == set(), "add these lines to contract.txt"
 
 
-@pytest.mark.parametrize("stored", STORED, ids=lambda path: path.name)
+@pytest.mark.parametrize("stored", STORED, ids=lambda path: f"{path.parent.name}/{path.name}")
 def test_a_stored_result_opens_whole(stored, cli, tmp_path):
     shutil.copytree(stored, "old")
     old = prefilter_cli.load_result("old")
     command = old.summary["command"]
     assert old.summary["format"] == 1
     folder.save(old, tmp_path / "saved")
-    apart = ("points", "sweep.png")  # results of their own, and a drawing
+    apart = ("points", "recommended/", "sweep.png")  # results of their own, and a drawing
     whole = {name: data for name, data in contents(stored).items() if not name.startswith(apart)}
     assert contents(tmp_path / "saved") == whole
 
     assert "edited" not in cli("report", "old").stderr
-    if command not in NO_DESIGN and old.config.get("shots") != 2:
+    kind = kind_of(old)
+    if not kind.no_profile() and old.config.get("shots") != 2:
         camera = ["--camera", "nikon-5100-npl"] if old.config.get("cameras") else []
-        cli("export", "old", "--format", "dcp" if command == "solve-light" else "dng", *camera)
-    if command not in (*NO_DESIGN, "solve-light", "verify"):
+        has_one_light = command == "solve-light" or old.config["illuminants"] == ["as-photographed"]
+        cli("export", "old", "--format", "dcp" if has_one_light else "dng", *camera)
+    if not kind.no_part:
         cli("tolerance", "old", "--set", "tolerance.trials=2", "--workers", 1, "--out", "parts")
 
 
@@ -113,16 +115,19 @@ def with_advice_corrected(old, again):
     return replace(old, tables={"options": options})
 
 
-@pytest.mark.parametrize("stored", STORED, ids=lambda path: path.name)
+@pytest.mark.parametrize("stored", STORED, ids=lambda path: f"{path.parent.name}/{path.name}")
 def test_a_stored_config_gives_its_result_again(stored, cli):
     old = prefilter_cli.load_result(stored)
     command = old.summary["command"]
     source = [stored] if command == "tolerance" else ["--config", stored / "config.yaml"]
+    if old.summary.get("objective") == "own":
+        assert "function" in cli(command, *source, status=2).stderr
+        return
     cli(command, *source, "--out", "again")
     again = prefilter_cli.load_result("again")
     if stored.parent.name == "format-1-release-0.2" and command == "compare":
         old = with_advice_corrected(old, again)
-    if command in NO_DESIGN:
+    if kind_of(old).no_profile():
         for name in old.tables:
             assert_frame_equal(again.table(name), old.table(name), rtol=0.01, atol=1e-3)
     else:
