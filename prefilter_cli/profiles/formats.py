@@ -57,7 +57,7 @@ def clf(profile: Profile, lights: Sequence[Light]) -> Exported:
     SubElement(root, "OutputDescriptor").text = "CIE XYZ; white has Y = 1"
     for step, matrix in steps.items():
         node = SubElement(root, "Matrix", name=step, inBitDepth="32f", outBitDepth="32f")
-        lines = (" ".join(f"{value:.12g}" for value in row) for row in matrix)
+        lines = (" ".join(f"{value:.9g}" for value in row) for row in matrix)
         SubElement(node, "Array", dim="3 3").text = "\n" + "\n".join(lines) + "\n"
     indent(root)
     content = bytes(tostring(root, encoding="UTF-8", xml_declaration=True)) + b"\n"
