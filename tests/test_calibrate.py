@@ -120,6 +120,14 @@ def test_the_real_spoilt_photo_is_refused_and_its_curves_stay_in_doubt(real, cli
         assert "may not belong together" in cli("export", folder, "--format", "icc").stderr
 
 
+def test_a_reference_with_a_name_twice_is_named(real, cli, tmp_path):
+    reference = tmp_path / "twice.csv"
+    reference.write_text((real / "charts/passport.csv").read_text().replace("A3", "A2", 1))
+    photo = ["--photo", real / "outdoors/passport.csv"]
+    said = cli("calibrate", *photo, "--chart", reference, status=2).stderr
+    assert "twice.csv has patch 'A2' more than once" in said
+
+
 @pytest.mark.parametrize("has_flat", [False, True])
 def test_every_measured_figure_is_that_of_the_picture(cli, has_flat):
     picture, corners = chart_picture(patches())

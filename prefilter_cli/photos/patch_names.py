@@ -14,7 +14,7 @@ _Scheme = dict[Hashable, int]  # a name's key, and its patch in the chart
 
 
 def match_names(
-    names: Sequence[str], chart_names: Sequence[str], label: str, notes: list[str]
+    names: Sequence[str], chart_names: Sequence[str], label: str, reference: str, notes: list[str]
 ) -> list[int | None]:
     """Return the chart's index for each row, or None for a row that the chart does not have."""
     keys, count = [_key(name) for name in names], len(chart_names)
@@ -35,8 +35,8 @@ def match_names(
     for name, times in Counter(chart_names).items():
         if times > 1 and _key(name) in wanted:
             raise InputError(
-                f"the chart's reference has patch {name!r} more than once, so {label} cannot be "
-                "matched to it.\nGive each patch a name of its own in the file of reflectances."
+                f"{reference} has patch {name!r} more than once, so {label} cannot be matched "
+                "to it.\nGive each patch a name of its own."
             )
     if repeated := [key for key, times in Counter(keys).items() if times > 1]:
         raise InputError(

@@ -48,7 +48,9 @@ class Patches:
     notes: tuple[str, ...]  # what was inferred, one line each
 
 
-def read_patches(data: bytes, label: str, chart_names: Sequence[str]) -> Patches:
+def read_patches(
+    data: bytes, label: str, chart_names: Sequence[str], reference: str = "the chart's reference"
+) -> Patches:
     """Return a table's patches, or raise InputError naming it as `label`.
 
     Patches are matched by name where they have names. `check_order` then tests the values.
@@ -74,7 +76,8 @@ def read_patches(data: bytes, label: str, chart_names: Sequence[str]) -> Patches
         )
     if rgb.min() < 0:
         notes.append(f"Negative values, down to {rgb.min():.3g}, were set to zero.")
-    matched = _matched(candidates or [[""] * len(rgb)], chart_names, label, notes)
+    column = _likeliest(candidates or [[""] * len(rgb)], chart_names)
+    matched = match_names(column, chart_names, label, reference, notes)
     row_of = {index: row for row, index in enumerate(matched) if index is not None}
     indices = sorted(row_of)
     if len(indices) < len(chart_names):
@@ -87,14 +90,11 @@ def read_patches(data: bytes, label: str, chart_names: Sequence[str]) -> Patches
     return Patches(np.array(indices), names, rgb, tuple(notes))
 
 
-def _matched(
-    candidates: _Names, chart_names: Sequence[str], label: str, notes: list[str]
-) -> list[int | None]:
+def _likeliest(candidates: _Names, chart_names: Sequence[str]) -> list[str]:
     """Use the column that is most like the chart's names: a table may have a remark, or an ID."""
     known = set(map(fold, chart_names))
     unique = [names for names in candidates if len(set(names)) > len(names) / 2] or candidates
-    names = max(unique, key=lambda column: len(known & set(map(fold, column))))
-    return match_names(names, chart_names, label, notes)
+    return max(unique, key=lambda column: len(known & set(map(fold, column))))
 
 
 def _from_cgats(text: str, notes: list[str]) -> tuple[_Names, Array]:

@@ -190,7 +190,8 @@ def _photo(
         else:
             channels = np.reshape(stated.rgb or (), (-1, 3)).T.tolist()
             label, data = f"{key}.rgb", to_csv(dict(zip("RGB", channels, strict=True)))
-        table, readings, digest = read_patches(data, label, names), [], sha256(data).hexdigest()
+        table = read_patches(data, label, names, opened.label)
+        readings, digest = [], sha256(data).hexdigest()
         indices, rgb = table.indices.tolist(), table.rgb
         positions = layout.cells[indices] if layout else None
         inputs.note(label, table.notes)
